@@ -1,3 +1,4 @@
+from .analysis.comparison import compare as compare
 from .analysis.derivatives import lambda_sensitivity as lambda_sensitivity
 from .analysis.m_at_age import mortality as mortality
 from .analysis.matrix import MatrixAnalysis as MatrixAnalysis

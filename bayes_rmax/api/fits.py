@@ -143,20 +143,33 @@ class Fit:
         """
         return self._inner.to_dict()
 
-    def summary(self, flat: bool = False) -> "pd.DataFrame":
-        """Mean, sd, median, 95% interval and the mean's Monte Carlo error, by estimate and quantity.
+    def summary(
+        self,
+        flat: bool = False,
+        *,
+        quantities: Iterable[str] | None = None,
+        estimates: Iterable[str] | None = None,
+        interval: float = 0.95,
+    ) -> "pd.DataFrame":
+        """Mean, sd, median, central interval and the mean's Monte Carlo error, by estimate and quantity.
 
         Parameters
         ----------
         flat
             Whether to give the index as ordinary columns, which is the form that R can read.
+        quantities
+            The outputs and dotted input keys to give, such as ["r_max", "survival.adult"]. All by default.
+        estimates
+            Some of "matrix", "rt_adjusted", "rt_exact" and "dim". By default, all that the fit has.
+        interval
+            The probability in the interval. Its columns are named for their percentiles: `q5` and `q95` for 0.9.
 
         Returns
         -------
         pandas.DataFrame
             A row for each estimate and quantity.
         """
-        table = self._inner.summary()
+        table = self._inner.summary(quantities, estimates, interval)
         return table.reset_index() if flat else table
 
     def save(self, path: PathLike) -> None:

@@ -11,7 +11,7 @@ import typer
 from ..support.errors import InputError, RmaxWarning
 from ..support.interfaces import shown_in
 from ..support.version import __version__
-from . import analyses, batch, data, explore, fishing, fitting, sensitivity
+from . import analyses, batch, comparison, data, explore, fishing, fitting, sensitivity
 from .terminal import note
 
 __all__ = ["app", "main"]
@@ -24,6 +24,7 @@ for _command in (
     fitting.plot,
     fitting.export,
     sensitivity.sensitivity,
+    comparison.compare,
     batch.batch,
     analyses.methods,
     analyses.mortality,

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -98,14 +99,17 @@ def _quantile(ordered: np.ndarray, level: float) -> float:
     return below + share * (above - below) if math.isfinite(above - below) else (below, above)[share >= 0.5]
 
 
-def describe_draws(draws: Array) -> dict[str, float]:
-    """The mean, sd, median and central 95% interval. An infinite draw gives an infinite mean and sd."""
+def describe_draws(draws: Array, interval: float = 0.95) -> dict[str, float]:
+    """The mean, sd, median and central interval. An infinite draw gives an infinite mean and sd."""
+    if not (isinstance(interval, Real) and 1e-6 <= interval <= 1 - 1e-6):
+        raise InputError(f"interval is {interval!r}. Give a probability between 0 and 1, such as 0.9 for 90%.")
     ordered = np.sort(draws, axis=None)
-    low, median, high = (_quantile(ordered, level) for level in (0.025, 0.5, 0.975))
+    below, above = (round((1 + sign * float(interval)) / 2, 9) for sign in (-1, 1))
+    low, median, high = (_quantile(ordered, level) for level in (below, 0.5, above))
     if ordered[0] == ordered[-1]:
         mean, sd = median, 0.0
     else:
         with np.errstate(all="ignore"):
             mean, sd = float(ordered.mean()), float(ordered.std(ddof=1))
         sd = math.inf if math.isinf(mean) else sd
-    return {"mean": mean, "sd": sd, "q2.5": low, "median": median, "q97.5": high}
+    return {"mean": mean, "sd": sd, f"q{100 * below:.9g}": low, "median": median, f"q{100 * above:.9g}": high}

@@ -15,13 +15,19 @@ from ..support.errors import InputError, choose, one_or_more
 from ..support.version import __version__
 from ..support.warning_records import WarningRecord, concerning, details, messages
 from .availability import inputs_of, likelihoods_of, same_as
-from .estimate import ESTIMATES, EXTREME_TAIL, Estimate, Settings, describe_draws
+from .estimate import ESTIMATES, EXTREME_TAIL, Estimate, Settings, describe_draws, estimates_named
 from .recommendation import RT_EXACT_NOTE, Recommendation, departures, recommend
 
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Result"]
+__all__ = ["Result", "quantities_named"]
+
+
+def quantities_named(asked: Iterable[str] | None, known: Iterable[str]) -> list[str]:
+    """The outputs and inputs that a user names, each once, or else all that are known."""
+    known = list(dict.fromkeys(known))
+    return list(dict.fromkeys(choose("quantity", name, known) for name in one_or_more(asked))) or known
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,11 +116,11 @@ class Result:
         )
         return [WarningRecord("interval_too_narrow", message, (name,))]
 
-    def summaries(self) -> dict[str, dict[str, dict[str, float]]]:
+    def summaries(self, interval: float = 0.95) -> dict[str, dict[str, dict[str, float]]]:
         """By estimate, a summary of each output and input."""
         return {
             name: {
-                key: describe_draws(column)
+                key: describe_draws(column, interval)
                 for key, column in (estimate.draws | inputs_of(name, self.life.whole_prior.fixed)).items()
             }
             for name, estimate in self.estimates.items()
@@ -137,16 +143,23 @@ class Result:
             "warning_details": details(self.warnings),
         }
 
-    def summary(self) -> "pd.DataFrame":
+    def summary(
+        self, quantities: Iterable[str] | None = None, estimates: Iterable[str] | None = None, interval: float = 0.95
+    ) -> "pd.DataFrame":
         """The summaries as a table, with the Monte Carlo error of each mean."""
         import pandas as pd
 
+        found = self.summaries(interval)
+        found = {name: found[self.pick(name)] for name in estimates_named(estimates)} or found
+        if asked := one_or_more(quantities):
+            keys = quantities_named(asked, (key for each in found.values() for key in each))
+            found = {name: {key: each[key] for key in keys if key in each} for name, each in found.items()}
         rows = [
             {"estimate": name, "quantity": key, **row, "mcse": self.estimates[name].diagnostics["mcse"].get(key, 0.0)}
-            for name, quantities in self.summaries().items()
-            for key, row in quantities.items()
+            for name, each in found.items()
+            for key, row in each.items()
         ]
-        columns = ["estimate", "quantity", "mean", "sd", "q2.5", "median", "q97.5", "mcse"]
+        columns = ["estimate", "quantity", *describe_draws(0.0, interval), "mcse"]
         frame = pd.DataFrame(rows, columns=columns).set_index(columns[:2])
         frame.attrs = {"alpha_hat": self.life.convention, "recommended": self.recommendation.estimate}
         return frame

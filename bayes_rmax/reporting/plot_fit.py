@@ -1,11 +1,12 @@
 """Plots of a fit's distributions."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
+from ..analysis.comparison import comparison, is_several, open_fits
 from ..analysis.draws import as_fit
 from ..api.fits import PriorsOrFit
 from ..demography.survival import EstimatedMortality
@@ -14,6 +15,7 @@ from ..inputs.distributions import Choice
 from ..support.errors import InputError, choose, one_or_more
 from .density import Curve, draw_densities, draw_probabilities
 from .fonts import with_fallback_fonts
+from .plot_tables import forest_of_fits
 from .style import COLOURS, NAMES, NEUTRAL, axes, label, legend, literal
 
 __all__ = ["plot_comparison", "plot_prior_posterior", "plot_rt_overlap"]
@@ -21,14 +23,19 @@ __all__ = ["plot_comparison", "plot_prior_posterior", "plot_rt_overlap"]
 
 @with_fallback_fonts
 def plot_comparison(
-    source: PriorsOrFit, quantity: str = "r_max", *, estimates: Iterable[str] | None = None, ax: Any = None
+    source: PriorsOrFit | Mapping[str, PriorsOrFit],
+    quantity: str = "r_max",
+    *,
+    estimates: Iterable[str] | None = None,
+    ax: Any = None,
 ) -> Any:
-    """Overlay the estimates of an output, as in Dillingham et al.'s Fig. 3.
+    """Overlay the estimates of an output, as in Dillingham et al.'s Fig. 3, or lay several fits side by side.
 
     Parameters
     ----------
     source
-        A `Fit`, the path of a saved fit, or priors, which are then fitted with the default settings.
+        A `Fit`, the path of a saved fit, or priors, which are then fitted with the default settings. With a mapping
+        from labels to any of those, as for `compare`, each fit gets a row of medians and 95% intervals.
     quantity
         The output or uncertain input to show, such as "r_max", "steepness" or "survival.adult".
     estimates
@@ -45,7 +52,10 @@ def plot_comparison(
     --------
     >>> import bayes_rmax as br
     >>> ax = br.plot_comparison(br.fit("white_shark"), "steepness")
+    >>> ax = br.plot_comparison({"petrel": br.fit("petrel"), "white shark": br.fit("white_shark")})
     """
+    if is_several(source):
+        return forest_of_fits(comparison(open_fits(source), [quantity], estimates), estimates is None, ax)
     fit = as_fit(source)
     known = [key for name in fit.estimates for key in fit.columns(name)] or [fit.pick(None)]
     quantity = choose("quantity", quantity, dict.fromkeys(known))

@@ -6,12 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..demography.outputs import OUTPUTS
 from ..studies.scenario_grid import BASE
 from ..support.errors import InputError, choose
 from .fonts import with_fallback_fonts
 from .style import COLOURS, NAMES, NEUTRAL, axes, estimate_title, label, legend, literal
 
-__all__ = ["plot_forest", "plot_power_scaling", "plot_tornado", "plot_variance_shares"]
+__all__ = ["forest_of_fits", "plot_forest", "plot_power_scaling", "plot_tornado", "plot_variance_shares"]
 
 _METHOD_NAMES = {"dim": "demographic invariant method (DIM)"}
 _MAX_LABELS = 150
@@ -85,18 +86,37 @@ def plot_forest(table: pd.DataFrame, quantity: str = "r_max", *, ax: Any = None)
         return _forest_of_methods(table, quantity, ax)
     rows, quantity = _select(table, "methods or batch", "row", quantity)
     order = rows.groupby("row")["median"].mean().sort_values(kind="stable").index
+    ax = _forest(rows, order.get_indexer(rows["row"]), list(rows.groupby("row")["name"].first()[order]), ax)
+    many = f"{len(order):,} populations" if len(order) > _MAX_LABELS else ""
+    ax.set(xlabel=f"{label(quantity)}: median and 95% interval", ylabel=many)
+    return ax
+
+
+def _forest(rows: pd.DataFrame, positions: np.ndarray, labels: Sequence[str], ax: Any) -> Any:
+    """A median and an interval for each row of a table, beside the label at its position."""
     names = [name for name in COLOURS if name in set(rows["estimate"])]
-    ax = _rows(ax, list(rows.groupby("row")["name"].first()[order]), 0.13 + 0.07 * len(names))
-    thin = len(order) > _MAX_LABELS
+    ax, thin = _rows(ax, labels, 0.13 + 0.07 * len(names)), len(labels) > _MAX_LABELS
     for i, name in enumerate(names):
-        part = rows[rows["estimate"] == name]
-        y = order.get_indexer(part["row"]) + 0.7 * ((i + 0.5) / len(names) - 0.5)
+        chosen = (rows["estimate"] == name).to_numpy()
+        part, y = rows[chosen], positions[chosen] + 0.7 * ((i + 0.5) / len(names) - 0.5)
         ax.hlines(y, part["q2.5"], part["q97.5"], COLOURS[name], lw=0.4 if thin else 1.3)
         ax.plot(part["median"], y, "o", color=COLOURS[name], ms=1.5 if thin else 3.5, label=NAMES[name])
-    ax.set(xlabel=f"{label(quantity)}: median and 95% interval", ylabel=f"{len(order):,} populations" if thin else "")
     ax.grid(axis="x", color="0.9")
     ax.set_axisbelow(True)
     _legend_above(ax)
+    return ax
+
+
+def forest_of_fits(rows: pd.DataFrame, without_rt_exact: bool, ax: Any) -> Any:
+    """One quantity of the table from `compare`. A fit keeps rt_exact if it has nothing else."""
+    if without_rt_exact:
+        rows = rows[(rows["estimate"] != "rt_exact") | ~rows["fit"].duplicated(keep=False)]
+    quantity, conventions = rows["quantity"].iloc[0], rows.groupby("fit", sort=False)["alpha_hat"].first()
+    shared = conventions.iloc[0] if conventions.nunique() == 1 else None
+    mixed = shared is None and quantity in OUTPUTS and OUTPUTS[quantity].by_convention
+    labels = [f"{fit} (alpha_hat = {convention})" if mixed else fit for fit, convention in conventions.items()]
+    ax = _forest(rows, conventions.index.get_indexer(rows["fit"]), labels, ax)
+    ax.set(xlabel=f"{label(quantity, shared)}:\nmedian and 95% interval")
     return ax
 
 

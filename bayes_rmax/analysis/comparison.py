@@ -1,0 +1,121 @@
+"""Several fits side by side."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ..api.fits import PriorsOrFit
+from ..demography.outputs import OUTPUTS
+from ..inference.estimate import estimates_named
+from ..inference.result import Result, quantities_named
+from ..inputs.keys import KEYS, SECTIONS
+from ..inputs.population import Population
+from ..support.errors import InputError, listing, one_or_more, plain, warn
+from ..support.warning_records import WarningRecord, concerning, details
+from ..support.wrapping import unwrap
+from .draws import open_fit
+
+__all__ = ["compare", "comparison", "is_several", "open_fits"]
+
+
+def is_several(source: Any) -> bool:
+    """Whether a source is a mapping from labels to fits, and not the content of one prior file."""
+    if not isinstance(source, Mapping):
+        return False
+    holds_fits = any(isinstance(unwrap(value), Result | Population) for value in source.values())
+    return holds_fits or not any(plain(name) in KEYS or plain(name) in SECTIONS for name in source)
+
+
+def open_fits(fits: Any) -> dict[str, Result]:
+    """Each fit by its label."""
+    if not isinstance(fits, Mapping) or not fits:
+        raise InputError('Give the fits with their labels, as in {"base": fit, "longer life": other_fit}.')
+    if len(set(map(str, fits))) < len(fits):
+        raise InputError("Two fits have labels that read the same. Give each its own.")
+    return {str(label): open_fit(source) for label, source in fits.items()}
+
+
+def _gaps(label: str, fit: Result, rows: pd.DataFrame, keys: list[str], names: list[str]) -> list[WarningRecord]:
+    """A warning if a fit lacks something that was asked for by name."""
+    lacking = [name for name in names if name not in fit.estimates]
+    lacking += [key for key in keys if key not in set(rows["quantity"])] if len(rows) or not lacking else []
+    message = f"{label} has no {listing(lacking or [''], 'or')}, so the comparison has no row for that."
+    return [WarningRecord("not_in_every_fit", message)] if lacking else []
+
+
+def _mixed_conventions(table: pd.DataFrame) -> list[WarningRecord]:
+    affected = table[[key in OUTPUTS and OUTPUTS[key].by_convention for key in table["quantity"]]]
+    if affected["alpha_hat"].nunique() < 2:
+        return []
+    message = (
+        f"The fits define alpha_hat differently ({listing(affected['alpha_hat'].unique())}), so their "
+        f"{listing(affected['quantity'].unique())} cannot be compared. Give each the same alpha_hat."
+    )
+    return [WarningRecord("conventions_differ", message)]
+
+
+def comparison(
+    fits: Mapping[str, Result],
+    quantities: Iterable[str] | None,
+    estimates: Iterable[str] | None,
+    interval: float = 0.95,
+) -> pd.DataFrame:
+    """The table of `compare`. Each fit's warnings are raised again under its label."""
+    names, keys = estimates_named(estimates), one_or_more(quantities)
+    tables = {label: fit.summary(interval=interval).reset_index() for label, fit in fits.items()}
+    tables = {label: rows[rows["estimate"].isin(names)] if names else rows for label, rows in tables.items()}
+    known = [key for rows in tables.values() for key in rows["quantity"]]
+    if not known:
+        raise InputError(f"None of the fits has {listing(names or ['an estimate'], 'or')}. Choose another estimate.")
+    keys = quantities_named(keys, known) if keys else []
+    parts, records = [], []
+    for label, fit in fits.items():
+        rows = tables[label][tables[label]["quantity"].isin(keys or known)]
+        about = {"recommended": rows["estimate"] == fit.recommendation.estimate, "alpha_hat": fit.life.convention}
+        parts += [rows.assign(fit=label, **about)[["fit", *rows.columns, *about]]] if len(rows) else []
+        own = concerning(fit.warnings, *rows["estimate"].unique())
+        records += [replace(each, message=f"{label}: {each.message}") for each in own]
+        records += _gaps(label, fit, rows, keys, names)
+    table = pd.concat(parts, ignore_index=True)
+    records += _mixed_conventions(table)
+    table.attrs = {"warning_details": details(records)}
+    warn(records)
+    return table
+
+
+def compare(
+    fits: Mapping[str, PriorsOrFit],
+    *,
+    quantities: Iterable[str] | None = None,
+    estimates: Iterable[str] | None = None,
+    interval: float = 0.95,
+) -> pd.DataFrame:
+    """Lay the summaries of several fits side by side. `plot_comparison` draws the same mapping.
+
+    Parameters
+    ----------
+    fits
+        A mapping from labels to fits, paths of saved fits, or priors, which are then fitted with the default settings.
+    quantities
+        The outputs and dotted input keys to give, such as ["r_max", "steepness"]. All by default.
+    estimates
+        Some of "matrix", "rt_adjusted", "rt_exact" and "dim". By default, all that each fit has.
+    interval
+        The probability in the central interval. Its columns are named for their percentiles: `q5` and `q95` for 0.9.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each `fit`, `estimate` and `quantity`, with the columns of `Fit.summary`, whether that estimate is
+        the `recommended` one of its fit, and the fit's convention for `alpha_hat`.
+
+    Examples
+    --------
+    >>> import bayes_rmax as br
+    >>> fits = {"base": br.fit("petrel"), "later": br.fit(br.load("petrel", {"maturity.age": 9}))}
+    >>> br.compare(fits, quantities=["r_max"], estimates=["rt_adjusted"])["fit"].tolist()
+    ['base', 'later']
+    """
+    return comparison(open_fits(fits), quantities, estimates, interval)

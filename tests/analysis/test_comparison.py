@@ -1,0 +1,99 @@
+"""Fits side by side, and the choice of rows and interval in a summary."""
+
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+
+import bayes_rmax as br
+from bayes_rmax.formatting.text import CONVENTIONS
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    plt.close("all")
+
+
+def raised(function, *arguments, **options):
+    with warnings.catch_warnings(record=True) as found:
+        warnings.simplefilter("always", br.RmaxWarning)
+        function(*arguments, **options)
+    return {each.message.code: str(each.message) for each in found}
+
+
+@pytest.mark.parametrize(("interval", "ends"), [(0.9, ["q5", "q95"]), (0.5, ["q25", "q75"]), (0.99, ["q0.5", "q99.5"])])
+def test_a_summary_has_the_rows_and_the_interval_asked_for(fitted, interval, ends):
+    fit = fitted("petrel")
+    table = fit.summary(quantities=["survival.adult", "R_max"], estimates="matrix", interval=interval)
+    assert list(table.index) == [("matrix", "survival.adult"), ("matrix", "r_max")]
+    expected = np.quantile(fit.draws("matrix")["r_max"], [(1 - interval) / 2, (1 + interval) / 2])
+    assert table.loc[("matrix", "r_max"), ends].tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("options", "fix"),
+    [
+        ({"interval": 90}, "such as 0.9"),
+        ({"interval": float("nan")}, "such as 0.9"),
+        ({"quantities": ["rmax"]}, "Did you mean r_max"),
+        ({"estimates": ["matrics"]}, "Did you mean matrix"),
+    ],
+)
+def test_bad_options_are_refused(fitted, options, fix):
+    with pytest.raises(br.InputError, match=fix):
+        fitted("petrel").summary(**options)
+    with pytest.raises(br.InputError, match=fix):
+        br.compare({"a": fitted("petrel")}, **options)
+
+
+def test_a_comparison_holds_each_summary(fitted, tmp_path):
+    fitted("blacktip").save(tmp_path / "fit.nc")
+    table = br.compare({"saved": tmp_path / "fit.nc", "by name": "petrel"})
+    for label, name in [("saved", "blacktip"), ("by name", "petrel")]:
+        rows, summary = table[table["fit"] == label], fitted(name).summary(flat=True)
+        pd.testing.assert_frame_equal(rows[summary.columns].reset_index(drop=True), summary)
+        assert set(rows.loc[rows["recommended"], "estimate"]) == {fitted(name).recommended}
+
+
+def test_what_one_fit_lacks_and_its_own_warnings_are_named(fitted):
+    fits = {"shark": fitted("blacktip"), "bird": fitted("petrel")}
+    found = raised(br.compare, fits, quantities=["r_max", "survival.adult"])
+    assert found["not_in_every_fit"].startswith("shark has no survival.adult")
+    assert all(f"shark: {message}" in str(br.compare(fits).attrs) for message in fits["shark"].warnings[:1])
+    assert "not_in_every_fit" not in raised(br.compare, fits)
+
+
+def test_steepness_under_two_conventions_is_flagged(fitted):
+    fits = {name: br.fit(br.load("petrel", {"alpha_hat": name}), estimates="matrix") for name in CONVENTIONS}
+    assert "conventions_differ" in raised(br.compare, fits, quantities="steepness")
+    assert "conventions_differ" not in raised(br.compare, fits, quantities="r_max")
+    assert all("alpha_hat" in each.get_text() for each in br.plot_comparison(fits, "steepness").get_yticklabels())
+
+
+def test_the_figure_has_each_median_beside_its_label(fitted):
+    fits = {"survival": fitted("petrel"), "$5 shark": fitted("white_shark")}
+    ax = br.plot_comparison(fits, estimates=["matrix"])
+    assert [each.get_text() for each in ax.get_yticklabels()] == ["survival", r"\$5 shark"]
+    medians = [fit.draws("matrix")["r_max"].median() for fit in fits.values()]
+    np.testing.assert_allclose(ax.lines[0].get_xydata(), np.c_[medians, [0, 1]])
+
+
+def test_the_content_of_a_prior_file_is_still_one_fit():
+    assert br.plot_comparison(br.load("petrel").to_dict()).get_title()
+
+
+def test_the_command_writes_a_table_and_a_figure(cli, fitted, tmp_path):
+    fitted("petrel").save("petrel.nc")
+    labels = ["--label", "=bird", "--label", "shark"]
+    ran = cli("compare", "petrel.nc", "white_shark", *labels, "--out", "both.csv", "--plot", "both.png")
+    assert "=bird" in ran.out
+    assert set(pd.read_csv("both.csv")["fit"]) == {"'=bird", "shark"}
+    assert (tmp_path / "both.png").stat().st_size > 5000
+    rows = cli("compare", "petrel.nc", "white_shark", "--estimate", "dim", "--json").json
+    assert rows[0]["median"] == pytest.approx(fitted("petrel").draws("dim")[rows[0]["quantity"]].median())
+    assert "two or more" in cli("compare", "petrel", status=2).err
+    assert "named twice" in cli("compare", "petrel", "petrel", status=2).err
+    assert "2 times" in cli("compare", "petrel", "blacktip", "--label", "a", status=2).err
