@@ -1,21 +1,19 @@
-"""The demography as a PyMC model, with an implicit gradient through the root."""
+"""The demography as a PyMC model."""
 
 from typing import Any
 
 import numpy as np
 import pymc as pm
-import pytensor
 import pytensor.tensor as pt
-from pytensor.compile.builders import OpFromGraph
-from pytensor.scan.utils import until
 
-from ..demography.euler_lotka import MAX_STEPS, Equation, Root
+from ..demography.euler_lotka import Equation
 from ..demography.life_table import LifeTable
 from ..demography.likelihoods import LIKELIHOODS
 from ..demography.outputs import Solution, outputs_of
 from ..inputs.population import Population
 from .availability import likelihoods_of
 from .pymc_priors import ScoreVariables
+from .pymc_root import symbolic_root
 
 __all__ = ["assemble", "kernel_sd"]
 
@@ -23,38 +21,6 @@ __all__ = ["assemble", "kernel_sd"]
 def kernel_sd(tolerance: float) -> float:
     """The sd of rt_exact's normal kernel: that of a band of ± the tolerance."""
     return tolerance / 3**0.5
-
-
-def _stop_gradient(value: Any) -> Any:
-    """PyMC simplifies `disconnected_grad` away before it differentiates, but leaves this in place."""
-    x = pt.dscalar()
-    return OpFromGraph([x], [x.copy()], inline=True, connection_pattern=[[False]])(value)
-
-
-def _root(equation: Equation) -> Root:
-    """Newton's method with the gradient stopped, then one more step, which carries the implicit gradient."""
-    fields = {name: value for name, value in equation._asdict().items() if name != "ages" and value is not None}
-    fields = {name: pt.as_tensor(value, dtype="float64") for name, value in fields.items()}
-    equation = equation._replace(**fields)
-
-    def step(r: Any, bound: Any, *inputs: Any) -> tuple[Any, Any]:
-        inner = equation._replace(**dict(zip(fields, inputs, strict=True)))
-        following, converged = inner.newton_step(r, *inner.evaluate(r), bound)
-        return following, until(converged | pt.isnan(following))
-
-    bound = pt.as_tensor(equation.lower_bound(), dtype="float64")
-    path = pytensor.scan(
-        step,
-        outputs_info=[pt.constant(np.float64(0))],
-        non_sequences=[bound, *fields.values()],
-        n_steps=MAX_STEPS,
-        return_updates=False,
-    )
-    stopped = _stop_gradient(path[-1])
-    log_sum, mean_age = equation.evaluate(stopped)
-    r = stopped + log_sum / mean_age
-    converged = equation.newton_step(stopped, log_sum, mean_age, bound)[1]
-    return Root(r, equation.evaluate(r)[1], pt.exp(equation.evaluate(0.0)[0]), converged)
 
 
 def assemble(
@@ -83,7 +49,7 @@ def assemble(
                 values[key] = pm.Data(key, values[key])
         traits = life.traits(values)
         table = LifeTable(traits, ages)
-        root = _root(Equation.of(table))
+        root = symbolic_root(Equation.of(table))
         solved = Solution(table, root)
         for output in outputs_of(traits):
             values[output] = pm.Deterministic(output, pt.as_tensor(solved[output], dtype="float64"))
