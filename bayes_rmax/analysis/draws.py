@@ -1,7 +1,7 @@
 """Input values for an analysis: the priors' means, draws of the priors, or the draws of a fit."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -148,10 +148,11 @@ def input_draws(
     return InputDraws(life, life.prior.values(latent[:, keep]), int(keep.sum()), "the priors", warnings)
 
 
-def input_groups(life: Population) -> dict[str, tuple[str, ...]]:
-    """The uncertain inputs in independent groups, by name. The recruitment error and its draw count as one input."""
+def input_groups(life: Population, drawn: Collection[str]) -> dict[str, tuple[str, ...]]:
+    """The inputs that are drawn, in independent groups by name. The recruitment error and its draw count as one."""
     error, residual = Fecundity.recruitment_error.key, Fecundity.recruitment_residual.key
-    groups = {", ".join(group): group for group in life.whole_prior.groups}
+    kept = (tuple(key for key in group if key in drawn) for group in life.whole_prior.groups)
+    groups = {", ".join(group): group for group in kept if group}
     if groups.pop(residual, None):
         name = next((name for name, group in groups.items() if error in group), error)
         groups[name] = (*groups.get(name, ()), residual)

@@ -25,7 +25,7 @@ _NUDGE = 1.01
 def _components(fit: Result, name: str) -> dict[str, np.ndarray]:
     """The log density at each draw of every factor of the posterior."""
     by_input = fit.life.whole_prior.log_densities(fit.columns(name))
-    groups = {title: group for title, group in input_groups(fit.life).items() if group[0] in by_input}
+    groups = input_groups(fit.life, by_input)
     found = {title: np.sum([by_input[key] for key in group], axis=0) for title, group in groups.items()}
     return found | fit.log_likelihoods(name)
 

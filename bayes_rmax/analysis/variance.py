@@ -80,8 +80,8 @@ def variance_shares(source: PriorsOrFit, *, quantities: Iterable[str] = ("r_max"
         every = fit.columns(name)
         columns = {key: column[:: math.ceil(len(column) / _MAX_DRAWS)] for key, column in every.items()}
         wanted = fit.having(name, quantities)
-        for title, group in input_groups(fit.life).items():
-            if group[0] in columns and not (name == "matrix" and group[0].startswith(Allometry.section)):
+        for title, group in input_groups(fit.life, columns).items():
+            if not (name == "matrix" and group[0].startswith(Allometry.section)):
                 basis = _basis([columns[key] for key in group])
                 for quantity in wanted:
                     share = _explained(basis, columns[quantity]) if np.ptp(columns[quantity]) > 1e-9 else 0.0

@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..demography.inputs import Input, Names
-from ..inputs.distributions import FAMILIES, Prior
+from ..inputs.distributions import Prior
 from ..inputs.entries import Entries, override
 from ..inputs.keys import INPUTS, KEYS, NUMBERS, SECTIONS, quantity
 from ..inputs.prior_file import value_text
 from ..inputs.quantities import make_input
+from ..inputs.spec import FAMILIES
 from ..inputs.values import items_of, read_entry
 from ..reporting.density import sketch
 from ..support.errors import InputError
@@ -26,7 +27,9 @@ _TEXTS = {
     "name": Input("name", help="The name of the population."),
     "source": Input("source", help="Where the values come from."),
 }
-FIELDS = {key: INPUTS.get(key) or _TEXTS.get(key, _CORRELATION) for key in KEYS if key != "format"}
+_ACROSS = Input("correlations", help='Correlations across sections, such as [["growth.k", "survival.m", 0.7]].')
+_OTHERS = _TEXTS | {"correlation": _ACROSS}
+FIELDS = {key: INPUTS.get(key) or _OTHERS.get(key, _CORRELATION) for key in KEYS if key != "format"}
 
 
 class FieldText(NamedTuple):
@@ -71,7 +74,8 @@ def _offers(prior: Prior | float) -> dict[str, str]:
     sd = f"{np.ptp(ends) / 3.92:.2g}"
     parts = {"mean": middle, "sd": sd, "median": middle, "mode": middle, "lower": low, "upper": high}
     parts |= {"interval": f"[{low}, {high}]", "values": f"[{low}, {middle}, {high}]", "weights": "[1, 2, 1]"}
-    chosen = {family: names[:2] if "sd" in names else names for family, names in FAMILIES.items()}
+    parts |= {"probabilities": "[0.025, 0.5, 0.975]"}
+    chosen = {family: names[:2] if len(names) > 3 else names for family, names in FAMILIES.items()}
     return {AS_TYPED: middle} | {f: ", ".join(f"{n} = {parts[n]}" for n in names) for f, names in chosen.items()}
 
 

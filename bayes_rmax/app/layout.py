@@ -11,8 +11,8 @@ from ..demography.likelihoods import Allometry
 from ..demography.maturity import Maturity
 from ..demography.selectivity import Selectivity
 from ..demography.survival import Mortality
-from ..inputs.distributions import FAMILIES
 from ..inputs.keys import SECTIONS, TEXTS
+from ..inputs.spec import FAMILIES
 from .documents import BLANK, MAX_MEGABYTES, Document, shipped_files
 from .fields import AS_TYPED, FIELDS, typed
 from .views import VIEWS
@@ -84,7 +84,7 @@ def form(document: Document, number: int) -> Any:
         rest = [_field(key, None) for key in keys if key not in used]
         others = tags.details(tags.summary("Other keys"), rest) if used and rest else rest
         is_open = bool(used) or (not document.entries and section in _NEEDED)
-        title = tags.summary(section.capitalize() or "Name and convention", class_="section")
+        title = tags.summary(section.capitalize() or "Name, convention and correlations", class_="section")
         fields = [_field(key, document.entries[key]) for key in used]
         sections.append((not is_open, tags.details(title, fields, others, open="" if is_open else None)))
     return tags.div(

@@ -8,9 +8,10 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from ..inputs.distributions import make_prior, read_spec
-from ..inputs.joint import JointPrior
+from ..inputs.distributions import make_prior
+from ..inputs.joint import JointPrior, correlations_in
 from ..inputs.keys import quantity
+from ..inputs.spec import read_spec
 from ..support.errors import InputError
 
 __all__ = ["TOO_SKEWED", "best_section", "margin"]
@@ -67,7 +68,7 @@ def _draws(title: str, section: Mapping[str, Any]) -> _Draws:
     priors = {key: make_prior(key, read_spec(key, table), *quantity(key).closed_range) for key, table in specs.items()}
     if any(isinstance(prior, float) or prior.removed > 0.5 for prior in priors.values()):
         raise InputError("A parameter has no spread, or is out of range.")
-    joint = JointPrior(priors, {title: section["correlation"]})
+    joint = JointPrior(priors, correlations_in({f"{title}.correlation": section["correlation"]}))
     values = joint.values(np.random.default_rng(0).standard_normal((len(priors), 20_000)))
     return {key.partition(".")[2]: column for key, column in values.items()}
 

@@ -1,83 +1,24 @@
-"""Prior distributions: their keys, their parameters, and their quantiles."""
+"""Prior distributions, as maps from a standard normal score to a value."""
 
 import math
-from collections.abc import Mapping
 from functools import cached_property, lru_cache
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
-from scipy import optimize, special, stats
+from scipy import special, stats
 from scipy.interpolate import CubicHermiteSpline
 
 from ..demography import backend as xp
-from ..demography.allometric_distributions import lognormal_parameters
-from ..support.errors import InputError, choose, listing
-from .suggestions import suggest_parameter
-from .two_piece import TwoPiece, two_piece_parameters
+from ..support.errors import InputError
+from .parameters import parameters_of
+from .quantile_table import QuantileTable
+from .spec import Spec
+from .two_piece import TwoPiece
 
-__all__ = ["FAMILIES", "Choice", "Continuous", "Prior", "Spec", "make_prior", "read_spec"]
+__all__ = ["Choice", "Continuous", "Prior", "make_prior"]
 
-_MOMENTS = ("mean", "sd", "cv", "interval")
-FAMILIES = {
-    "normal": (*_MOMENTS, "lower", "upper"),
-    "lognormal": (*_MOMENTS, "median", "sd_log", "lower", "upper"),
-    "gamma": (*_MOMENTS, "lower", "upper"),
-    "beta": _MOMENTS,
-    "uniform": ("lower", "upper"),
-    "triangular": ("lower", "mode", "upper"),
-    "estimate": ("median", "interval"),
-    "choice": ("values", "weights"),
-}
 _KNOTS = np.linspace(-5, 5, 513)
 _FEW = 16
-_Z95 = float(special.ndtri(0.975))
-_Number = Annotated[float, Field(strict=True, allow_inf_nan=False, ge=-1e12, le=1e12)]
-
-
-class Spec(BaseModel):
-    """A distribution as a prior file writes it."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
-
-    dist: str
-    mean: _Number | None = None
-    sd: _Number | None = None
-    cv: _Number | None = None
-    median: _Number | None = None
-    sd_log: _Number | None = None
-    interval: tuple[_Number, _Number] | None = None
-    lower: _Number | None = None
-    mode: _Number | None = None
-    upper: _Number | None = None
-    values: tuple[_Number, ...] | None = None
-    weights: tuple[_Number, ...] | None = None
-
-    def to_dict(self) -> dict[str, Any]:
-        """The keys that were given."""
-        return self.model_dump(mode="json", exclude_none=True)
-
-
-def read_spec(key: str, table: Mapping[str, Any]) -> Spec:
-    """Check a distribution's keys and their types."""
-    if "dist" not in table:
-        raise InputError(f'{key} has no dist. Add one, such as dist = "normal", from {listing(FAMILIES, "or")}.')
-    family = choose(f"{key}.dist", table["dist"], FAMILIES)
-    for name in table:
-        if name not in ("dist", *FAMILIES[family]):
-            raise InputError(
-                f"{key}.{name} is not a key of a {family} prior. {suggest_parameter(name, family, FAMILIES)}",
-                keys=[f"{key}.{name}"],
-            )
-    try:
-        return Spec(**{**table, "dist": family})
-    except ValidationError as error:
-        name = str(error.errors()[0]["loc"][0])
-        form = {"interval": "[low, high]", "values": "a list of numbers", "weights": "a list of numbers"}
-        raise InputError(
-            f"{key}.{name} is {table[name]!r}. Give {form.get(name, 'a finite number, smaller than 1e12')}.",
-            keys=[f"{key}.{name}"],
-        ) from None
 
 
 class Choice:
@@ -112,7 +53,7 @@ class Continuous:
         self.family, self.parameters = family, parameters
         self.lower, self.upper = lower, upper
         self.removed = 0.0
-        self._scipy: Any = TwoPiece if family == "estimate" else getattr(stats, _SCIPY_NAMES[family])
+        self._scipy: Any = _OWN_FAMILIES.get(family) or getattr(stats, _SCIPY_NAMES[family])
         self._below = float(self._scipy.cdf(lower, *parameters))
         self._above = float(self._scipy.sf(upper, *parameters))
         self.mass = 1 - self._below - self._above
@@ -177,13 +118,14 @@ class Continuous:
     @cached_property
     def mean(self) -> float:
         """The mean, after truncation."""
-        if self.is_whole and self.family != "estimate":
+        if self.is_whole and self.family not in _OWN_FAMILIES:
             return float(self._scipy.mean(*self.parameters))
         scores, weights = special.roots_hermitenorm(200)
         return float(self.from_score(scores) @ weights / weights.sum())
 
 
 Prior = Choice | Continuous
+_OWN_FAMILIES = {"estimate": TwoPiece, "quantiles": QuantileTable}
 _SCIPY_NAMES = {
     "normal": "norm",
     "lognormal": "lognorm",
@@ -206,10 +148,7 @@ def make_prior(key: str, spec: Spec, lowest: float, highest: float) -> Prior | f
     upper = math.inf if spec.upper is None else spec.upper
     if lower > upper:
         raise InputError(f"{key} has lower = {lower:g} above upper = {upper:g}. Swap them.")
-    if spec.dist == "estimate":
-        parameters = _from_estimate(key, spec, lowest, highest)
-    else:
-        parameters = _bounded(key, spec) if spec.dist in ("uniform", "triangular") else _unbounded(key, spec)
+    parameters = parameters_of(key, spec, lowest, highest)
     if isinstance(parameters, float):
         if not lower <= parameters <= upper:
             raise InputError(f"{key} is fixed at {parameters:g}, outside its lower and upper. Remove them.")
@@ -238,126 +177,3 @@ def _choice(key: str, spec: Spec, lowest: float, highest: float) -> Choice | flo
     if not keep.any() or len(values) == 1:
         return float(values[weights.argmax()])
     return Choice(values[keep], weights[keep], float(weights[~keep].sum()))
-
-
-def _from_estimate(key: str, spec: Spec, lowest: float, highest: float) -> tuple[float, ...] | float:
-    if spec.median is None or spec.interval is None:
-        raise InputError(f"{key} is an estimate, so it needs median, and interval = [low, high].")
-    (low, high), median = spec.interval, spec.median
-    if not low <= median <= high:
-        raise InputError(f"{key} is {median:g}, outside its interval of {low:g} to {high:g}. Check all three.")
-    if low == high or not lowest - 1e-9 <= median <= highest + 1e-9:
-        return median
-    if low < lowest - 1e-9 or high > highest + 1e-9:
-        raise InputError(
-            f"{key} has the interval {low:g} to {high:g}, which goes outside its possible range. End it at the bound."
-        )
-    return two_piece_parameters((low, median, high), lowest, highest)
-
-
-def _bounded(key: str, spec: Spec) -> tuple[float, ...] | float:
-    if spec.lower is None or spec.upper is None or (spec.dist == "triangular" and spec.mode is None):
-        raise InputError(f"{key} is {spec.dist}, so it needs {listing(FAMILIES[spec.dist])}.")
-    if spec.mode is not None and not spec.lower <= spec.mode <= spec.upper:
-        raise InputError(f"{key}.mode is {spec.mode:g}. Put it between lower and upper.", keys=[f"{key}.mode"])
-    width = spec.upper - spec.lower
-    if width == 0:
-        return spec.lower
-    return (spec.lower, width) if spec.mode is None else ((spec.mode - spec.lower) / width, spec.lower, width)
-
-
-def _unbounded(key: str, spec: Spec) -> tuple[float, ...] | float:
-    given = {name for name in _MOMENTS if getattr(spec, name) is not None}
-    if spec.median is not None or spec.sd_log is not None:
-        if given or spec.median is None or spec.sd_log is None:
-            raise InputError(f"{key} needs both median and sd_log, and then takes none of mean, sd, cv and interval.")
-        return _from_median(key, spec.median, spec.sd_log)
-    if given not in ({"mean", "sd"}, {"mean", "cv"}, {"interval"}):
-        raise InputError(f"{key} needs mean with one of sd and cv, or else interval = [low, high].")
-    for name, value in [("mean", spec.mean), *(("interval", end) for end in spec.interval or ())]:
-        if value is not None and spec.dist != "normal" and value <= 0:
-            raise InputError(
-                f"{key}.{name} is {value:g}, but a {spec.dist} lies above 0. Fix the value, or use a normal.",
-                keys=[f"{key}.{name}"],
-            )
-        if value is not None and spec.dist == "beta" and value >= 1:
-            raise InputError(
-                f"{key}.{name} is {value:g}, but a beta lies below 1. Did you mean {value / 100:g}?",
-                keys=[f"{key}.{name}"],
-            )
-    if spec.interval is not None:
-        return _from_interval(key, spec.dist, *spec.interval)
-    assert spec.mean is not None
-    name, spread = ("sd", spec.sd) if spec.cv is None else ("cv", spec.cv)
-    assert spread is not None
-    if spread < 0:
-        raise InputError(
-            f"{key}.{name} is {spread:g}, but it cannot be negative. Did you mean {-spread:g}?", keys=[f"{key}.{name}"]
-        )
-    if name == "cv" and spread > 5:
-        raise InputError(
-            f"{key}.cv is {spread:g}, but a cv is a fraction, up to 5. Did you mean {spread / 100:g}?",
-            keys=[f"{key}.cv"],
-        )
-    return _from_moments(key, spec.dist, spec.mean, spread if name == "sd" else spread * abs(spec.mean))
-
-
-def _from_median(key: str, median: float, sd_log: float) -> tuple[float, ...] | float:
-    if median <= 0:
-        raise InputError(
-            f"{key}.median is {median:g}, but a lognormal lies above 0. Give it on the natural scale.",
-            keys=[f"{key}.median"],
-        )
-    if not 0 <= sd_log <= 5:
-        fix = f"Did you mean {-sd_log if sd_log < 0 else sd_log / 100:g}?"
-        raise InputError(
-            f"{key}.sd_log is {sd_log:g}, but the sd of a logarithm lies between 0 and 5. {fix}",
-            keys=[f"{key}.sd_log"],
-        )
-    return median if sd_log <= 1e-12 else (sd_log, 0.0, median)
-
-
-def _from_moments(key: str, family: str, mean: float, sd: float) -> tuple[float, ...] | float:
-    if sd <= 1e-12 * abs(mean):
-        return mean
-    if family == "normal":
-        return mean, sd
-    if family == "lognormal":
-        centre, spread = lognormal_parameters(mean, sd)
-        return float(spread), 0.0, math.exp(centre)
-    if family == "gamma":
-        return (mean / sd) ** 2, 0.0, sd**2 / mean
-    size = mean * (1 - mean) / sd**2 - 1
-    if size <= 0:
-        largest = math.sqrt(mean * (1 - mean))
-        raise InputError(f"{key} has sd {sd:g}, but a beta with mean {mean:g} needs an sd below {largest:.3g}.")
-    return mean * size, (1 - mean) * size
-
-
-def _from_interval(key: str, family: str, low: float, high: float) -> tuple[float, ...] | float:
-    if low > high:
-        raise InputError(f"{key}.interval is [{low:g}, {high:g}]. Put the lower end first.", keys=[f"{key}.interval"])
-    if high - low <= 1e-12 * abs(high):
-        return low
-    if family == "normal":
-        return (low + high) / 2, (high - low) / (2 * _Z95)
-    if family == "lognormal":
-        return math.log(high / low) / (2 * _Z95), 0.0, math.sqrt(low * high)
-    if family == "gamma":
-
-        def shapes(log_shape: float) -> tuple[float, ...]:
-            return math.exp(log_shape), 0.0, low / special.gammaincinv(math.exp(log_shape), 0.025)
-    else:
-
-        def shapes(log_shape: float) -> tuple[float, ...]:
-            return math.exp(log_shape), float(special.btdtrib(math.exp(log_shape), 0.025, low))
-
-    def shortfall(log_shape: float) -> float:
-        return float(getattr(stats, family).cdf(high, *shapes(log_shape))) - 0.975
-
-    log_shape = -2.0
-    while log_shape < 30 and not shortfall(log_shape + 1) > 0:
-        log_shape += 1
-    if not shortfall(log_shape) < 0 < shortfall(log_shape + 1):
-        raise InputError(f"{key}: no {family} has the interval [{low:g}, {high:g}]. Give mean and sd instead.")
-    return shapes(optimize.brentq(shortfall, log_shape, log_shape + 1))

@@ -9,9 +9,9 @@ from ..demography.selectivity import Selectivity
 from ..support.errors import InputError, listing, plain
 from ..support.warning_records import WarningRecord, keys_overlap
 from ..tables.cells import read_value
-from .distributions import FAMILIES
-from .keys import FORMAT, INPUTS, KEYS, SECTIONS, TEXTS, item_of
+from .keys import CORRELATIONS, FORMAT, INPUTS, KEYS, SECTIONS, TEXTS, item_of
 from .side_effects import defaults_restored, taxon_overridden
+from .spec import FAMILIES, USUAL
 from .values import describe, distinct, read_entry, split_key
 
 __all__ = [
@@ -42,7 +42,10 @@ _RIVALS = {
     "median": ("mean", "interval"),
     "sd_log": ("sd", "cv", "interval"),
 }
-_FAMILY_OF_KEY = {"values": "choice", "mode": "triangular", "sd_log": "lognormal", "median": "lognormal"}
+_USUAL_KEYS = {name: family for family, names in USUAL.items() for name in names}
+_RIVALS = {name: (*rivals, *_USUAL_KEYS) for name, rivals in _RIVALS.items()} | dict.fromkeys(_USUAL_KEYS, (*_RIVALS,))
+_FAMILY_OF_KEY = {"probabilities": "quantiles", **_USUAL_KEYS}
+_FAMILY_OF_KEY |= {"values": "choice", "mode": "triangular", "sd_log": "lognormal", "median": "lognormal"}
 _FAMILY_OF_KEY |= {"mean": "normal", "interval": "normal"}
 
 
@@ -199,12 +202,12 @@ def _drop_correlations_of_fixed(before: Entries, changed: Entries) -> list[Warni
         return isinstance(value_at(before, key), dict) and not isinstance(value_at(changed, key), dict)
 
     notes = []
-    for section in SECTIONS:
-        rows = changed.get(f"{section}.correlation", [])
-        fixed = {name for row in rows for name in row[:2] if became_fixed(f"{section}.{name}")}
+    for where, prefix in CORRELATIONS.items():
+        rows = changed.get(where, [])
+        fixed = {name for row in rows for name in row[:2] if became_fixed(prefix + name)}
         if fixed:
-            changed[f"{section}.correlation"] = [row for row in rows if fixed.isdisjoint(row[:2])]
-            keys = tuple(f"{section}.{name}" for name in sorted(fixed))
+            changed[where] = [row for row in rows if fixed.isdisjoint(row[:2])]
+            keys = tuple(prefix + name for name in sorted(fixed))
             message = f"The correlations of {listing(keys)} no longer apply, because the value is now fixed."
             notes.append(WarningRecord(CORRELATION_DROPPED, message, keys=keys))
     return notes

@@ -4,55 +4,103 @@ Every engine works on those scores. A Gaussian copula is then a Cholesky factor,
 be solved for, or given a better proposal, in the same way.
 """
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
+from ..demography.fecundity import Fecundity
+from ..demography.growth import Growth
+from ..demography.maturity import Maturity
+from ..demography.survival import Mortality
 from ..support.errors import InputError, about
 from .distributions import Prior
+from .keys import CORRELATIONS, number_of
+from .suggestions import suggest_key
 
-__all__ = ["JointPrior"]
+__all__ = ["Correlation", "JointPrior", "correlations_in"]
+
+_LIFE_HISTORY = {part.section for part in (Growth, Maturity, Fecundity, Mortality)}
+
+
+class Correlation(NamedTuple):
+    """The key that lists it, the dotted keys of two inputs, and the correlation of their normal scores."""
+
+    where: str
+    keys: tuple[str, str]
+    rho: float
+
+
+def correlations_in(entries: Mapping[str, Any]) -> list[Correlation]:
+    """The correlations that entries list, in sections and at the top of the file."""
+    found = [
+        Correlation(where, (prefix + first, prefix + second), rho)
+        for where, prefix in CORRELATIONS.items()
+        for first, second, rho in entries.get(where, ())
+    ]
+    for where, keys, _ in found:
+        if unknown := next((key for key in keys if not CORRELATIONS[where] and not number_of(key)), None):
+            raise InputError(
+                f"{where} names {unknown}, which is not the dotted key of a number. {suggest_key(unknown)}",
+                keys=[where],
+            )
+        sections = {key.partition(".")[0] for key in keys}
+        if len(sections) > 1 and (apart := sorted(sections - _LIFE_HISTORY)):
+            raise InputError(
+                f"{where} joins {keys[0]} and {keys[1]}, but the model takes [{apart[0]}] to be independent of the "
+                "other sections. Remove the pair.",
+                keys=[where],
+            )
+    return found
 
 
 class JointPrior:
     """Fixed values, the priors of the others, and the correlations among those."""
 
-    def __init__(self, inputs: Mapping[str, Prior | float], correlations: Mapping[str, Sequence[Any]]) -> None:
+    def __init__(self, inputs: Mapping[str, Prior | float], correlations: Iterable[Correlation]) -> None:
         self.fixed = {key: value for key, value in inputs.items() if isinstance(value, float)}
         self.priors = {key: value for key, value in inputs.items() if not isinstance(value, float)}
         self.keys = tuple(self.priors)
         self.correlation = np.eye(len(self.keys))
-        self.cholesky: np.ndarray = np.eye(len(self.keys))
-        for section, rows in correlations.items():
-            with about(f"{section}.correlation"):
-                self._correlate(section, rows)
+        places: dict[frozenset[str], str] = {}
+        for pair in correlations:
+            with about(pair.where):
+                self._correlate(pair, places)
+        for group in self.groups if places else ():
+            self._check_definite(group, [where for keys, where in places.items() if keys <= set(group)])
+        self.cholesky: np.ndarray = np.linalg.cholesky(self.correlation)
 
-    def _correlate(self, section: str, rows: Sequence[Any]) -> None:
-        where, seen = f"{section}.correlation", set()
-        for first, second, rho in rows:
-            pair = (f"{section}.{first}", f"{section}.{second}")
-            for key in pair:
-                if key not in self.priors:
-                    raise InputError(
-                        f"{where} names {key}, which has no distribution. Give it one, or remove the pair.", keys=[key]
-                    )
-            if first == second or frozenset(pair) in seen:
-                raise InputError(f"{where} repeats {first} and {second}. Give each pair of different keys once.")
-            if not -1 < rho < 1:
+    def _correlate(self, pair: Correlation, places: dict[frozenset[str], str]) -> None:
+        where, keys, rho = pair
+        first, second = (key.removeprefix(CORRELATIONS[where]) for key in keys)
+        for key in keys:
+            if key not in self.priors:
                 raise InputError(
-                    f"{where} of {first} and {second} is {rho:g}. Give a value between -1 and 1, ends excluded."
+                    f"{where} names {key}, which has no distribution. Give it one, or remove the pair.", keys=[key]
                 )
-            seen.add(frozenset(pair))
-            i, j = map(self.keys.index, pair)
-            self.correlation[i, j] = self.correlation[j, i] = rho
+        if first == second or frozenset(keys) in places:
+            raise InputError(f"{where} repeats {first} and {second}. Give each pair of different keys once.")
+        if not -1 < rho < 1:
+            raise InputError(
+                f"{where} of {first} and {second} is {rho:g}. Give a value between -1 and 1, ends excluded."
+            )
+        places[frozenset(keys)] = where
+        i, j = map(self.keys.index, keys)
+        self.correlation[i, j] = self.correlation[j, i] = rho
+
+    def _cholesky_of(self, keys: Sequence[str]) -> np.ndarray:
+        at = [self.keys.index(key) for key in keys]
+        return np.linalg.cholesky(self.correlation[np.ix_(at, at)])
+
+    def _check_definite(self, group: Sequence[str], places: list[str]) -> None:
         try:
-            self.cholesky = np.linalg.cholesky(self.correlation)
+            self._cholesky_of(group)
         except np.linalg.LinAlgError:
             raise InputError(
-                f"{where} is not positive definite: no joint distribution has these correlations. "
-                "Check the signs, and give every pair, since one left out counts as 0."
+                f"{' with '.join(dict.fromkeys(places))} is not positive definite: no joint distribution has these "
+                "correlations. Check the signs, and give every pair, since one left out counts as 0.",
+                keys=dict.fromkeys(places),
             ) from None
 
     @property
@@ -81,10 +129,9 @@ class JointPrior:
     def log_densities(self, values: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
         """The log density of each input that has values, given those before it. They sum to the joint density."""
         found = {key: prior.log_density(values[key]) for key, prior in self.priors.items() if key in values}
-        for group in self.groups:
-            if len(group) > 1 and group[0] in values:
-                at = [self.keys.index(key) for key in group]
-                cholesky = self.cholesky[np.ix_(at, at)]
+        for whole in self.groups:
+            if len(group := [key for key in whole if key in values]) > 1:
+                cholesky = self._cholesky_of(group)
                 scores = np.array([self.priors[key].score(values[key]) for key in group])
                 rows = zip(group, scores, np.linalg.solve(cholesky, scores), np.diag(cholesky), strict=True)
                 for key, score, independent, scale in rows:

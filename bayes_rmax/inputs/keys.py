@@ -7,6 +7,7 @@ from ..demography.inputs import ByAge, Input, Number, Records
 from ..demography.traits import PARTS
 
 __all__ = [
+    "CORRELATIONS",
     "DEFAULTS",
     "FORMAT",
     "INPUTS",
@@ -35,7 +36,9 @@ NUMBERS = {key: item for key, item in INPUTS.items() if isinstance(item, Number)
 DEFAULTS = {key: item.default for key, item in NUMBERS.items() if item.default is not None}
 SECTIONS = tuple(dict.fromkeys(part.section for part in PARTS if part.section))
 _CORRELATED = dict.fromkeys(key.partition(".")[0] for key, item in NUMBERS.items() if not item.observed)
-KEYS = ("format", *TEXTS, *INPUTS, *(f"{section}.correlation" for section in _CORRELATED))
+CORRELATIONS = {f"{section}.correlation": f"{section}." for section in _CORRELATED} | {"correlation": ""}
+"""Each key that lists correlations, with what goes before a name in it to make a dotted key."""
+KEYS = ("format", *TEXTS, *INPUTS, *CORRELATIONS)
 
 
 class Item(NamedTuple):

@@ -22,7 +22,7 @@ from ..support.warning_records import WarningRecord, uncoded
 from ..support.wrapping import unwrap
 from .checks import check_typical_animal, length_unit, unused_births
 from .entries import Entries, flatten, nest, override, removals_of_nothing
-from .joint import JointPrior
+from .joint import JointPrior, correlations_in
 from .keys import INPUTS, SECTIONS, quantity
 from .planning import lacking_for, make_plan, ways_to_give
 from .prior_file import read_prior_file
@@ -156,13 +156,11 @@ def build(
         given |= form.hidden_priors()
     inputs = {key: make_input(key, quantity(key), value, warnings) for key, value in given.items()} | pins
 
+    correlations = [pair for pair in correlations_in(entries) if pins.keys().isdisjoint(pair.keys)]
+
     def joint(sections: Collection[str]) -> JointPrior:
-        correlations = {
-            section: [row for row in rows if not any(f"{section}.{name}" in pins for name in row[:2])]
-            for section in sections
-            if (rows := entries.get(f"{section}.correlation"))
-        }
-        return JointPrior({key: v for key, v in inputs.items() if key.partition(".")[0] in sections}, correlations)
+        within = [pair for pair in correlations if pair.keys[0].partition(".")[0] in sections]
+        return JointPrior({key: v for key, v in inputs.items() if key.partition(".")[0] in sections}, within)
 
     prior = whole_prior = joint(SECTIONS)
     with np.errstate(all="ignore"):

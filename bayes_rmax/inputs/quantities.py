@@ -5,7 +5,8 @@ from typing import Any
 from ..demography.inputs import Number
 from ..support.errors import InputError, about
 from ..support.warning_records import WarningRecord
-from .distributions import Choice, Prior, make_prior, read_spec
+from .distributions import Choice, Prior, make_prior
+from .spec import read_spec
 
 __all__ = ["make_input"]
 

@@ -16,10 +16,10 @@ from ..tables.numbers import codes_among
 from ..tables.reading import read_table
 from ..tables.selection import mixtures
 from ..tables.table import Row
-from .distributions import Spec
 from .entries import Entries, override, removes, value_at
 from .keys import DEFAULTS, KEYS, NUMBERS, TEXTS, item_of, number_of, quantity
 from .population import read_entries
+from .spec import Spec
 from .suggestions import OTHER_NAMES
 from .values import has_unit, read_entry, rescaled, split_key
 

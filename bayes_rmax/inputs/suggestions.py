@@ -46,6 +46,8 @@ def suggest_parameter(name: str, family: str, families: Mapping[str, Sequence[st
     """A sentence about a parameter that a family of distributions does not take."""
     if name in _PARAMETER_ADVICE:
         return _PARAMETER_ADVICE[name]
+    if family == "gamma" and name == "scale":
+        return "Give rate, which is 1 over the scale."
     if owners := [other for other, parameters in families.items() if name in parameters]:
         return f"It belongs to dist = {listing(owners, 'or')}. This one takes {listing(families[family])}."
     return suggest(_SAME_PARAMETER.get(name, name), families[family])

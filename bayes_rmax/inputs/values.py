@@ -1,6 +1,7 @@
 """One key's value, from any way of writing it to one standard form."""
 
 import datetime
+import math
 import re
 from collections.abc import Mapping
 from typing import Any
@@ -10,13 +11,16 @@ import numpy as np
 from ..demography.inputs import MAX_AGE, ByAge, Names, Number, Option, Records
 from ..support.errors import InputError, about, choose, listing, plain, suggest
 from ..tables.cells import VALUE_SYNTAX, read_number, read_value, tidy
-from .distributions import Spec
 from .keys import FORMAT, INPUTS, KEYS, item_of, number_of
+from .objects import is_distribution, table_of
+from .spec import LISTS, Spec
 from .suggestions import suggest_key
 
 __all__ = ["describe", "distinct", "has_unit", "items_of", "read_entry", "read_numeric", "rescaled", "split_key"]
 
 _MAX_RECORDS = 100
+_MAX_DESCRIBED = 9
+_WITHOUT_UNIT = ("dist", "cv", "sd_log", "sdlog", "alpha", "beta", "shape", "weights", "probabilities")
 
 
 def split_key(key: str) -> tuple[str, str]:
@@ -51,12 +55,12 @@ def _part(key: str, name: str, value: Any, mark: str | None) -> Any:
     if isinstance(value, list | tuple | np.ndarray):
         return [read_number(f"{key}.{name}", _python(item), mark) for item in value]
     number = read_number(f"{key}.{name}", _python(value), mark)
-    return [number] if name in ("values", "weights") else number  # R sends a list of one as a number
+    return [number] if name in LISTS else number  # R sends a list of one as a number
 
 
 def read_numeric(key: str, kind: Number, value: Any, mark: str | None = None) -> Any:
     """A number, a distribution's table, or a list of those by age."""
-    value = _python(value)
+    value = table_of(key, value) if is_distribution(value) else _python(value)
     if isinstance(value, str | datetime.date):
         value = read_value(key, str(value), mark)
     if isinstance(value, Mapping):
@@ -107,7 +111,8 @@ def _correlation(key: str, value: Any) -> list[list[Any]]:
     if isinstance(rows, list | tuple) and rows and isinstance(rows[0], str):
         rows = [rows]
     if not isinstance(rows, list | tuple) or not all(isinstance(r, list | tuple) and len(r) == 3 for r in rows):
-        raise InputError(f'{key} is {value!r}. Give a list of triples, such as [["linf", "k", -0.9]].')
+        example = '"linf", "k", -0.9' if "." in key else '"growth.k", "survival.m", 0.7'
+        raise InputError(f"{key} is {value!r}. Give a list of triples, such as [[{example}]].")
     return [[plain(first), plain(second), read_number(key, _python(rho))] for first, second, rho in rows]
 
 
@@ -138,7 +143,7 @@ def _standard_form(key: str, value: Any, mark: str | None) -> Any:
         return _records(kind, value, mark)
     if isinstance(kind, Option):
         return _names(key, value, kind.choices) if isinstance(kind, Names) else choose(key, value, kind.choices)
-    if key.endswith(".correlation"):
+    if key.rpartition(".")[2] == "correlation":
         return _correlation(key, value)
     if key == "format":
         return _format(value)
@@ -162,7 +167,7 @@ def items_of(key: str, value: Any) -> dict[str, Any]:
 
 def has_unit(key: str) -> bool:
     """Whether a key, or a part of a distribution, is in the unit of its quantity."""
-    return key.rpartition(".")[2] not in ("dist", "cv", "sd_log", "weights")
+    return key.rpartition(".")[2] not in _WITHOUT_UNIT
 
 
 def rescaled(key: str, value: Any, factor: float) -> Any:
@@ -171,11 +176,17 @@ def rescaled(key: str, value: Any, factor: float) -> Any:
         return {name: rescaled(name, part, factor) for name, part in value.items()}
     if isinstance(value, list):
         return [rescaled(key, item, factor) for item in value]
-    return float(f"{value * factor:.12g}") if isinstance(value, float) and has_unit(key) else value
+    if not (isinstance(value, float) and has_unit(key)):
+        return value
+    converted = {"rate": value / factor, "meanlog": value + math.log(factor)}
+    return float(f"{converted.get(split_key(key)[1] or key, value * factor):.12g}")
 
 
 def describe(value: Any) -> str:
     """An entry in a few words."""
+    if isinstance(value, dict) and _MAX_DESCRIBED < len(value.get("probabilities", ())) == len(value.get("values", ())):
+        low, median, high = np.interp([0.025, 0.5, 0.975], value["probabilities"], value["values"])
+        return f"quantiles(a table of {len(value['values'])}, median {median:.3g}, 95% from {low:.3g} to {high:.3g})"
     if isinstance(value, dict):
         title = "dist" if "dist" in value else "name"
         parts = ", ".join(f"{name} {describe(part)}" for name, part in value.items() if name != title)

@@ -115,7 +115,7 @@ def test_a_bad_upload_leaves_the_form(page, tmp_path, size, words):
 def test_a_blank_form_and_every_view(page):
     page.select_option(".start", "blank")
     page.wait_for_selector('[data-key="maturity.age"].bad')
-    page.click("text=Name and convention")
+    page.click("text=Name, convention and correlations")
     name = "<img src=x onerror=\"document.title='ran'\">"
     for key, text in {
         "maturity.age": "6-8",
