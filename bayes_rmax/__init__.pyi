@@ -15,8 +15,10 @@ from .api.fits import load_fit as load_fit
 from .api.life_history import LifeHistory as LifeHistory
 from .api.life_history import load as load
 from .api.model import build_model as build_model
+from .api.model import from_trace as from_trace
 from .evidence.field_data import FieldFit as FieldFit
 from .evidence.field_data import fit_field_data as fit_field_data
+from .evidence.from_draws import priors_from_draws as priors_from_draws
 from .evidence.meta_analysis import MetaAnalysis as MetaAnalysis
 from .evidence.meta_analysis import allometry as allometry
 from .reporting.exports import export as export

@@ -27,7 +27,7 @@ __all__ = ["Fit", "PriorsOrFit", "fit", "load_fit"]
 
 
 class Fit:
-    """The result of `fit` or `load_fit`.
+    """The result of `fit`, `from_trace` or `load_fit`.
 
     Attributes
     ----------
@@ -58,7 +58,7 @@ class Fit:
 
     @cached_property
     def life_history(self) -> LifeHistory:
-        return wrap(LifeHistory, self._inner.life)
+        return wrap(LifeHistory, self._inner.priors())
 
     @property
     def engine(self) -> str:

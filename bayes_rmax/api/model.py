@@ -1,4 +1,4 @@
-"""`build_model`, the PyMC model for users to sample or extend."""
+"""The PyMC model for users to sample or extend, and the way from its trace back to a fit."""
 
 from typing import Any
 
@@ -6,11 +6,15 @@ from ..inference import conflict, nuts, plausibility
 from ..inference.availability import require, same_as
 from ..inference.estimate import ESTIMATES, EstimateUnavailable, Settings
 from ..inference.pilot import PilotSample
+from ..inference.result import FROM_TRACE
+from ..inference.traces import fit_of_trace
 from ..inputs.population import resolve
-from ..support.errors import InputError, choose, warn
+from ..support.errors import InputError, choose, located, warn
+from ..support.wrapping import wrap
+from .fits import Fit
 from .life_history import Priors
 
-__all__ = ["build_model"]
+__all__ = ["build_model", "from_trace"]
 
 
 def build_model(prior: Priors, estimate: str = "rt_adjusted", *, tolerance: float = 0.01) -> Any:
@@ -56,3 +60,40 @@ def build_model(prior: Priors, estimate: str = "rt_adjusted", *, tolerance: floa
     warn([*life.warnings, *pilot.impossible_warnings(), *conflict.check(pilot, {})[1]])
     warn(plausibility.check(life, pilot.values))
     return model
+
+
+def from_trace(prior: Priors, trace: Any, estimate: str = "rt_adjusted", *, seed: int = 1) -> Fit:
+    """A fit from a trace of `build_model`'s model, with whatever data you added to that.
+
+    It saves, exports, plots and gives fishing risk as any fit does. Its priors do not hold your data, so it has just
+    this one estimate, and whatever refits from its `life_history` warns that the data are left out.
+
+    Parameters
+    ----------
+    prior
+        The priors that `build_model` was given. Others are refused.
+    trace
+        What `pymc.sample` returned.
+    estimate
+        The estimate that `build_model` was given: "rt_adjusted", "matrix" or "rt_exact".
+    seed
+        For the draws that the trace does not have, such as those of [fishing].
+
+    Returns
+    -------
+    Fit
+        The draws, with the sampler's R-hat, effective size and divergences among the diagnostics.
+
+    Examples
+    --------
+    >>> import pymc as pm
+    >>> import bayes_rmax as br
+    >>> with br.build_model("petrel") as model:
+    ...     returns = pm.Binomial("returns", n=400, p=model["survival.adult"], observed=370)
+    ...     fit = br.from_trace("petrel", pm.sample(target_accept=0.95))  # doctest: +SKIP
+    """
+    life, name = resolve(prior).require(), choose("estimate", estimate, ESTIMATES[:3])
+    with located(life.origin):
+        result = fit_of_trace(life, trace, name, seed)
+    warn(each for each in result.warnings if each.code != FROM_TRACE)  # that one is for later readers
+    return wrap(Fit, result)

@@ -50,7 +50,8 @@ def _fit(request: _Request) -> Result:
     document, entries = request.document, request.draft.entries
     if document.fit is not None and entries == document.entries:
         return document.fit
-    notes = (*document.notes, *taxon_overridden(document.entries, entries))
+    of_saved_fit = () if document.fit is None else document.fit.priors().notes
+    notes = (*document.notes, *of_saved_fit, *taxon_overridden(document.entries, entries))
     return run_fit(build(entries, document.origin, notes), Settings())
 
 

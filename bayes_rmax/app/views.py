@@ -149,7 +149,8 @@ def _sensitivity(fit: Result, _: Result | None) -> list[Any]:
     if not fit.life.whole_prior.keys:
         return [tags.p("No input has a distribution, so there is no prior to test.")]
     name = fit.pick(None)
-    table, shares = scenarios(wrap(LifeHistory, fit.life), estimates=name, workers=1), variance_shares(wrap(Fit, fit))
+    table = scenarios(wrap(LifeHistory, fit.priors()), estimates=name, workers=1)
+    shares = variance_shares(wrap(Fit, fit))
     return [
         tags.p(
             "The first figure fixes each input in turn at its 10th and 90th percentile. The second shows the share "

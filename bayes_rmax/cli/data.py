@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import bayes_rmax as br
 
@@ -114,3 +114,33 @@ def field_data(
         for title, section in result.sections.items():
             if not isinstance(section, SomeKeys):  # a plateau alone, which the plot of the ogive shows
                 write_plot(br.plot_field_data(result, title), out / f"{title}.png")
+
+
+def priors_from_draws(
+    files: Annotated[
+        list[Path], Argument(metavar="CSV ...", help="Draws from Stan, JAGS or brms: one file, or one for each chain.")
+    ],
+    column: Annotated[
+        list[str], Option(metavar="HEADER=KEY", help="A column to use, such as Linf=growth.linf. Repeatable.")
+    ],
+    prior: Annotated[
+        str | None, Option("--prior", metavar="PRIOR", help="Give this whole prior file, with the new priors in it.")
+    ] = None,
+    json: o.Json = False,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the TOML to a file.")] = None,
+    force: o.Force = False,
+) -> None:
+    """Turn another model's posterior draws into priors."""
+    from ..inputs.entries import nest
+    from ..inputs.prior_file import to_toml
+
+    o.check_outputs(force, [*files, prior], others=[out])
+    changes = br.priors_from_draws(files, o.pairs("--column", column))
+    content = nest(changes) if prior is None else br.load(prior, changes).to_dict()
+    if json:
+        show_json(content)
+    elif out is None:
+        print(to_toml(content), end="")
+    if out is not None:
+        write_text(out, to_toml(content))
+        note(f"Wrote {out}")

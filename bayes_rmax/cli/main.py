@@ -34,6 +34,7 @@ for _command in (
     fishing.pbr,
     data.allometry,
     data.field_data,
+    data.priors_from_draws,
 ):
     app.command()(_command)
 

@@ -18,7 +18,7 @@ from .fishing_outputs import with_fishing
 from .pilot import PilotSample
 from .result import Result
 
-__all__ = ["INCLUDES", "NEGATIVE_GROWTH", "run_fit", "with_matrix"]
+__all__ = ["INCLUDES", "NEGATIVE_GROWTH", "described", "result_of", "run_fit", "with_matrix"]
 
 INCLUDES = {f"includes_{kind.name}": kind for kind in LIKELIHOODS if kind is not Allometry}
 """The diagnostics that say whether a likelihood is in an estimate."""
@@ -49,7 +49,7 @@ def _only_from_recruitment_error(name: str, estimate: Estimate, life: Population
     return bool(np.mean(estimate.draws["r0"] < factor) <= _MANY_NEGATIVE)
 
 
-def _described(name: str, estimate: Estimate, life: Population, matrix: Estimate | None) -> Estimate:
+def described(name: str, estimate: Estimate, life: Population, matrix: Estimate | None) -> Estimate:
     """An estimate, with the diagnostics and warnings that every engine shares."""
     r_max = estimate.draws["r_max"]
     negative = float(np.mean(r_max < 0))
@@ -109,8 +109,15 @@ def run_fit(life: Population, settings: Settings, names: Iterable[str] = ESTIMAT
         if isinstance(outcome := finished[actual], EstimateUnavailable):
             skipped[name] = str(outcome)
         else:
-            estimates[name] = _described(name, outcome, life, estimates.get("matrix"))
+            estimates[name] = described(name, outcome, life, estimates.get("matrix"))
+    return result_of(pilot, estimates, skipped, settings)
 
+
+def result_of(
+    pilot: PilotSample, estimates: dict[str, Estimate], skipped: dict[str, str], settings: Settings
+) -> Result:
+    """Finished estimates as a fit, with the checks of them and of their priors, and with any fishing limits."""
+    life = pilot.life
     found, conflicts = conflict.check(pilot, estimates)
     cause = plausibility.maximum_age_too_low(life, pilot.values) if life.has_fecundity else []
     warnings = [*life.warnings, *pilot.impossible_warnings(), *cause, *conflicts]

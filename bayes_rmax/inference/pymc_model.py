@@ -12,8 +12,10 @@ from ..demography.likelihoods import LIKELIHOODS
 from ..demography.outputs import Solution, outputs_of
 from ..inputs.population import Population
 from .availability import likelihoods_of
+from .estimate import ESTIMATES
 from .pymc_priors import ScoreVariables
 from .pymc_root import symbolic_root
+from .traces import ESTIMATE_INDEX
 
 __all__ = ["assemble", "kernel_sd"]
 
@@ -42,6 +44,7 @@ def assemble(
         wide = prior.values(1.5 * scores)
         ages = life.traits(wide).ages().ravel()
     with pm.Model() as model:
+        pm.Data(ESTIMATE_INDEX, ESTIMATES.index(name))
         variables = ScoreVariables(prior, solved_key, pilot)
         values = {key: np.float64(value) for key, value in prior.fixed.items()} | variables.values
         for key in prior.fixed:

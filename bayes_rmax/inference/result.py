@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,7 +21,15 @@ from .recommendation import RT_EXACT_NOTE, Recommendation, departures, recommend
 if TYPE_CHECKING:
     import pandas as pd
 
-__all__ = ["Result", "quantities_named"]
+__all__ = ["FROM_TRACE", "Result", "quantities_named"]
+
+FROM_TRACE = "from_trace"
+"""The diagnostic that marks a fit from a user's own trace, and the code of the warning that says so."""
+_DATA_LEFT_OUT = WarningRecord(
+    "data_left_out",
+    "These priors are those of a fit from a PyMC trace. Results from them leave out any data that were added to its "
+    "model. To keep those data, build and sample the model again.",
+)
 
 
 def quantities_named(asked: Iterable[str] | None, known: Iterable[str]) -> list[str]:
@@ -46,6 +54,16 @@ class Result:
         """A copy of the diagnostics, by estimate and for the "priors"."""
         found = {name: estimate.diagnostics for name, estimate in self.estimates.items()}
         return copy.deepcopy(found | {"priors": self.prior_diagnostics})
+
+    @property
+    def is_from_trace(self) -> bool:
+        """Whether it may hold data that its priors do not."""
+        return bool(self.prior_diagnostics.get(FROM_TRACE))
+
+    def priors(self) -> Population:
+        """The priors, for another fit. They warn of any data that it would leave out."""
+        life, added = self.life, (_DATA_LEFT_OUT,) * self.is_from_trace
+        return replace(life, notes=life.notes + added, warnings=life.warnings + added) if added else life
 
     @property
     def recommendation(self) -> Recommendation:

@@ -191,6 +191,11 @@ class Methods:
 
     def _software(self) -> list[str]:
         fit, settings = self._fit, self._fit.settings
+        if fit.is_from_trace:
+            return [
+                f"The analysis used the model of bayes_rmax {fit.version}, from which {settings.draws:,} draws were "
+                "sampled in PyMC. [Describe the sampler here, and any data that were added to the model.]"
+            ]
         is_weighted = any(fit.estimates[name].diagnostics["method"] != "direct draws" for name in self._structured)
         how = _ENGINES[settings.engine] if is_weighted else "direct Monte Carlo sampling"
         run = f"{settings.draws:,} draws and seed {settings.seed}"

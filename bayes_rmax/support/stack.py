@@ -14,7 +14,7 @@ from .errors import InputError
 from .notices import import_quietly, quiet
 from .progress import progress_bar
 
-__all__ = ["CHAINS", "chain_diagnostics", "pareto_smooth", "quiet", "sample", "to_arviz"]
+__all__ = ["CHAINS", "chain_diagnostics", "group", "pareto_smooth", "quiet", "sample", "to_arviz", "variables"]
 
 CHAINS = 4
 _BACKEND = "NUMBA"
@@ -34,6 +34,17 @@ def to_arviz(groups: Mapping[str, Any]) -> Any:
     import xarray
 
     return xarray.DataTree.from_dict(dict(groups))
+
+
+def variables(data: Any, name: str) -> dict[str, Any]:
+    """The xarray variables in one group of either ArviZ's own type; none if there is no such group."""
+    return dict(getattr(getattr(data, name, None), "data_vars", {}))
+
+
+def group(data: Any, name: str) -> dict[str, np.ndarray]:
+    """The same as arrays, with any chain and draw first."""
+    first = ("chain", "draw", ...)
+    return {key: each.transpose(*first, missing_dims="ignore").values for key, each in variables(data, name).items()}
 
 
 def chain_diagnostics(draws: np.ndarray) -> dict[str, float]:

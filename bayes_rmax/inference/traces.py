@@ -1,0 +1,107 @@
+"""A fit from a trace of the PyMC model, to which a user may have added data."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..inputs.distributions import Choice
+from ..inputs.population import Population
+from ..support import stack
+from ..support.errors import InputError, some_of
+from ..support.warning_records import WarningRecord
+from . import importance
+from .availability import require, same_as
+from .chains import convergence_warnings, estimate_of_chains
+from .estimate import ESTIMATES, LABELS, MIN_DRAWS, EstimateUnavailable, Settings
+from .fitting import described, result_of
+from .forward import evaluate
+from .pilot import PilotSample
+from .result import FROM_TRACE, Result
+
+__all__ = ["ESTIMATE_INDEX", "fit_of_trace"]
+
+ESTIMATE_INDEX = "estimate_index"
+"""The name under which a model, and so its trace, records its place in `ESTIMATES`."""
+_SAME_PRIORS = "Give the priors that build_model was given."
+
+
+def _inputs(life: Population, posterior: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """The draws of each uncertain input, with the chains end to end."""
+    if not life.prior.keys:
+        raise InputError(f"no input has a distribution, so there is nothing to take from the trace. {_SAME_PRIORS}")
+    if lacking := [key for key in life.prior.keys if key not in posterior]:
+        raise InputError(f"the trace has no {some_of(lacking)}. {_SAME_PRIORS} Sample without var_names.")
+    first = posterior[life.prior.keys[0]]
+    if first.ndim != 2 or first.shape[1] < MIN_DRAWS:
+        raise InputError(
+            f"the trace must be by chain and draw, with at least {MIN_DRAWS} draws in each. Give it whole."
+        )
+    return {key: posterior[key].ravel().astype(float) for key in life.prior.keys}
+
+
+def _of_other_priors(life: Population, inputs: Mapping[str, np.ndarray], trace: Any) -> list[str]:
+    """The inputs whose prior in the trace's model is not the one in `life`."""
+    posterior, constants, prior = stack.group(trace, "posterior"), stack.group(trace, "constant_data"), life.prior
+    other = [key for key, value in prior.fixed.items() if not np.allclose(posterior.get(key, value), value)]
+    other += [key for key, value in prior.fixed.items() if not np.allclose(constants.get(key, value), value)]
+    scores = prior.correlate([np.ravel(posterior.get(f"{key}_z", np.nan)) for key in prior.keys])
+    for key, score in scores.items():
+        each, drawn = prior.priors[key], inputs[key]
+        if isinstance(each, Choice) and not np.isin(drawn, each.values).all():
+            other.append(key)
+        elif not np.isnan(score).any():
+            off = abs(each.from_score(score) - drawn) > 1e-3 * np.ptp(each.from_score(np.array([-2.0, 2.0]))) + 1e-12
+            other += [key] * bool(off.mean() > 0.01)  # the model's spline stands in less well for the far tails
+    return other
+
+
+def _check_estimate(life: Population, name: str, trace: Any) -> None:
+    try:
+        require(name, life)
+    except EstimateUnavailable as reason:
+        raise InputError(f"there is no {name} model, because {reason}. Name the estimate that was built.") from None
+    index = stack.group(trace, "constant_data").get(ESTIMATE_INDEX)
+    if index is not None and (built := ESTIMATES[int(index.item())]) != same_as(name, life):
+        raise InputError(f'the trace is of the {built} model, and not of {name}. Give estimate="{built}".')
+
+
+@np.errstate(over="ignore", invalid="ignore")
+def fit_of_trace(life: Population, trace: Any, name: str, seed: int) -> Result:
+    """A fit with one estimate. Its outputs are computed again, which checks that the trace is of these priors."""
+    posterior = stack.group(trace, "posterior")
+    if not posterior:
+        raise InputError(f"the {type(trace).__name__} has no posterior group. Give what pymc.sample returned.")
+    _check_estimate(life, name, trace)
+    inputs = _inputs(life, posterior)
+    shape = posterior[life.prior.keys[0]].shape
+    if other := _of_other_priors(life, inputs, trace):
+        raise InputError(f"the trace was made with another prior for {some_of(other)}. {_SAME_PRIORS}", keys=other)
+    values, possible, _ = evaluate(life.prior.fixed | inputs, life.plan, shape[0] * shape[1])
+    checked = [key for key in ("r_max", "generation_time", "alpha_hat") if key in posterior]
+    differing = [key for key in checked if not np.allclose(posterior[key].ravel(), values[key], 1e-3, 1e-5)]
+    if differing or not possible.all():
+        raise InputError(f"these priors do not give the trace's {some_of(differing or ['draws'])}. {_SAME_PRIORS}")
+
+    diverging = stack.group(trace, "sample_stats").get("diverging", np.zeros(shape))
+    estimate = estimate_of_chains(dict(values) | inputs, diverging.astype(bool), "a PyMC trace")
+    scores = np.array([life.prior.priors[key].score(inputs[key]) for key in life.prior.keys])
+    estimate.warnings += importance.tail_warnings(name, life, np.linalg.solve(life.prior.cholesky, scores))
+    signs = ["it has one chain, so R-hat cannot be computed"] * (shape[0] == 1)
+    signs += ["its draws never move"] * all(np.ptp(column) == 0 for column in inputs.values())
+    fix = "Sample four longer chains, with a higher target_accept"
+    estimate.warnings += convergence_warnings(name, estimate, signs, fix)
+
+    settings = Settings("nuts", diverging.size, seed)
+    skipped = {} if name == "matrix" else {"matrix": "a fit of the priors would leave out any data in the trace"}
+    result = result_of(PilotSample(life, settings), {name: described(name, estimate, life, None)}, skipped, settings)
+    message = (
+        f"The {LABELS[name]} estimate is from a PyMC trace, and includes any data that were added to its model. The "
+        "priors do not hold those data, so no other estimate stands beside it."
+    )
+    return replace(
+        result,
+        prior_diagnostics=result.prior_diagnostics | {FROM_TRACE: True},
+        warnings=[*result.warnings, WarningRecord(FROM_TRACE, message)],
+    )

@@ -1,0 +1,119 @@
+"""A fit from a user's own trace, against a plain fit that is reweighted by the same likelihood."""
+
+import warnings
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+
+import bayes_rmax as br
+from bayes_rmax.support import stack
+
+pytestmark = pytest.mark.slow
+CHANGES = {
+    "fecundity.proportion_breeding": {
+        "dist": "quantiles",
+        "probabilities": [0.1, 0.5, 0.9],
+        "values": [0.7, 0.75, 0.8],
+    },
+    "correlation": [["fecundity.proportion_breeding", "survival.adult", 0.5]],
+    "fishing.f": 0.05,
+}
+
+
+@pytest.fixture(scope="module")
+def life():
+    return br.load("petrel", CHANGES)
+
+
+@pytest.fixture(scope="module")
+def trace(life):
+    with stack.quiet("pymc"):
+        import pymc as pm
+
+        with br.build_model(life) as model:
+            pm.Binomial("returns", n=400, p=model["survival.adult"], observed=370)
+            options = {"progressbar": False, "compile_kwargs": {"mode": "NUMBA"}, "compute_convergence_checks": False}
+            return pm.sample(700, tune=500, chains=4, cores=1, target_accept=0.95, random_seed=1, **options)
+
+
+@pytest.fixture(scope="module")
+def fit(life, trace):
+    return br.from_trace(life, trace)
+
+
+def codes(function, *arguments, **options):
+    with warnings.catch_warnings(record=True) as found:
+        warnings.simplefilter("always", br.RmaxWarning)
+        function(*arguments, **options)
+    return {getattr(each.message, "code", None) for each in found}
+
+
+def test_it_is_a_plain_fit_reweighted_by_the_added_likelihood(life, fit):
+    plain = br.fit(life, draws=40_000, estimates="rt_adjusted").draws()
+    weights = plain["survival.adult"] ** 370 * (1 - plain["survival.adult"]) ** 30
+    for key in ("r_max", "steepness", "f_crash", "fecundity.proportion_breeding"):
+        mean = np.average(plain[key], weights=weights)
+        sd = np.average((plain[key] - mean) ** 2, weights=weights) ** 0.5
+        assert fit.draws()[key].mean() == pytest.approx(mean, abs=0.15 * sd)
+        assert fit.draws()[key].std() == pytest.approx(sd, rel=0.12)
+    assert plain["r_max"].mean() - fit.draws()["r_max"].mean() > 0.003
+
+
+def test_it_has_the_diagnostics_of_its_sampler(life, trace, fit):
+    found = fit.diagnostics["rt_adjusted"]
+    assert found["divergences"] == trace.sample_stats["diverging"].sum()
+    assert 1 < found["r_hat"] < 1.02
+    assert 200 < found["ess"] <= stack.chain_diagnostics(trace.posterior["r_max"].values)["ess"] * 1.01
+    assert "not_converged" in codes(br.from_trace, life, trace.isel(chain=[0]))
+    assert "from_trace" not in codes(br.from_trace, life, trace)
+
+
+def test_it_saves_exports_plots_and_gives_risks(fit, tmp_path):
+    br.write_report(fit, tmp_path)
+    again = br.load_fit(tmp_path / "fit.nc")
+    assert again.to_dict() == fit.to_dict()
+    for text in [(tmp_path / "report.html").read_text("utf-8"), *(br.export(again, to) for to in ("ss3", "jabba"))]:
+        assert "from a PyMC trace" in text
+    for plot in (br.plot_comparison, br.plot_prior_posterior, br.plot_survival):
+        assert plot(again) is not None
+    plt.close("all")
+    risk = br.fishing(again, {"fishing.f": 0.06})
+    assert set(risk.today.index) == {"rt_adjusted"}
+    assert risk.today["p_decline"].item() == pytest.approx((fit.draws()["f_crash"] < 0.06).mean(), abs=0.01)
+    assert "matrix" not in br.pbr(again, 1000, 0.2, 0.5).index
+    assert len(br.power_scaling(again))
+    assert len(br.variance_shares(again))
+
+
+def test_a_refit_from_its_priors_says_that_the_data_are_left_out(fit, cli):
+    fit.save("fit.nc")
+    life = br.load_fit("fit.nc").life_history
+    assert "data_left_out" in codes(br.fit, life)
+    assert "data_left_out" in codes(br.fit, br.load(life, {"maturity.age": 8}))
+    assert "leave out any data" in str(br.scenarios(life, {"maturity.age": [8]}, workers=1).attrs["warnings"])
+    for command in (["methods"], ["lambda-sensitivity"], ["sensitivity", "--workers", 1]):
+        assert "leave out any data" in cli(*command, "fit.nc").err
+    assert "PyMC trace" in cli("fishing", "fit.nc").err
+
+
+@pytest.mark.parametrize(
+    ("changes", "estimate", "message"),
+    [
+        ({}, "matrix", 'Give estimate="rt_adjusted"'),
+        ({"survival.adult": "0.8-0.99"}, "rt_adjusted", "another prior for survival.adult"),
+        ({"survival.adult": 0.93}, "rt_adjusted", "another prior for .*survival.adult"),
+        ({"correlation": None}, "rt_adjusted", "another prior for"),
+        ({"allometry.sigma_rt": 0.3}, "rt_adjusted", "another prior for allometry.sigma_rt"),
+        ({"maturity.age": 9}, "rt_adjusted", "do not give the trace's r_max"),
+        ({"maturity.age": "6-9"}, "rt_adjusted", "has no maturity.age"),
+    ],
+)
+def test_other_priors_or_another_estimate_are_refused(life, trace, changes, estimate, message):
+    with pytest.raises(br.InputError, match=message):
+        br.from_trace(br.load(life, changes), trace, estimate)
+
+
+def test_what_is_not_a_trace_is_refused(life):
+    with pytest.raises(br.InputError, match="no posterior group"):
+        br.from_trace(life, {"r_max": [0.1]})
