@@ -78,8 +78,8 @@ def _today(fit: Result, name: str) -> str:
 
 
 def fishing_sentences(fit: Result, name: str) -> dict[str, str]:
-    """Short paragraphs by their titles: those of an estimate, each followed by that of the matrix-only one."""
-    names = list(dict.fromkeys([name, "matrix"]))
+    """Short paragraphs by their titles: those of an estimate, each followed by that of any matrix-only one."""
+    names = [each for each in dict.fromkeys([name, "matrix"]) if each in fit.estimates]
     text = {"Today": _today(fit, name)}
     for title, paragraph in (("The risk", _risk), ("The limit", _limits)):
         text |= {f"{title}, {LABELS[each]}" if len(names) > 1 else title: paragraph(fit, each) for each in names}

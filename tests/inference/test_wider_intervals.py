@@ -2,6 +2,7 @@
 
 import math
 
+import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 from scipy import stats
@@ -126,3 +127,23 @@ def test_arviz_draws_and_scales_the_priors(fitted, tmp_path):
             prior = az.psense(data, group="prior", group_var_names=["survival.adult"], var_names=["r_max"])
     shares = [float(getattr(found, "r_max", found)) for found in (theirs, prior)]  # ArviZ 0.23.0 gives a bare array
     assert shares == pytest.approx(ours[["constraint", "survival.adult"]].tolist(), rel=0.2)
+
+
+@pytest.mark.parametrize("name", ["matrix", "rt_adjusted", "rt_exact", "dim"])
+def test_the_arviz_calls_that_the_manual_lists_work(fitted, name):
+    fit = fitted("white_shark")
+    data, shown = getattr(fit, name), ["r_max", "survival.adult"]
+    with stack.quiet():
+        import arviz as az
+
+        mean = az.summary(data, var_names=shown, round_to="none").loc["r_max", "mean"]
+        assert mean == pytest.approx(fit.draws(name)["r_max"].mean())
+        assert az.plot_forest(data, var_names=shown) is not None
+        assert az.plot_pair(data, var_names=shown) is not None
+        if az.__version__ < "1":
+            found = az.psens(data, component="prior", var_names=["r_max"])
+        else:
+            found = az.psense(data, group="prior", var_names=["r_max"])
+            assert name in ("matrix", "rt_exact") or "r_max" in az.psense_summary(data, var_names=["r_max"]).index
+    plt.close("all")
+    assert 0 < float(getattr(found, "r_max", found)) < 0.3
