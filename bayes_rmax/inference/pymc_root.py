@@ -127,7 +127,7 @@ def symbolic_root(equation: Equation) -> Root:
         np.float64(0) + equation.offset,
         equation.births + zeros,
         equation.log_survivorship + zeros,
-        np.float64(0) + (equation.tail_m if has_tail else np.inf),
+        np.float64(0) + (np.inf if equation.tail_m is None else equation.tail_m),
         np.float64(0) + (0.0 if equation.tail_growth is None else equation.tail_growth),
         np.float64(0) + equation.lower_bound(),
     )

@@ -80,7 +80,7 @@ def fit_of_trace(life: Population, trace: Any, name: str, seed: int) -> Result:
         raise InputError(f"the trace was made with another prior for {some_of(other)}. {_SAME_PRIORS}", keys=other)
     values, possible, _ = evaluate(life.prior.fixed | inputs, life.plan, shape[0] * shape[1])
     checked = [key for key in ("r_max", "generation_time", "alpha_hat") if key in posterior]
-    differing = [key for key in checked if not np.allclose(posterior[key].ravel(), values[key], 1e-3, 1e-5)]
+    differing: list[str] = [key for key in checked if not np.allclose(posterior[key].ravel(), values[key], 1e-3, 1e-5)]
     if differing or not possible.all():
         raise InputError(f"these priors do not give the trace's {some_of(differing or ['draws'])}. {_SAME_PRIORS}")
 

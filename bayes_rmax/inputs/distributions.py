@@ -125,7 +125,7 @@ class Continuous:
 
 
 Prior = Choice | Continuous
-_OWN_FAMILIES = {"estimate": TwoPiece, "quantiles": QuantileTable}
+_OWN_FAMILIES: dict[str, Any] = {"estimate": TwoPiece, "quantiles": QuantileTable}
 _SCIPY_NAMES = {
     "normal": "norm",
     "lognormal": "lognorm",

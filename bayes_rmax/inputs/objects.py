@@ -124,7 +124,7 @@ def _named(found: _Functions, ends: dict[str, float], quantiles: np.ndarray) -> 
     for candidate in _candidates(found, ends):
         table = {name: part if name == "dist" else _rounded(round(part, 14)) for name, part in candidate.items()}
         with suppress(ValueError):  # the candidate is not a distribution
-            prior = make_prior("", Spec(**table), -math.inf, math.inf)
+            prior = make_prior("", Spec.model_validate(table), -math.inf, math.inf)
             allowed = 1e-5 * np.gradient(quantiles)
             if not isinstance(prior, float) and (abs(prior.from_score(_CHECKED) - quantiles) <= allowed).all():
                 return table
