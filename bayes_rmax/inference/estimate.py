@@ -15,6 +15,7 @@ from ..support.warning_records import WarningRecord
 __all__ = [
     "ENGINES",
     "ESTIMATES",
+    "ESTIMATE_INDEX",
     "EXTREME_TAIL",
     "LABELS",
     "Estimate",
@@ -27,6 +28,8 @@ __all__ = [
 ]
 
 ESTIMATES = ("matrix", "rt_adjusted", "rt_exact", "dim")
+ESTIMATE_INDEX = "estimate_index"
+"""The name under which a PyMC model, and so its trace, records its place in `ESTIMATES`."""
 LABELS = {"matrix": "matrix-only", "rt_adjusted": "rT-adjusted", "rt_exact": "rT-exact", "dim": "DIM"}
 """The name of each estimate in a sentence."""
 ENGINES = ("importance", "abc", "nuts")

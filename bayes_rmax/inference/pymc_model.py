@@ -12,10 +12,9 @@ from ..demography.likelihoods import LIKELIHOODS
 from ..demography.outputs import Solution, outputs_of
 from ..inputs.population import Population
 from .availability import likelihoods_of
-from .estimate import ESTIMATES
+from .estimate import ESTIMATE_INDEX, ESTIMATES
 from .pymc_priors import ScoreVariables
 from .pymc_root import symbolic_root
-from .traces import ESTIMATE_INDEX
 
 __all__ = ["assemble", "kernel_sd"]
 

@@ -14,16 +14,14 @@ from ..support.warning_records import WarningRecord
 from . import importance
 from .availability import require, same_as
 from .chains import convergence_warnings, estimate_of_chains
-from .estimate import ESTIMATES, LABELS, MIN_DRAWS, EstimateUnavailable, Settings
+from .estimate import ESTIMATE_INDEX, ESTIMATES, LABELS, MIN_DRAWS, EstimateUnavailable, Settings
 from .fitting import described, result_of
 from .forward import evaluate
 from .pilot import PilotSample
 from .result import FROM_TRACE, Result
 
-__all__ = ["ESTIMATE_INDEX", "fit_of_trace"]
+__all__ = ["fit_of_trace"]
 
-ESTIMATE_INDEX = "estimate_index"
-"""The name under which a model, and so its trace, records its place in `ESTIMATES`."""
 _SAME_PRIORS = "Give the priors that build_model was given."
 
 

@@ -40,6 +40,11 @@ def correlations_in(entries: Mapping[str, Any]) -> list[Correlation]:
         for first, second, rho in entries.get(where, ())
     ]
     for where, keys, _ in found:
+        if CORRELATIONS[where] and any(number_of(key.removeprefix(CORRELATIONS[where])) for key in keys):
+            raise InputError(
+                f"{where} has dotted keys. Move that line to the top of the file, before the first section.",
+                keys=[where],
+            )
         if unknown := next((key for key in keys if not CORRELATIONS[where] and not number_of(key)), None):
             raise InputError(
                 f"{where} names {unknown}, which is not the dotted key of a number. {suggest_key(unknown)}",

@@ -161,6 +161,7 @@ def test_the_analyses_take_inputs_that_are_joined_across_sections_as_one():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
+        ({"survival.correlation": ACROSS["correlation"]}, "top of the file"),
         ({"correlation": [["age", "survival.adult", 0.5]]}, "Did you mean maturity.age"),
         ({"correlation": [[KEY, "allometry.a_rt", 0.5]]}, r"\[allometry\] to be independent"),
         ({"correlation": [["fishing.f", KEY, 0.5]]}, r"\[fishing\] to be independent"),
