@@ -40,9 +40,12 @@ def open_fits(fits: Any) -> dict[str, Result]:
 def _gaps(label: str, fit: Result, rows: pd.DataFrame, keys: list[str], names: list[str]) -> list[WarningRecord]:
     """A warning if a fit lacks something that was asked for by name."""
     lacking = [name for name in names if name not in fit.estimates]
-    lacking += [key for key in keys if key not in set(rows["quantity"])] if len(rows) or not lacking else []
-    message = f"{label} has no {listing(lacking or [''], 'or')}, so the comparison has no row for that."
-    return [WarningRecord("not_in_every_fit", message)] if lacking else []
+    if len(rows) or not lacking:  # otherwise the missing estimate already explains the missing quantities
+        lacking += [key for key in keys if key not in set(rows["quantity"])]
+    if not lacking:
+        return []
+    message = f"{label} has no {listing(lacking, 'or')}, so the comparison has no row for that."
+    return [WarningRecord("not_in_every_fit", message)]
 
 
 def _mixed_conventions(table: pd.DataFrame) -> list[WarningRecord]:

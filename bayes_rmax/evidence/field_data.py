@@ -18,6 +18,7 @@ from ..inputs.quantities import make_input
 from ..inputs.values import read_numeric
 from ..support.errors import InputError, choose, located, warn, whole_number
 from ..support.interfaces import option
+from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, details, from_details, messages
 from ..tables.headers import among
 from ..tables.reading import read_table
@@ -107,7 +108,7 @@ def counts_of(data: pd.DataFrame) -> Counts:
 def _trend(table: Table, sampler: Sampler) -> FieldFit:
     data, warnings = count_table.read_counts(table)
     posterior, more = counts_of(data).fit(sampler)
-    r, error = float(f"{posterior['r'].mean():.4g}"), float(f"{posterior['r'].std():.3g}")
+    r, error = significant(posterior["r"].mean(), 4), significant(posterior["r"].std(), 3)
     if r <= 0:
         message = "The counts do not grow, so they say almost nothing as a lower bound on r_max."
         more.append(WarningRecord("counts_not_growing", message, keys=(Trend.section,)))

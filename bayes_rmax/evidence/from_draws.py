@@ -11,6 +11,7 @@ from ..inputs.keys import CORRELATIONS, number_of, quantity
 from ..inputs.quantities import make_input
 from ..inputs.suggestions import suggest_key
 from ..support.errors import InputError, listing, plain, warn
+from ..support.rounding import significant
 from ..support.warning_records import WarningRecord
 from .draw_sources import read_draws
 
@@ -33,7 +34,7 @@ def _margin(draws: np.ndarray) -> dict[str, Any] | float:
         return {"dist": "choice", "values": values.tolist(), "weights": counts.tolist()}
     farthest = special.ndtri(1 - max(5 / len(draws), 0.001))
     levels = special.ndtr(np.linspace(-farthest, farthest, _QUANTILES)).round(5)
-    values, tied = np.unique([float(f"{x:.8g}") for x in np.quantile(draws, levels)], return_inverse=True)
+    values, tied = np.unique([significant(x, 8) for x in np.quantile(draws, levels)], return_inverse=True)
     levels = (np.bincount(tied, levels) / np.bincount(tied)).round(5)
     return {"dist": "quantiles", "probabilities": levels.tolist(), "values": values.tolist()}
 

@@ -15,6 +15,7 @@ from ..inputs.prior_file import to_toml
 from ..support import stack
 from ..support.errors import InputError, warn
 from ..support.interfaces import option
+from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, details, messages
 from ..tables.headers import among
 from ..tables.numbers import Column, read_numbers
@@ -79,7 +80,7 @@ class MetaAnalysis:
         str
             TOML to paste into a prior file.
         """
-        return to_toml({"allometry": {"a_rt": float(f"{self.a_rt:.4g}"), "sigma_rt": float(f"{self.sigma_rt:.3g}")}})
+        return to_toml({"allometry": {"a_rt": significant(self.a_rt, 4), "sigma_rt": significant(self.sigma_rt, 3)}})
 
     def to_dict(self) -> dict[str, Any]:
         """The estimates, their intervals, the rows left out and the warnings, as plain data.

@@ -9,6 +9,7 @@ from scipy import optimize
 
 from ..demography import backend as xp
 from ..demography.backend import Array
+from ..inference.chains import MAX_R_HAT
 from ..inference.mixture import Mixture
 from ..inference.weights import effective_size, normalise
 from ..support import stack
@@ -122,7 +123,7 @@ def _importance(model: Model, draws: int, rng: np.random.Generator) -> np.ndarra
 
 def convergence_warnings(subject: str, r_hat: float, divergences: float) -> list[WarningRecord]:
     """A warning if the chains of a model disagree or diverged."""
-    if not (r_hat > 1.01 or divergences):
+    if not (r_hat > MAX_R_HAT or divergences):
         return []
     message = f"{subject} may not have converged: R-hat is {r_hat:.3f}, and {divergences} transitions diverged."
     return [WarningRecord("not_converged", message)]

@@ -13,6 +13,7 @@ from ..inputs.joint import JointPrior, correlations_in
 from ..inputs.keys import quantity
 from ..inputs.spec import read_spec
 from ..support.errors import InputError
+from ..support.rounding import significant
 
 __all__ = ["TOO_SKEWED", "best_section", "margin"]
 
@@ -25,20 +26,17 @@ _WIDE_SD_LOG = 2
 _Draws = Mapping[str, np.ndarray]
 
 
-def _rounded(value: float, digits: int = 5) -> float:
-    return float(f"{value:.{digits}g}")
-
-
 def margin(draws: np.ndarray, family: str) -> dict[str, Any]:
     """A distribution by its mean and sd. A lognormal's are those that keep the mean and sd of the logarithm."""
     mean, sd = draws.mean(), draws.std()
     if family == "lognormal":
         variance = np.log(draws).var()
         if variance > _WIDE_SD_LOG**2:
-            return {"dist": family, "median": _rounded(np.exp(np.log(draws).mean())), "sd_log": _rounded(variance**0.5)}
+            median = np.exp(np.log(draws).mean())
+            return {"dist": family, "median": significant(median, 5), "sd_log": significant(variance**0.5, 5)}
         mean = np.exp(np.log(draws).mean() + variance / 2)
         sd = mean * np.sqrt(np.expm1(variance))
-    return {"dist": family, "mean": _rounded(mean), "sd": _rounded(sd, 4)}
+    return {"dist": family, "mean": significant(mean, 5), "sd": significant(sd, 4)}
 
 
 def _families(key: str, draws: np.ndarray) -> list[str]:

@@ -115,7 +115,7 @@ def definitions(fit: Result, labels: Mapping[str, str] | None = None) -> str:
 
 def caption(fit: Result) -> str:
     """What a table of the estimates shows."""
-    run = "From a PyMC trace" if fit.is_from_trace else f"Engine {fit.settings.engine}, seed {fit.settings.seed}"
+    run = fit.how_drawn[0].upper() + fit.how_drawn[1:]
     text = f"Median (95% interval). {run}, {CONVENTIONS[fit.life.convention]}."
     if names := [name for name in fit.estimates if fit.evidence_in(name)]:
         text += "".join(f" The {each.title} is included in {', '.join(names)}." for each in fit.evidence_in(names[0]))

@@ -60,10 +60,18 @@ class Result:
         """Whether it may hold data that its priors do not."""
         return bool(self.prior_diagnostics.get(FROM_TRACE))
 
+    @property
+    def how_drawn(self) -> str:
+        """Where the draws came from, for a caption or the head of an export."""
+        settings = self.settings
+        return "from a PyMC trace" if self.is_from_trace else f"engine {settings.engine}, seed {settings.seed}"
+
     def priors(self) -> Population:
         """The priors, for another fit. They warn of any data that it would leave out."""
-        life, added = self.life, (_DATA_LEFT_OUT,) * self.is_from_trace
-        return replace(life, notes=life.notes + added, warnings=life.warnings + added) if added else life
+        life = self.life
+        if not self.is_from_trace:
+            return life
+        return replace(life, notes=(*life.notes, _DATA_LEFT_OUT), warnings=(*life.warnings, _DATA_LEFT_OUT))
 
     @property
     def recommendation(self) -> Recommendation:

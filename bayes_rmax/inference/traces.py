@@ -22,10 +22,11 @@ from .result import FROM_TRACE, Result
 
 __all__ = ["fit_of_trace"]
 
+_Arrays = Mapping[str, np.ndarray]
 _SAME_PRIORS = "Give the priors that build_model was given."
 
 
-def _inputs(life: Population, posterior: Mapping[str, np.ndarray]) -> dict[str, np.ndarray]:
+def _inputs(life: Population, posterior: _Arrays) -> dict[str, np.ndarray]:
     """The draws of each uncertain input, with the chains end to end."""
     if not life.prior.keys:
         raise InputError(f"no input has a distribution, so there is nothing to take from the trace. {_SAME_PRIORS}")
@@ -39,11 +40,11 @@ def _inputs(life: Population, posterior: Mapping[str, np.ndarray]) -> dict[str, 
     return {key: posterior[key].ravel().astype(float) for key in life.prior.keys}
 
 
-def _of_other_priors(life: Population, inputs: Mapping[str, np.ndarray], trace: Any) -> list[str]:
+def _of_other_priors(life: Population, inputs: _Arrays, posterior: _Arrays, constants: _Arrays) -> list[str]:
     """The inputs whose prior in the trace's model is not the one in `life`."""
-    posterior, constants, prior = stack.group(trace, "posterior"), stack.group(trace, "constant_data"), life.prior
-    other = [key for key, value in prior.fixed.items() if not np.allclose(posterior.get(key, value), value)]
-    other += [key for key, value in prior.fixed.items() if not np.allclose(constants.get(key, value), value)]
+    prior, other = life.prior, []
+    for group in (posterior, constants):
+        other += [key for key, value in prior.fixed.items() if not np.allclose(group.get(key, value), value)]
     scores = prior.correlate([np.ravel(posterior.get(f"{key}_z", np.nan)) for key in prior.keys])
     for key, score in scores.items():
         each, drawn = prior.priors[key], inputs[key]
@@ -51,16 +52,17 @@ def _of_other_priors(life: Population, inputs: Mapping[str, np.ndarray], trace: 
             other.append(key)
         elif not np.isnan(score).any():
             off = abs(each.from_score(score) - drawn) > 1e-3 * np.ptp(each.from_score(np.array([-2.0, 2.0]))) + 1e-12
-            other += [key] * bool(off.mean() > 0.01)  # the model's spline stands in less well for the far tails
+            if off.mean() > 0.01:  # the model's spline stands in less well for the far tails
+                other.append(key)
     return other
 
 
-def _check_estimate(life: Population, name: str, trace: Any) -> None:
+def _check_estimate(life: Population, name: str, constants: _Arrays) -> None:
     try:
         require(name, life)
     except EstimateUnavailable as reason:
         raise InputError(f"there is no {name} model, because {reason}. Name the estimate that was built.") from None
-    index = stack.group(trace, "constant_data").get(ESTIMATE_INDEX)
+    index = constants.get(ESTIMATE_INDEX)
     if index is not None and (built := ESTIMATES[int(index.item())]) != same_as(name, life):
         raise InputError(f'the trace is of the {built} model, and not of {name}. Give estimate="{built}".')
 
@@ -68,13 +70,13 @@ def _check_estimate(life: Population, name: str, trace: Any) -> None:
 @np.errstate(over="ignore", invalid="ignore")
 def fit_of_trace(life: Population, trace: Any, name: str, seed: int) -> Result:
     """A fit with one estimate. Its outputs are computed again, which checks that the trace is of these priors."""
-    posterior = stack.group(trace, "posterior")
+    posterior, constants = stack.group(trace, "posterior"), stack.group(trace, "constant_data")
     if not posterior:
         raise InputError(f"the {type(trace).__name__} has no posterior group. Give what pymc.sample returned.")
-    _check_estimate(life, name, trace)
+    _check_estimate(life, name, constants)
     inputs = _inputs(life, posterior)
     shape = posterior[life.prior.keys[0]].shape
-    if other := _of_other_priors(life, inputs, trace):
+    if other := _of_other_priors(life, inputs, posterior, constants):
         raise InputError(f"the trace was made with another prior for {some_of(other)}. {_SAME_PRIORS}", keys=other)
     values, possible, _ = evaluate(life.prior.fixed | inputs, life.plan, shape[0] * shape[1])
     checked = [key for key in ("r_max", "generation_time", "alpha_hat") if key in posterior]

@@ -13,6 +13,7 @@ from scipy import optimize, special, stats
 
 from ..support.errors import InputError
 from ..support.notices import quiet
+from ..support.rounding import significant
 from .distributions import make_prior
 from .parameters import parameters_of
 from .quantile_table import QuantileTable
@@ -89,10 +90,6 @@ def _functions(value: Any) -> _Functions:
     return _Functions(value.cdf, quantile, (float(lower), float(upper)))
 
 
-def _rounded(value: Any, digits: int = 9) -> float:
-    return float(f"{value:.{digits}g}")
-
-
 def _candidates(found: _Functions, ends: dict[str, float]) -> Iterator[dict[str, Any]]:
     """The member of each family that shares a few quantiles with the object."""
     low, median, high = found.quantile(np.array([0.025, 0.5, 0.975])).tolist()
@@ -122,7 +119,7 @@ def _candidates(found: _Functions, ends: dict[str, float]) -> Iterator[dict[str,
 
 def _named(found: _Functions, ends: dict[str, float], quantiles: np.ndarray) -> dict[str, Any] | None:
     for candidate in _candidates(found, ends):
-        table = {name: part if name == "dist" else _rounded(round(part, 14)) for name, part in candidate.items()}
+        table = {name: part if name == "dist" else significant(round(part, 14), 9) for name, part in candidate.items()}
         with suppress(ValueError):  # the candidate is not a distribution
             prior = make_prior("", Spec.model_validate(table), -math.inf, math.inf)
             allowed = 1e-5 * np.gradient(quantiles)
@@ -135,8 +132,8 @@ def _tabulated(found: _Functions, ends: dict[str, float]) -> dict[str, Any]:
     """Quantiles at even normal scores, and more of them wherever the curve between two is off."""
     scores = np.linspace(-5, 5, 41)
     for _ in range(12):
-        levels = np.array([_rounded(level, 12) for level in special.ndtr(scores)])
-        values, first = np.unique([_rounded(x, 12) for x in found.quantile(levels)], return_index=True)
+        levels = np.array([significant(level, 12) for level in special.ndtr(scores)])
+        values, first = np.unique([significant(x, 12) for x in found.quantile(levels)], return_index=True)
         usable = abs(values) < _LARGEST
         levels, values = levels[first][usable].tolist(), values[usable].tolist()
         between = (scores[:-1] + scores[1:]) / 2
@@ -163,7 +160,7 @@ def _table(value: Any) -> dict[str, Any]:
             raise ValueError("it has more than 1,000 whole values")
         values = np.arange(first, last + 1.0)
         return {"dist": "choice", "values": values, "weights": np.diff(found.cdf(values), prepend=0)}
-    ends = {name: _rounded(end, 12) for name, end in zip(("lower", "upper"), found.support, strict=True)}
+    ends = {name: significant(end, 12) for name, end in zip(("lower", "upper"), found.support, strict=True)}
     ends = {name: end for name, end in ends.items() if abs(end) < _LARGEST}
     return _named(found, ends, quantiles) or _tabulated(found, ends)
 

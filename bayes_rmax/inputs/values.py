@@ -10,6 +10,7 @@ import numpy as np
 
 from ..demography.inputs import MAX_AGE, ByAge, Names, Number, Option, Records
 from ..support.errors import InputError, about, choose, listing, plain, suggest
+from ..support.rounding import significant
 from ..tables.cells import VALUE_SYNTAX, read_number, read_value, tidy
 from .keys import FORMAT, INPUTS, KEYS, item_of, number_of
 from .objects import is_distribution, table_of
@@ -179,7 +180,7 @@ def rescaled(key: str, value: Any, factor: float) -> Any:
     if not (isinstance(value, float) and has_unit(key)):
         return value
     converted = {"rate": value / factor, "meanlog": value + math.log(factor)}
-    return float(f"{converted.get(split_key(key)[1] or key, value * factor):.12g}")
+    return significant(converted.get(split_key(key)[1] or key, value * factor), 12)
 
 
 def describe(value: Any) -> str:

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import stats
 
 from ..support.errors import printable
+from ..support.rounding import significant
 from ..support.warning_records import WarningRecord
 
 __all__ = ["LEVELS", "Part", "comment", "compare_with_draws", "growth_tolerance", "number_text", "rounded"]
@@ -30,7 +31,7 @@ def comment(text: str) -> list[str]:
 
 def rounded(value: Any) -> float:
     """A number as it is printed, so that the match reported is that of the printed numbers."""
-    return float(f"{value:.5g}")
+    return significant(value, 5)
 
 
 def number_text(value: Any) -> str:

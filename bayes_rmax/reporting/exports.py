@@ -44,12 +44,11 @@ def for_program(
     lines, found = _WRITERS[program](fit, name, **options)
     warnings = fit.fixed_rt_warnings(name) + [replace(warning, estimates=(name,)) for warning in found]
     trend = "".join(f", including the {each.title}" for each in fit.evidence_in(name))
-    run = "from a PyMC trace" if fit.is_from_trace else f"engine {fit.settings.engine}, seed {fit.settings.seed}"
     head = [
         f"For {PROGRAMS[program]}: {fit.life.name}",
         f"The {name} estimate{trend}; {CONVENTIONS[fit.life.convention]}.",
         glossary([name, *["rt"] * (program == "ss3" and name != "matrix")]),
-        f"bayes_rmax {fit.version}, {run}.",
+        f"bayes_rmax {fit.version}, {fit.how_drawn}.",
         *(f"Warning: {warning.message}" for warning in [*fit.warnings_without_fishing(name), *warnings]),
         *departures(fit.life, name),
         *_matrix_beside(fit, name),

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..support.errors import InputError
+from ..support.rounding import significant
 
 __all__ = [
     "Percent",
@@ -132,7 +133,7 @@ def _float(where: str, digits: str, percent: str, mark: str | None) -> float:
             "Use one decimal mark throughout, and no thousands separator."
         )
     value = float(digits.replace(",", "."))
-    return float(f"{value / 100:.15g}") if percent else value
+    return significant(value / 100, 15) if percent else value
 
 
 def read_number(where: str, cell: object, mark: str | None = None) -> float:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from ..support.errors import InputError, listing, one_or_more, plain, some_of, suggest
 from ..support.interfaces import advice, option
+from ..support.rounding import significant
 from ..support.warning_records import WarningRecord
 from .cells import decimal_mark, is_missing, read_number, shown
 from .headers import loose
@@ -84,7 +85,7 @@ def _size(table: Table, position: int, place: str, cell: Any, mark: str | None) 
         with suppress(ValueError):
             return datetime.fromisoformat(shown(cell)).replace(tzinfo=None)
     factor = 1.0 if "%" in str(cell) else conversion(table.head.titles[position], "").factor
-    return float(f"{read_number(place, cell.item() if hasattr(cell, 'item') else cell, mark) * factor:.12g}")
+    return significant(read_number(place, cell.item() if hasattr(cell, "item") else cell, mark) * factor, 12)
 
 
 def _meeting(table: Table, rows: list[Row], condition: _Condition) -> list[Row]:

@@ -1,7 +1,5 @@
 """Priors from another model's draws, against the distribution that made those draws."""
 
-import warnings
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -9,6 +7,8 @@ import xarray as xr
 
 import bayes_rmax as br
 from bayes_rmax.support import stack
+
+from ..helpers import codes_of
 
 NAMES = {"Linf": "growth.linf", "K": "growth.k", "age": "maturity.age"}
 TWO = {"Linf": "growth.linf", "K": "growth.k"}
@@ -21,10 +21,7 @@ def posterior(size=4000, seed=1):
 
 
 def codes(draws, names):
-    with warnings.catch_warnings(record=True) as found:
-        warnings.simplefilter("always", br.RmaxWarning)
-        br.priors_from_draws(draws, names)
-    return [each.message.code for each in found]
+    return codes_of(br.priors_from_draws, draws, names)
 
 
 def test_a_fit_has_the_margins_and_the_rank_correlations_of_the_draws():

@@ -1,13 +1,13 @@
 """A fit from a user's own trace, against a plain fit that is reweighted by the same likelihood."""
 
-import warnings
-
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 import bayes_rmax as br
 from bayes_rmax.support import stack
+
+from ..helpers import codes_of
 
 pytestmark = pytest.mark.slow
 CHANGES = {
@@ -42,13 +42,6 @@ def fit(life, trace):
     return br.from_trace(life, trace)
 
 
-def codes(function, *arguments, **options):
-    with warnings.catch_warnings(record=True) as found:
-        warnings.simplefilter("always", br.RmaxWarning)
-        function(*arguments, **options)
-    return {getattr(each.message, "code", None) for each in found}
-
-
 def test_it_is_a_plain_fit_reweighted_by_the_added_likelihood(life, fit):
     plain = br.fit(life, draws=40_000, estimates="rt_adjusted").draws()
     weights = plain["survival.adult"] ** 370 * (1 - plain["survival.adult"]) ** 30
@@ -65,8 +58,8 @@ def test_it_has_the_diagnostics_of_its_sampler(life, trace, fit):
     assert found["divergences"] == trace.sample_stats["diverging"].sum()
     assert 1 < found["r_hat"] < 1.02
     assert 200 < found["ess"] <= stack.chain_diagnostics(trace.posterior["r_max"].values)["ess"] * 1.01
-    assert "not_converged" in codes(br.from_trace, life, trace.isel(chain=[0]))
-    assert "from_trace" not in codes(br.from_trace, life, trace)
+    assert "not_converged" in codes_of(br.from_trace, life, trace.isel(chain=[0]))
+    assert "from_trace" not in codes_of(br.from_trace, life, trace)
 
 
 def test_it_saves_exports_plots_and_gives_risks(fit, tmp_path):
@@ -89,8 +82,8 @@ def test_it_saves_exports_plots_and_gives_risks(fit, tmp_path):
 def test_a_refit_from_its_priors_says_that_the_data_are_left_out(fit, cli):
     fit.save("fit.nc")
     life = br.load_fit("fit.nc").life_history
-    assert "data_left_out" in codes(br.fit, life)
-    assert "data_left_out" in codes(br.fit, br.load(life, {"maturity.age": 8}))
+    assert "data_left_out" in codes_of(br.fit, life)
+    assert "data_left_out" in codes_of(br.fit, br.load(life, {"maturity.age": 8}))
     assert "leave out any data" in str(br.scenarios(life, {"maturity.age": [8]}, workers=1).attrs["warnings"])
     for command in (["methods"], ["lambda-sensitivity"], ["sensitivity", "--workers", 1]):
         assert "leave out any data" in cli(*command, "fit.nc").err
