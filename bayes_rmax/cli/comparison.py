@@ -1,6 +1,5 @@
 """The command that lays fits side by side."""
 
-import warnings
 from typing import Annotated
 
 from typer import Argument, Option
@@ -8,7 +7,7 @@ from typer import Argument, Option
 import bayes_rmax as br
 
 from ..formatting.glossary import glossary
-from ..support.errors import InputError, RmaxWarning
+from ..support.errors import InputError
 from . import options as o
 from .terminal import records, say, show_json, show_table, write_frame, write_plot
 
@@ -72,6 +71,9 @@ def compare(
         say("Median (95% interval). A star marks the estimate that is recommended for its fit.")
     write_frame(table, out)
     if plot is not None:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RmaxWarning)  # the table has raised them
-            write_plot(br.plot_comparison(fits, (quantity or keys)[0], estimates=estimate), plot)
+        from ..inference.result import quantities_named
+        from ..reporting.fonts import with_fallback_fonts
+        from ..reporting.plot_tables import forest_of_fits
+
+        rows = table[table["quantity"] == quantities_named(quantity, table["quantity"])[0]]
+        write_plot(with_fallback_fonts(forest_of_fits)(rows, estimate is None, None), plot)

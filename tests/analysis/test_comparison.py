@@ -9,6 +9,7 @@ import pytest
 
 import bayes_rmax as br
 from bayes_rmax.formatting.text import CONVENTIONS
+from bayes_rmax.reporting import fonts
 
 
 @pytest.fixture(autouse=True)
@@ -97,3 +98,9 @@ def test_the_command_writes_a_table_and_a_figure(cli, fitted, tmp_path):
     assert "two or more" in cli("compare", "petrel", status=2).err
     assert "named twice" in cli("compare", "petrel", "petrel", status=2).err
     assert "2 times" in cli("compare", "petrel", "blacktip", "--label", "a", status=2).err
+
+
+def test_the_command_says_when_its_figure_cannot_show_a_label(cli, monkeypatch):
+    monkeypatch.setattr(fonts, "_family_with", lambda letter: None)
+    ran = cli("compare", "petrel", "white_shark", "--label", "bird", "--label", "ホ", "--plot", "both.png")
+    assert "No installed font" in ran.err
