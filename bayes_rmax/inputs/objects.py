@@ -67,7 +67,9 @@ def _of_pymc(variable: Any) -> _Functions:
     log_cdf, log_density = (pytensor.function([x], graph, mode="FAST_COMPILE") for graph in graphs)
 
     def cdf(x: Any) -> Any:
-        return np.exp(log_cdf(np.atleast_1d(x).astype(float)))
+        x = np.atleast_1d(x).astype(float)
+        # It is never below the value's own mass, though PyMC 5 gives 0 at the lower end of a DiscreteUniform.
+        return np.exp(np.fmax(log_cdf(x), log_density(x)) if is_whole else log_cdf(x))
 
     def quantile(probabilities: Any) -> Any:
         ends = np.full(np.size(probabilities), _LARGEST)

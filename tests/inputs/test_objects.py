@@ -7,6 +7,7 @@ import pytest
 from scipy import special, stats
 
 import bayes_rmax as br
+from bayes_rmax.inputs.objects import table_of
 from bayes_rmax.inputs.values import rescaled
 from bayes_rmax.support import stack
 from bayes_rmax.support.wrapping import unwrap
@@ -82,6 +83,25 @@ def test_pymc_distributions():
     for refused in (pm.Normal.dist(pm.Normal.dist(8, 1), 1), pm.Normal.dist([7, 8], 1)):
         with pytest.raises(br.InputError, match=f"{KEY} is a distribution that cannot be read"):
             given(refused)
+
+
+@pytest.mark.parametrize(
+    ("family", "parameters", "same"),
+    [
+        ("DiscreteUniform", (6, 8), stats.randint(6, 9)),
+        ("DiscreteUniform", (6, 7), stats.randint(6, 8)),
+        ("Binomial", (5, 0.4), stats.binom(5, 0.4)),
+        ("Poisson", (7,), stats.poisson(7)),
+        ("Geometric", (0.4,), stats.geom(0.4)),
+    ],
+)
+def test_a_discrete_pymc_distribution_keeps_the_mass_of_every_value(family, parameters, same):
+    with stack.quiet():
+        import pymc as pm
+
+    table = table_of(KEY, getattr(pm, family).dist(*parameters))
+    np.testing.assert_allclose(table["weights"], same.pmf(table["values"]), atol=1e-6)
+    assert sum(table["weights"]) == pytest.approx(1)
 
 
 @pytest.mark.slow
