@@ -4,6 +4,8 @@ from .analysis.m_at_age import mortality as mortality
 from .analysis.matrix import MatrixAnalysis as MatrixAnalysis
 from .analysis.matrix import matrix_analysis as matrix_analysis
 from .analysis.power import power_scaling as power_scaling
+from .analysis.projection import Projection as Projection
+from .analysis.projection import project as project
 from .analysis.removal import pbr as pbr
 from .analysis.risk import FishingRisk as FishingRisk
 from .analysis.risk import fishing as fishing
@@ -31,6 +33,8 @@ from .reporting.plot_life import plot_by_age as plot_by_age
 from .reporting.plot_life import plot_survival as plot_survival
 from .reporting.plot_risk import plot_critical_f as plot_critical_f
 from .reporting.plot_risk import plot_fishing_risk as plot_fishing_risk
+from .reporting.plot_status import plot_pbr as plot_pbr
+from .reporting.plot_status import plot_projection as plot_projection
 from .reporting.plot_tables import plot_forest as plot_forest
 from .reporting.plot_tables import plot_power_scaling as plot_power_scaling
 from .reporting.plot_tables import plot_tornado as plot_tornado

@@ -15,6 +15,7 @@ from ..demography.maturity import Maturity
 from ..demography.survival import Mortality
 from ..demography.traits import Traits
 from ..inference import plausibility, storage
+from ..inference.changes import with_changes
 from ..inference.estimate import Settings, describe_draws
 from ..inference.fitting import run_fit
 from ..inference.forward import evaluate, simulate_or_validate
@@ -31,6 +32,7 @@ __all__ = [
     "InputDraws",
     "as_fit",
     "at_means",
+    "changed_fit",
     "input_draws",
     "input_groups",
     "is_fit",
@@ -103,6 +105,13 @@ def open_fit(source: AnySource, settings: Settings | None = None) -> Result:
     if isinstance(found := unwrap(source), Result):
         return found
     return storage.load(found) if storage.is_saved_fit(found) else run_fit(resolve(found), settings or Settings())
+
+
+def changed_fit(source: AnySource, changes: Mapping[str, Any] | None) -> Result:
+    """`open_fit`, with changes by dotted key. A fit is not made again, so only [fishing] and [status] can change."""
+    if not is_fit(source):
+        return open_fit(resolve(unwrap(source), changes))
+    return with_changes(open_fit(source), changes) if changes else open_fit(source)
 
 
 def not_yet_raised(source: AnySource, warnings: Iterable[WarningRecord]) -> list[WarningRecord]:

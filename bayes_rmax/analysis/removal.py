@@ -1,14 +1,16 @@
 """Potential biological removal (Wade 1998)."""
 
-import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..api.fits import PriorsOrFit
-from ..demography.allometric_distributions import lognormal_parameters
-from ..demography.inputs import Number
+from ..demography.backend import Array
+from ..demography.status import Status
+from ..formatting.text import count_text
+from ..inference.changes import with_changes
 from ..inference.disagreement import (
     chance_text,
     chances_disagree,
@@ -17,36 +19,40 @@ from ..inference.disagreement import (
     disagreement,
     limits_disagree,
 )
-from ..inference.estimate import Settings, describe_draws
+from ..inference.estimate import describe_draws
 from ..inference.fitting import with_matrix
 from ..inference.result import Result
-from ..inference.sobol import stratified_scores
-from ..inputs.distributions import Prior
+from ..inputs.keys import quantity
+from ..inputs.population import Population
 from ..inputs.quantities import make_input
 from ..inputs.values import read_numeric
 from ..support.errors import InputError, warn
+from ..support.interfaces import advice, option
 from ..support.warning_records import WarningRecord, details, messages
-from .draws import not_yet_raised, open_fit, summarise
+from .draws import changed_fit, not_yet_raised, summarise
+from .status import COUNTS, StatusDraws, count_key, draw_status, gives, model_inputs, status_warnings
 
-__all__ = ["pbr"]
+__all__ = ["DEFAULT_R_MAX", "lacks_for_pbr", "pbr", "pbr_table"]
 
 DEFAULT_R_MAX = {"default_cetacean": 0.04, "default_pinniped": 0.12}
-_Z_20TH_PERCENTILE = 0.842
+_COUNTED = (
+    "PBR counts animals of both sexes aged 1 or more, killed by all human causes together. It takes the deaths to fall "
+    "on those ages alike, and is too high if they fall mostly on adults."
+)
+_SEABIRDS = (
+    "PBR was designed for marine mammals, and may be too high for other animals. In simulations of 12 types of "
+    "seabird, Richard and Abraham (2013) found that it tended to overestimate the deaths that a population can "
+    "sustain. To meet its aim, their PBR had to be multiplied by 0.17 to 0.61, with the lowest factors for slow "
+    "breeders such as albatrosses. No such factor is applied here."
+)
 
 
-_DEATHS = Number("a number of deaths", "", 0, ends="[]")
-
-
-def _against(deaths: Prior | float, allowed: np.ndarray, settings: Settings) -> dict[str, float]:
-    """The ratio of deaths to PBR, taking the two as independent."""
-    scores = settings.rng("deaths").permutation(
-        stratified_scores(np.size(allowed) if np.ndim(allowed) else settings.draws)
-    )
-    killed = np.full(len(scores), deaths) if isinstance(deaths, float) else deaths.from_score(scores)
+def _against(deaths: Array, allowed: Array) -> dict[str, float]:
+    """The ratio of deaths to PBR, and the probability that they exceed it."""
     with np.errstate(all="ignore"):
-        ratio = describe_draws(np.where(killed > 0, killed / allowed, 0.0))
+        ratio = describe_draws(np.where(deaths > 0, np.divide(deaths, allowed), 0.0))
     ends = {f"ratio_{key}": ratio[key] for key in ("q2.5", "median", "q97.5")}
-    return ends | {"p_exceeds": float(np.mean(killed > allowed))}
+    return ends | {"p_exceeds": float(np.mean(deaths > allowed))}
 
 
 def _disagreement(fit: Result, name: str | None, table: pd.DataFrame) -> list[WarningRecord]:
@@ -63,15 +69,13 @@ def _disagreement(fit: Result, name: str | None, table: pd.DataFrame) -> list[Wa
     alone, constrained = table.loc[["matrix", name], "median"]
     findings = []
     if limits_disagree(alone, constrained):
-        findings.append(contrast("The median PBR", f"{_count(alone)} animals a year", _count(constrained), name))
+        findings.append(
+            contrast("The median PBR", f"{count_text(alone)} animals a year", count_text(constrained), name)
+        )
     if "p_exceeds" in table:
         findings += on_chance("p_exceeds", "the deaths exceed PBR")
     findings = findings or on_chance("share_zero", "no removal is sustainable")
     return disagreement(fit, name, findings)
-
-
-def _count(animals: float) -> str:
-    return f"{animals:,.0f}" if animals >= 10 else f"{animals:.2g}"
 
 
 def _growth_assumed(fit: Result) -> list[WarningRecord]:
@@ -85,43 +89,141 @@ def _growth_assumed(fit: Result) -> list[WarningRecord]:
     return [WarningRecord("growth_assumed", message, ("dim",))]
 
 
+def lacks_for_pbr(life: Population) -> InputError | None:
+    """The error for the first input of PBR that [status] does not give, or None if it gives them all."""
+    count = count_key(life)
+    if count is None:
+        key, needs = COUNTS[0], f"the size of the population, as {' or '.join(COUNTS)}"
+    elif life.status and count in life.status.prior.fixed and not gives(life, Status.cv):
+        key, needs = Status.cv.key, f"the uncertainty of {count}, as {Status.cv.key}, which is 0 for a census"
+    elif not gives(life, Status.recovery_factor):
+        key, needs = Status.recovery_factor.key, f"{Status.recovery_factor.key}, which is usually 0.1 to 0.5"
+    else:
+        return None
+    either = f"Add it to [status], or give {option(key.partition('.')[2])}."
+    fix = advice(python=either, command_line=either, page="Add it.")
+    return InputError(f"PBR needs {needs}. {fix}", keys=[key], origin=life.origin)
+
+
+def _given_as_arguments(**arguments: Any) -> dict[str, Any]:
+    """The arguments that were given, by their keys in [status]. An error names the argument, and not a file."""
+    changes = {}
+    for name, value in arguments.items():
+        if value is not None:
+            kind = quantity(key := f"{Status.section}.{name}")
+            changes[key] = read_numeric(name, kind, value)
+            make_input(name, kind, changes[key], [])
+    return changes
+
+
+def _replacing_the_count(life: Population, changes: dict[str, Any]) -> dict[str, Any]:
+    """The changes, and the removal of the priors' own count and CV where a new count takes their place."""
+    outdated = [key for key in COUNTS if any(other in changes for other in COUNTS)]
+    outdated += [Status.cv.key] * any(isinstance(changes.get(key), dict) for key in COUNTS)
+    return {key: None for key in outdated if key in life.entries} | changes
+
+
+def _is_a_mammal(life: Population) -> bool:
+    return life.has_allometry and life.traits().allometry.is_of("mammals")
+
+
+def _notes(life: Population, drawn: StatusDraws) -> list[str]:
+    """What a reader must know of the limit: the animals that it counts, and for most of them, that it may be high."""
+    notes = [_COUNTED]
+    if count_key(life) == COUNTS[1]:
+        notes.append(
+            f"The breeding pairs stand for about {count_text(describe_draws(drawn.n_best)['median'])} such animals, "
+            "by the age structure of a steady population."
+        )
+    return notes if _is_a_mammal(life) else [*notes, _SEABIRDS]
+
+
+def pbr_table(fit: Result, estimate: str | None = None) -> tuple[pd.DataFrame, list[WarningRecord]]:
+    """PBR from the fit's own [status], and its warnings."""
+    if error := lacks_for_pbr(fit.life):
+        raise error
+    fit = with_matrix(fit)
+    asked = None if estimate is None else fit.pick(estimate)
+    wanted = fit.estimates if asked is None else dict.fromkeys([asked, "matrix"])
+    names = [name for name in wanted if name in fit.estimates]
+    leading = asked or fit.recommendation.estimate or fit.pick(None)
+    drawn = {name: draw_status(fit, *model_inputs(fit, name)) for name in names}
+    drawn |= dict.fromkeys(DEFAULT_R_MAX, drawn[leading])
+    rates = {name: fit.columns(name)["lambda_max"] - 1 for name in names} | DEFAULT_R_MAX
+    allowed = {
+        name: each.n_min * np.maximum(rates[name], 0) / 2 * each.status.recovery_factor for name, each in drawn.items()
+    }
+    frame = summarise(allowed, ["basis"])
+    frame["share_zero"] = [np.mean(np.less_equal(rate, 0)) for rate in rates.values()]
+    frame["median_R_max"] = [describe_draws(rate)["median"] for rate in rates.values()]
+    frame["n_min"] = [describe_draws(each.n_min)["median"] for each in drawn.values()]
+    status = drawn[leading].status
+    if status.deaths is not None:
+        rows = [_against(each.status.deaths, allowed[name]) for name, each in drawn.items()]
+        frame = frame.join(pd.DataFrame(rows, frame.index))
+    frame["abundance"] = [describe_draws(each.n_best)["median"] for each in drawn.values()]
+    frame["recovery_factor"] = describe_draws(status.recovery_factor)["median"]
+    narrow = [warning for name in names for warning in fit.fixed_rt_warnings(name)]
+    warnings = _disagreement(fit, asked or compared_with_matrix(fit), frame) + _growth_assumed(fit)
+    warnings += status_warnings(fit) + fit.model_warnings(*names) + narrow
+    frame.attrs = {
+        "warnings": messages(warnings),
+        "warning_details": details(warnings),
+        "notes": _notes(fit.life, drawn[leading]),
+        "relevant": [*names, *(DEFAULT_R_MAX if _is_a_mammal(fit.life) else ())],
+        "deaths": None if status.deaths is None else describe_draws(status.deaths),
+    }
+    return frame, warnings
+
+
 def pbr(
     source: PriorsOrFit,
-    abundance: float,
-    cv: float,
-    recovery_factor: float,
+    abundance: Any = None,
+    cv: Any = None,
+    recovery_factor: Any = None,
     *,
     estimate: str | None = None,
     deaths: Any = None,
+    breeding_pairs: Any = None,
+    changes: Mapping[str, Any] | None = None,
 ) -> pd.DataFrame:
-    """Potential biological removal (PBR): the number of animals that people may kill each year.
+    """Potential biological removal (PBR): the number of animals aged 1 or more that people may kill each year.
 
-    It is N_min · R_max/2 · F_r, where R_max = λ_max − 1 and F_r is the recovery factor.
-    N_min is the 20th percentile of a lognormal abundance, which is how the rule allows for the CV.
-    The interval is that of R_max. A draw that cannot grow allows no removal.
+    It is N_min · R_max/2 · F_r (Wade 1998), where R_max = λ_max − 1 and F_r is the recovery factor. N_min is the 20th
+    percentile of the count, which is how the rule allows for its uncertainty. A draw that cannot grow allows no
+    removal. For seabirds, this rule tends to allow too much (Richard and Abraham 2013).
+
+    The inputs come from `[status]`, and an argument takes the place of the key of the same name. Each may be a number,
+    a distribution, or text such as "120-300" or "20000 (15000-26000)".
 
     Parameters
     ----------
     source
         A `Fit`, the path of a saved fit, or priors, which are then fitted with the default settings.
     abundance
-        The estimated number of animals in the population.
+        The number of animals of both sexes aged 1 or more.
     cv
-        The coefficient of variation of that estimate, such as 0.3.
+        The coefficient of variation of a count that is a plain number, such as 0.3.
     recovery_factor
         F_r, above 0 and at most 1. A lower value is more cautious.
     estimate
         One estimate to use. By default, all of the fit's. The matrix-only one always stands beside the others, since
         the allometry assumes that the population can grow.
     deaths
-        Yearly deaths that people cause: a number, a distribution, or text such as "120-300" or "200 ± 40".
-        It adds their ratio to PBR, which is infinite where PBR is 0, and `p_exceeds`.
+        Yearly deaths that people cause. It adds their ratio to PBR, which is infinite where PBR is 0, and `p_exceeds`.
+    breeding_pairs
+        In place of `abundance`: the pairs, or females, that breed in a year. Each draw's life table turns them into
+        animals.
+    changes
+        Values to set by dotted key. On a fit, only those of `[fishing]` and `[status]` can change.
 
     Returns
     -------
     pandas.DataFrame
         A row for each of the fit's estimates, and for the default R_max of cetaceans and of pinnipeds.
         `attrs` has `warnings` and `warning_details`. If the estimates lead to different decisions, the first says so.
+        It also has `notes` on what the limit means, a summary of any `deaths`, and in `relevant` the rows that apply
+        to this animal: the defaults do only if its allometry is that of mammals.
 
     Examples
     --------
@@ -129,32 +231,12 @@ def pbr(
     >>> table = br.pbr(br.fit("petrel"), abundance=20_000, cv=0.3, recovery_factor=0.5)
     >>> table.loc[["rt_exact", "default_cetacean"], "median"].round().tolist()
     [275.0, 156.0]
+    >>> table = br.pbr(br.fit("petrel"), breeding_pairs="5000-7000", recovery_factor=0.1)
     """
-    if not 0 < abundance < 1e15:
-        raise InputError(f"abundance is {abundance:g}. Give a number of animals above 0.")
-    if not 0 <= cv <= 5:
-        raise InputError(f"cv is {cv:g}. Give a fraction from 0 to 5, such as 0.3 for 30%.")
-    if not 0 < recovery_factor <= 1:
-        raise InputError(f"the recovery factor is {recovery_factor:g}. Give a number above 0 and at most 1.")
-    notes: list[WarningRecord] = []
-    killed = None if deaths is None else make_input("deaths", _DEATHS, read_numeric("deaths", _DEATHS, deaths), notes)
-    fit = with_matrix(open_fit(source))
-    n_min = abundance * math.exp(-_Z_20TH_PERCENTILE * lognormal_parameters(1.0, cv)[1])
-    asked = None if estimate is None else fit.pick(estimate)
-    wanted = fit.estimates if asked is None else dict.fromkeys([asked, "matrix"])
-    names = [name for name in wanted if name in fit.estimates]
-    rates = {name: fit.columns(name)["lambda_max"] - 1 for name in names} | DEFAULT_R_MAX
-    allowed = {name: n_min * np.maximum(rate, 0) / 2 * recovery_factor for name, rate in rates.items()}
-    frame = summarise(allowed, ["basis"])
-    frame["share_zero"] = [np.mean(np.less_equal(rate, 0)) for rate in rates.values()]
-    frame["median_R_max"] = [describe_draws(rate)["median"] for rate in rates.values()]
-    frame["n_min"] = n_min
-    if killed is not None:
-        rows = [_against(killed, removals, fit.settings) for removals in allowed.values()]
-        frame = frame.join(pd.DataFrame(rows, frame.index))
-    narrow = [warning for name in names for warning in fit.fixed_rt_warnings(name)]
-    warnings = _disagreement(fit, asked or compared_with_matrix(fit), frame) + _growth_assumed(fit)
-    warnings += notes + fit.warnings_without_fishing(*names) + narrow
-    frame.attrs = {"warnings": messages(warnings), "warning_details": details(warnings)}
+    given = _given_as_arguments(
+        abundance=abundance, breeding_pairs=breeding_pairs, cv=cv, recovery_factor=recovery_factor, deaths=deaths
+    )
+    fit = changed_fit(source, changes)
+    table, warnings = pbr_table(with_changes(fit, _replacing_the_count(fit.life, given)), estimate)
     warn(not_yet_raised(source, warnings))
-    return frame
+    return table

@@ -14,23 +14,27 @@ from ..demography.fishing import FishedLifeTable
 from ..demography.life_table import LifeTable
 from ..demography.outputs import LIMITS, OUTPUTS
 from ..demography.selectivity import HIGHEST_F, AgeSlot, LengthSlot, Selectivity, Slot
+from ..demography.status import Status
 from ..demography.traits import Traits
 from ..formatting.glossary import glossary
 from ..inference.availability import NEEDS_FECUNDITY
+from ..inference.changes import with_changes
 from ..inference.disagreement import DEFAULT_RISK, DISAGREE, fishing_disagreement, largest_safe_f
 from ..inference.estimate import describe_draws
-from ..inference.fishing_outputs import RISKS, with_fishing
+from ..inference.fishing_outputs import RISKS
 from ..inference.fitting import NEGATIVE_GROWTH, with_matrix
 from ..inference.result import Result
-from ..inference.storage import is_old_fishing_warning
-from ..inputs.population import Population, resolve
-from ..support.errors import InputError, choose, plain, warn
+from ..inputs.population import Population
+from ..support.errors import InputError, choose, warn
+from ..support.rounding import round_step
 from ..support.warning_records import WarningRecord, details, messages
-from ..support.wrapping import unwrap
-from .draws import input_draws, is_fit, not_yet_raised, open_fit
+from .draws import changed_fit, input_draws, not_yet_raised
 
-__all__ = ["FishingRisk", "fishing", "other_warnings", "risk_curve", "typical_fishing"]
+__all__ = ["ALL_AGES_FISHED", "FishingRisk", "fishing", "other_warnings", "risk_curve", "typical_fishing"]
 
+ALL_AGES_FISHED = WarningRecord(
+    "all_ages_fished", "There is no [fishing] section, so every age is taken as fished.", keys=(Selectivity.section,)
+)
 _MAP_DRAWS = 500
 _MAP_STEPS = 12
 _CURVE_POINTS = 101
@@ -99,12 +103,6 @@ def _fished(fit: Result) -> list[str]:
     return [name for name, estimate in fit.estimates.items() if "f_crash" in estimate.draws]
 
 
-def _round_step(span: float, count: int) -> float:
-    """1, 2 or 5 times a power of ten, which cuts a span into at most `count` steps."""
-    power = 10 ** np.floor(np.log10(span / count))
-    return float(next(step for step in power * np.array([1, 2, 5, 10]) if step * count >= span))
-
-
 def risk_curve(fit: Result) -> pd.DataFrame:
     """The probability of each risk at each F, from 0 to where decline is nearly certain."""
     columns = {name: fit.columns(name) for name in _fished(fit)}
@@ -115,7 +113,7 @@ def risk_curve(fit: Result) -> pd.DataFrame:
         1.15 * (typical_fishing(fit.life).f or 0),
         0.01,
     )
-    step = _round_step(min(end, HIGHEST_F), 2 * _CURVE_POINTS)
+    step = round_step(min(end, HIGHEST_F), 2 * _CURVE_POINTS)
     grid = np.arange(0, min(end, HIGHEST_F) + step / 2, step).round(10)
     frames = []
     for name, draws in columns.items():
@@ -156,7 +154,7 @@ def _slots(fit: Result, name: str, form: type[Slot]) -> pd.DataFrame:
         span = (
             np.median(drawn.at_ages(np.array(span), lambda t: t.traits.growth.length(t.ages)), axis=1).clip(0).tolist()
         )
-    step = _round_step(span[1] - span[0], _MAP_STEPS)
+    step = round_step(span[1] - span[0], _MAP_STEPS)
     step = step if form.by_length else float(np.ceil(span[1] / _MAP_STEPS))
     ends = np.arange(span[0] // step * step, span[1], step).tolist()
     keys = form.signature()
@@ -184,28 +182,17 @@ def other_warnings(fit: Result) -> list[WarningRecord]:
 
     Draws that cannot grow have their own warning in terms of F, so the one in terms of steepness is left out.
     """
-    return [warning for warning in fit.warnings if warning.code not in (DISAGREE, NEGATIVE_GROWTH)]
+    shown = [warning for warning in fit.warnings if not warning.is_only_about(Status.section)]
+    return [warning for warning in shown if warning.code not in (DISAGREE, NEGATIVE_GROWTH)]
 
 
-def _with_changes(source: PriorsOrFit, changes: Mapping[str, Any]) -> Result:
-    """The fit under the fishing asked about, with no refit where there is one already."""
-    fit = open_fit(source) if is_fit(source) else None
-    life = resolve(fit.life if fit else unwrap(source), changes)
-    assumed = []
-    if not life.fishing:
-        life = resolve(life, {Selectivity.section: {}})
-        message = "There is no [fishing] section, so every age is taken as fished."
-        assumed = [WarningRecord("all_ages_fished", message, keys=(Selectivity.section,))]
-    if fit is None:
-        fit = open_fit(life)
-    elif others := [key for key in changes if plain(key).partition(".")[0] != Selectivity.section]:
-        message = f"is already fitted, so {others[0]} cannot change. Change only [fishing], or give the priors."
-        raise InputError(message, keys=others, origin=life.origin)
-    elif life is not fit.life:
-        current = [warning for warning in fit.warnings if not is_old_fishing_warning(warning)]
-        fit = with_fishing(replace(fit, life=life, warnings=current))
-    fit = with_matrix(fit)
-    return replace(fit, warnings=[*fit.warnings, *assumed])
+def _fit_with_fishing(source: PriorsOrFit, changes: Mapping[str, Any] | None) -> Result:
+    """The fit under the fishing asked about, which without a [fishing] section falls on every age."""
+    fit = changed_fit(source, changes)
+    if fit.life.fishing:
+        return with_matrix(fit)
+    fit = with_matrix(with_changes(fit, {Selectivity.section: {}}))
+    return replace(fit, warnings=[*fit.warnings, ALL_AGES_FISHED])
 
 
 def fishing(
@@ -227,7 +214,7 @@ def fishing(
         A `Fit`, the path of a saved fit, or priors, which are then fitted with the default settings. A fit is not made
         again.
     changes
-        Values to set by dotted key. On a fit, only those of `[fishing]` can change.
+        Values to set by dotted key. On a fit, only those of `[fishing]` and `[status]` can change.
     risk
         The accepted probability of overfishing or of decline, for which the largest F is found.
     estimate
@@ -250,7 +237,7 @@ def fishing(
     """
     if isinstance(risk, bool) or not isinstance(risk, int | float) or not 0 < risk < 1:
         raise InputError(f"risk is {risk!r}. Give a probability above 0 and below 1, such as 0.1 for 10%.")
-    fit = _with_changes(source, changes or {})
+    fit = _fit_with_fishing(source, changes)
     if not fit.life.has_fecundity:
         raise InputError(f"fishing limits need {NEEDS_FECUNDITY}. Add it.", origin=fit.life.origin)
     name, typical = fit.pick(estimate, "f_crash"), typical_fishing(fit.life)

@@ -1,4 +1,4 @@
-"""The commands that ask whether fishing or bycatch is sustainable."""
+"""The command that asks whether fishing or bycatch is sustainable."""
 
 import math
 from pathlib import Path
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _TABLES = ("limits", "today", "curve", "largest_f", "slots")
 
 
-def _lead(fit: "Fit", warnings: list[dict[str, Any]]) -> None:
+def say_lead(fit: "Fit", warnings: list[dict[str, Any]]) -> None:
     """Any disagreement between the estimates, and then which of them is recommended."""
     from ..inference.disagreement import DISAGREE
     from ..inference.recommendation import departures
@@ -95,15 +95,14 @@ def fishing(
 
     F is the fishing mortality. On a saved fit, --set can change [fishing], and nothing is fitted again.
     """
-    from ..inference.storage import is_saved_fit
     from ..tables.cells import read_number
 
     plots = {"risk.png": br.plot_fishing_risk, "critical_f.png": br.plot_critical_f}
     if out is not None:
         o.check_outputs(force, [source], others=[out / name for name in (*(f"{t}.csv" for t in _TABLES), *plots)])
-    level, saved = read_number("--risk", risk), is_saved_fit(source)
-    fit = o.quiet_fit_of(source, None if saved else changes, draws=draws, seed=seed)
-    result = br.fishing(fit, o.pairs("--set", changes) if saved else None, risk=level, estimate=estimate, by=by)
+    level = read_number("--risk", risk)
+    fit = o.quiet_fit_of(source, changes, draws=draws, seed=seed)
+    result = br.fishing(fit, risk=level, estimate=estimate, by=by)
     warn(from_details(result.warning_details))
     tables = {name: getattr(result, name) for name in _TABLES}
     if json:
@@ -112,55 +111,10 @@ def fishing(
         show_json(about | {name: records(table) for name, table in tables.items()})
     else:
         say(fit.life_history.name)
-        _lead(fit, result.warning_details)
+        say_lead(fit, result.warning_details)
         _show(result)
     if out is not None:
         for name, table in tables.items():
             write_frame(table, out / f"{name}.csv")
         for name, draw in plots.items():
             write_plot(draw(result), out / name)
-
-
-def pbr(
-    source: o.PriorOrFit,
-    abundance: Annotated[float, o.number("N", "The estimate of abundance.")],
-    cv: Annotated[float, o.number("CV", "Its coefficient of variation, such as 0.3.", "--cv")],
-    recovery_factor: Annotated[float, o.number("F", "The recovery factor F_r, above 0 and at most 1.")],
-    deaths: Annotated[
-        str | None,
-        Option(metavar="N", help="Yearly deaths to compare with it: a number, a range such as 120-300, or 200 ± 40."),
-    ] = None,
-    estimate: o.Estimate = None,
-    draws: o.Draws = None,
-    seed: o.Seed = None,
-    changes: o.Set = None,
-    json: o.Json = False,
-    out: o.OutTable = None,
-    force: o.Force = False,
-) -> None:
-    """Potential biological removal, with its interval."""
-    o.check_outputs(force, [source], out)
-    fit = o.quiet_fit_of(source, changes, draws=draws, seed=seed)
-    table = br.pbr(fit, abundance, cv, recovery_factor, estimate=estimate, deaths=deaths)
-    warn(from_details(table.attrs["warning_details"]))
-    if json:
-        show_json({row.pop("basis"): row for row in records(table)})
-    else:
-        _lead(fit, table.attrs["warning_details"])
-        say(
-            "Potential biological removal (PBR), in animals a year, is N_min × R_max/2 × F_r. The minimum abundance "
-            f"N_min is {table['n_min'].iloc[0]:,.0f}, R_max is lambda_max - 1, and F_r is the recovery factor."
-        )
-        say(glossary(list(table.index)))
-        show_frame(table[["median", "q2.5", "q97.5", "share_zero", "median_R_max"]])
-        say(
-            "N_min already allows for the CV of abundance, so the interval reflects R_max alone. share_zero is the "
-            "share of draws in which the population cannot grow, so that no removal is allowed."
-        )
-        if deaths is not None:
-            say("The ratio of deaths to PBR, and the probability that they exceed it.")
-            ratios = (
-                table[["ratio_median", "ratio_q2.5", "ratio_q97.5"]].astype(object).replace(float("inf"), "PBR is 0")
-            )
-            show_frame(ratios.assign(p_exceeds=table["p_exceeds"].map("{:.1%}".format)))
-    write_frame(table, out)

@@ -165,5 +165,5 @@ def export(
     o.check_outputs(force, [source], others=[out])
     result = o.quiet_fit_of(source, changes, draws=draws, seed=seed)
     fitted = unwrap(result)
-    warn(fitted.warnings_without_fishing(fitted.pick(estimate)))
+    warn(fitted.model_warnings(fitted.pick(estimate)))
     _print_or_write(br.export(result, to, estimate=estimate, nages=nages, sexes=sexes, shape=shape, match=match), out)

@@ -11,7 +11,7 @@ import typer
 from ..support.errors import InputError, RmaxWarning
 from ..support.interfaces import shown_in
 from ..support.version import __version__
-from . import analyses, batch, comparison, data, explore, fishing, fitting, sensitivity
+from . import analyses, batch, comparison, data, explore, fishing, fitting, sensitivity, status
 from .terminal import note
 
 __all__ = ["app", "main"]
@@ -31,7 +31,8 @@ for _command in (
     analyses.matrix,
     analyses.lambda_sensitivity,
     fishing.fishing,
-    fishing.pbr,
+    status.pbr,
+    status.project,
     data.allometry,
     data.field_data,
     data.priors_from_draws,

@@ -14,7 +14,7 @@ import bayes_rmax as br
 
 from ..support.errors import InputError, RmaxWarning, listing, warn
 from ..support.files import refuse_overwrite
-from ..support.wrapping import unwrap
+from ..support.wrapping import unwrap, wrap
 
 if TYPE_CHECKING:
     from ..api.fits import Fit
@@ -42,6 +42,18 @@ def _number(text: str) -> float:
         return read_number("", text)
     except InputError:
         raise BadParameter(f"{text!r} is not a number. Write one such as 25000 or 0.3.") from None
+
+
+def _value(text: str) -> str:
+    """A number as `_number` reads it, or else a range or a distribution, which the library reads."""
+    from ..tables.cells import is_distribution_text
+
+    return text if is_distribution_text(text) else repr(_number(text))
+
+
+def value(metavar: str, help: str, *names: str) -> Any:
+    """An option that takes a number, or any other value syntax."""
+    return Option(*names, metavar=metavar, help=help, parser=_value)
 
 
 def number(metavar: str, help: str, *names: str) -> Any:
@@ -151,18 +163,24 @@ def priors_of(source: str, changes: list[str] | None) -> "LifeHistory":
 
 
 def priors_or_fit(source: str, changes: list[str] | None, **settings: Any) -> "LifeHistory | Fit":
-    """Priors with any --set, or a saved fit, which no option can change."""
+    """Priors with any --set, or a saved fit, in which options can change only [fishing] and [status]."""
+    from ..inference.changes import needing_a_refit, with_changes
     from ..inference.storage import is_saved_fit
 
     if not is_saved_fit(source):
         return priors_of(source, changes)
-    if flags := [f"--{name}" for name in given(set=changes or None, **settings)]:
-        raise InputError(
-            f"{source}: is a saved fit, which {listing(flags)} cannot change. Give its prior file instead."
+    to_set = pairs("--set", changes)
+    refit = needing_a_refit(to_set)
+    if flags := [f"--{name}" for name in given(set=refit or None, **settings)]:
+        allowed = (
+            f" It is already fitted, so {refit[0]} cannot change, but [fishing] and [status] can." if refit else ""
         )
-    saved = br.load_fit(source)
-    warn(unwrap(saved).warnings)
-    return saved
+        raise InputError(
+            f"{source}: is a saved fit, which {listing(flags)} cannot change. Give its prior file instead.{allowed}"
+        )
+    saved = with_changes(unwrap(br.load_fit(source)), to_set)
+    warn(saved.warnings)
+    return wrap(br.Fit, saved)
 
 
 def fit_of(source: str, changes: list[str] | None, **settings: Any) -> "Fit":

@@ -60,6 +60,7 @@ class Number(Input):
     """A number with a physical range. `ends` says, in interval notation, whether that includes its ends.
 
     It may be a distribution unless it is `observed`. A `hidden` one is made by its form, and is no key.
+    `fix` is the advice for a value out of range, where it needs its own.
     """
 
     unit: str = ""
@@ -68,6 +69,7 @@ class Number(Input):
     ends: str = "(]"
     observed: bool = field(default=False, kw_only=True)
     hidden: bool = field(default=False, kw_only=True)
+    fix: str = field(default="", kw_only=True)
 
     def read(self, form: Any) -> Any:
         return form.values.get(self.key, self.default)

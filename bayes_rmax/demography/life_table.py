@@ -7,6 +7,7 @@ import numpy as np
 from . import backend as xp
 from .backend import Array
 from .caching import cached_property
+from .fecundity import Fecundity
 from .forms import Violation
 from .juveniles import AgeInterval, FirstYear, Juveniles
 from .survival import Mortality
@@ -129,6 +130,22 @@ class LifeTable:
     def tail_growth(self) -> Array | None:
         """The yearly rise of births past the last row, as a share of that row's births; None for no rise."""
         return self.traits.fecundity.rise(self.ages[-1] + self.offset)
+
+    @property
+    def animals_per_pair(self) -> Array:
+        """Animals of both sexes aged 1 or more in a steady population, for each female that breeds in a year.
+
+        It is 2 Σ l(x) / Σ l(x) b(x), where b(x) is the share that breeds. NumPy only.
+        """
+        traits = self.traits
+        alive = np.exp(self.log_survivorship) * self.within_lifespan(self.ages)
+        breeding = np.exp(self.log_survivorship_to_breeding) * self.share_breeding
+        if traits.has(Fecundity):
+            breeding = breeding * (traits.fecundity.litter(self.breeding_ages) > 0)
+        years_past_table = 1 / np.expm1(self.m[-1]) if traits.lifespan is None else 0.0
+        females = alive[1:].sum(axis=0) + alive[-1] * years_past_table
+        breeders = breeding.sum(axis=0) + breeding[-1] * years_past_table
+        return 2 * females / (breeders * Fecundity(traits.values, traits.plan).share_breeding_in_a_year)
 
     @cached_property
     def _adult_years(self) -> Array:

@@ -14,6 +14,7 @@ from .juveniles import FirstYear, Juveniles
 from .likelihoods import LIKELIHOODS, Allometry, Likelihood
 from .maturity import Maturity
 from .selectivity import Selectivity
+from .status import Status
 from .survival import Longevity, Mortality
 
 __all__ = ["PARTS", "Conventions", "Traits"]
@@ -39,6 +40,7 @@ PARTS: tuple[type[Form], ...] = (
     *(Conventions, Growth, Weight, Maturity, Fecundity, Mortality, Juveniles, FirstYear, Longevity),
     *LIKELIHOODS,
     Selectivity,
+    Status,
 )
 """Their order is that of the inputs, and so decides which random numbers each input gets."""
 

@@ -28,6 +28,7 @@ __all__ = [
     "LIMIT_WORDS",
     "ONE_LINE",
     "caption",
+    "count_text",
     "definitions",
     "diagnostics_table",
     "fit_notes",
@@ -81,6 +82,11 @@ def interval_text(summary: Mapping[str, float], layout: str = ONE_LINE, key: str
     style = _style(max(abs(median), min(abs(low), abs(high)), 0 if high in words else (high - low) / 10))
     middle, *ends = (words.get(value, f"{value:{style}}") for value in (median, low, high))
     return ("{}" if ends[0] == ends[1] else layout).format(middle, *ends)
+
+
+def count_text(animals: float) -> str:
+    """A number of animals, with decimals only where it is small."""
+    return f"{animals:,.0f}" if animals >= 10 else f"{animals:.2g}"
 
 
 def side_by_side(fit: Result, quantities: Iterable[str], layout: str = ONE_LINE) -> dict[str, dict[str, str]]:
@@ -195,8 +201,9 @@ def priors_table(life: Population) -> dict[str, tuple[str, str, str]]:
     entries = {
         key: value for key, value in with_taxon(life.entries).items() if key not in ("format", "name", *SECTIONS)
     }
-    for key in entries | life.whole_prior.priors:
-        prior, spread = life.whole_prior.priors.get(key), ""
+    priors = life.whole_prior.priors | (life.status.prior.priors if life.status else {})
+    for key in entries | priors:
+        prior, spread = priors.get(key), ""
         if prior is not None and not quantity(key).hidden:
             spread = "{:.4g} ({:.4g}, {:.4g})".format(*prior.from_score(np.array([0, -1.959964, 1.959964])))
         if spread or key in entries:

@@ -18,9 +18,9 @@ from .disagreement import fishing_disagreement
 from .estimate import Estimate, Settings, shares_text, varying
 from .forward import life_tables
 from .result import Result
-from .sobol import stratified_scores
+from .sobol import shuffled_scores
 
-__all__ = ["RISKS", "draw_fishing_inputs", "fishing_outputs", "with_fishing"]
+__all__ = ["RISKS", "draw_fishing_inputs", "fishing_outputs", "with_fishing", "without_fishing"]
 
 RISKS = ("p_overfishing", "p_decline")
 _IN_THE_INTERVAL = 0.025
@@ -34,7 +34,7 @@ def draw_fishing_inputs(
     plan, prior = life.fishing
     warnings: list[WarningRecord] = []
     streams = [settings.rng(key) for key in prior.keys]
-    latent = np.array([stream.permutation(stratified_scores(size)) for stream in streams]).reshape(-1, size)
+    latent = shuffled_scores(streams, size)
     while True:
         values = prior.values(latent)
         requirements = Traits(values, plan).part(Selectivity).requirements()
@@ -95,11 +95,26 @@ def _on_bounds(estimates: Mapping[str, Estimate]) -> list[WarningRecord]:
     return warnings
 
 
-def _fished(estimate: Estimate, life: Population, inputs: Mapping[str, Array]) -> Estimate:
-    """An estimate with the outputs and risks of the population's [fishing], in place of any that it had."""
-    assert life.fishing is not None
+def _unfished(estimate: Estimate, life: Population) -> Estimate:
+    """An estimate without the outputs and risks of any [fishing]."""
     kept = {*outputs_of(life.traits()), *life.prior.keys}
-    draws = {key: column for key, column in estimate.draws.items() if key in kept}
+    of_fishing = {*RISKS, *(f"share_{limit}_{bound}" for limit in LIMITS.values() for bound in ("zero", "capped"))}
+    diagnostics = {key: value for key, value in estimate.diagnostics.items() if key not in of_fishing}
+    diagnostics["mcse"] = {key: error for key, error in diagnostics["mcse"].items() if key in kept}
+    return replace(estimate, draws={k: v for k, v in estimate.draws.items() if k in kept}, diagnostics=diagnostics)
+
+
+def without_fishing(fit: Result) -> Result:
+    """A fit without the outputs, risks and warnings of the [fishing] that it was made with."""
+    estimates = {name: _unfished(each, fit.life) for name, each in fit.estimates.items() if "f_crash" in each.draws}
+    warnings = [warning for warning in fit.warnings if not warning.is_only_about(Selectivity.section)]
+    return replace(fit, estimates=fit.estimates | estimates, warnings=warnings)
+
+
+def _fished(estimate: Estimate, life: Population, inputs: Mapping[str, Array]) -> Estimate:
+    """An unfished estimate with the outputs and risks of the population's [fishing]."""
+    assert life.fishing is not None
+    draws = estimate.draws
     found = fishing_outputs(life, {key: column.ravel() for key, column in draws.items()}, inputs)
     extra: dict[str, Any] = {}
     if "r_fished" in found:
@@ -112,7 +127,7 @@ def _fished(estimate: Estimate, life: Population, inputs: Mapping[str, Array]) -
     extra = {key: float(share) for key, share in extra.items()}
     effective = min(estimate.diagnostics["ess"], len(found["f_crash"]))
     errors = {key: float(column.std() / np.sqrt(effective)) for key, column in found.items()}
-    before = {key: value for key, value in estimate.diagnostics.items() if key not in RISKS}
+    before = estimate.diagnostics
     every = draws | {key: column.reshape(draws["r_max"].shape) for key, column in found.items()}
     ordered = {key: every[key] for key in [*OUTPUTS, *every] if key in every}
     return replace(estimate, draws=ordered, diagnostics=before | extra | {"mcse": before["mcse"] | errors})
@@ -123,8 +138,8 @@ def with_fishing(fit: Result) -> Result:
     life = fit.life
     if life.fishing is None:
         return fit
-    warnings = [warning for warning in fit.warnings if not warning.is_only_about(Selectivity.section)]
-    warnings += [warning for warning in life.warnings if warning.is_only_about(Selectivity.section)]
+    fit = without_fishing(fit)
+    warnings = fit.warnings + [warning for warning in life.warnings if warning.is_only_about(Selectivity.section)]
     sizes = {name: each.draws["r_max"].size for name, each in fit.estimates.items() if "steepness" in each.draws}
     inputs = {}
     for size in sorted(set(sizes.values())):  # estimates of one size share their draws of [fishing]

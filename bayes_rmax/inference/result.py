@@ -9,8 +9,7 @@ import numpy as np
 
 from ..demography.likelihoods import Likelihood
 from ..demography.outputs import OUTPUTS
-from ..demography.selectivity import Selectivity
-from ..inputs.population import Population
+from ..inputs.population import OUTSIDE_THE_MODEL, Population
 from ..support.errors import InputError, choose, one_or_more
 from ..support.version import __version__
 from ..support.warning_records import WarningRecord, concerning, details, messages
@@ -125,9 +124,10 @@ class Result:
         likelihoods = likelihoods_of(same_as(name, self.life), traits)
         return {each.name: each.log_density(values[each.output]) for each in likelihoods}
 
-    def warnings_without_fishing(self, *names: str) -> list[WarningRecord]:
-        """The warnings that concern these estimates, for a result that [fishing] does not enter."""
-        return [each for each in concerning(self.warnings, *names) if not each.is_only_about(Selectivity.section)]
+    def model_warnings(self, *names: str) -> list[WarningRecord]:
+        """The warnings that concern these estimates, for a result that neither [fishing] nor [status] enters."""
+        found = concerning(self.warnings, *names)
+        return [each for each in found if not any(map(each.is_only_about, OUTSIDE_THE_MODEL))]
 
     def fixed_rt_warnings(self, name: str) -> list[WarningRecord]:
         """A warning for an estimate whose spread leaves out that of rT between populations."""

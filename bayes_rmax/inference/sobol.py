@@ -8,7 +8,7 @@ from scipy.stats import qmc
 
 from .blocks import in_blocks
 
-__all__ = ["REPLICATES", "SobolScores", "stratified_scores"]
+__all__ = ["REPLICATES", "SobolScores", "shuffled_scores", "stratified_scores"]
 
 REPLICATES = 16
 _CELLS = 2**30
@@ -17,6 +17,11 @@ _CELLS = 2**30
 def stratified_scores(count: int) -> np.ndarray:
     """Standard normal scores in order, one from the middle of each equal share."""
     return ndtri((np.arange(count) + 0.5) / count)
+
+
+def shuffled_scores(streams: Sequence[np.random.Generator], count: int) -> np.ndarray:
+    """`stratified_scores` in an independent order for each stream, one a row."""
+    return np.array([stream.permutation(stratified_scores(count)) for stream in streams]).reshape(-1, count)
 
 
 class SobolScores:

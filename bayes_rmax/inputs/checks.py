@@ -12,13 +12,14 @@ from ..demography.life_table import LifeTable
 from ..demography.likelihoods import Allometry
 from ..demography.maturity import AtAge, KnifeEdge, Maturity, OgiveByCoefficients
 from ..demography.selectivity import Selectivity
+from ..demography.status import Abundance, BreedingPairs, Status
 from ..demography.survival import Longevity
 from ..demography.traits import Traits
 from ..support.errors import ImpossibleInputs, InputError, listing
 from ..support.warning_records import WarningRecord
 from .joint import JointPrior
 
-__all__ = ["check_typical_animal", "length_unit", "unused_births"]
+__all__ = ["check_count", "check_typical_animal", "length_unit", "unused_births"]
 
 # Grams per cubic centimetre of body length. Eels and ribbonfish are near 0.001 and the stoutest
 # animals near 0.1, so a mix-up of grams and kilograms falls outside.
@@ -72,6 +73,15 @@ def check_typical_animal(traits: Traits) -> None:
                 f"{listing(keys)}: no whole age is fished, so the slot is empty. Widen it, or check its unit.",
                 keys=keys,
             )
+
+
+def check_count(prior: JointPrior) -> None:
+    """Refuse a count whose uncertainty is given twice."""
+    cv = Status.cv.key
+    for key in (Abundance.abundance.key, BreedingPairs.breeding_pairs.key):
+        if key in prior.priors and cv in (*prior.fixed, *prior.priors):
+            message = f"{key} is a distribution, which has its own uncertainty, and {cv} gives another. Remove {cv}"
+            raise InputError(f"{message}, or give the count as a plain number.", keys=[cv, key])
 
 
 def _may_be_a_giant(typical: Traits, name: str) -> bool:

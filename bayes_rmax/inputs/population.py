@@ -15,12 +15,13 @@ from ..demography.forms import Form, Plan
 from ..demography.likelihoods import TAXA, Allometry
 from ..demography.maturity import Maturity
 from ..demography.selectivity import Selectivity
+from ..demography.status import Status
 from ..demography.survival import EstimatedMortality, Mortality
 from ..demography.traits import Conventions, Traits
 from ..support.errors import InputError, located, plain
 from ..support.warning_records import WarningRecord, uncoded
 from ..support.wrapping import unwrap
-from .checks import check_typical_animal, length_unit, unused_births
+from .checks import check_count, check_typical_animal, length_unit, unused_births
 from .entries import Entries, flatten, nest, override, removals_of_nothing
 from .joint import JointPrior, correlations_in
 from .keys import INPUTS, SECTIONS, quantity
@@ -30,11 +31,14 @@ from .quantities import make_input
 from .side_effects import NO_EFFECT, nothing_to_remove, unused_changes
 from .values import items_of, split_key
 
-__all__ = ["Population", "build", "read_entries", "resolve", "with_taxon"]
+__all__ = ["OUTSIDE_THE_MODEL", "Population", "build", "read_entries", "resolve", "with_taxon"]
+
+OUTSIDE_THE_MODEL = (Selectivity.section, Status.section)
+"""The sections that change neither r_max nor the constraint."""
 
 
-class FishingInputs(NamedTuple):
-    """The plan with its selectivity, and the prior of the [fishing] section alone."""
+class SectionInputs(NamedTuple):
+    """The plan with the form of a section that is outside the model, and the prior of that section alone."""
 
     plan: Plan
     prior: JointPrior
@@ -45,8 +49,8 @@ class Population:
     """The entries as given, the forms that they choose, and their joint prior.
 
     It may lack a part: whatever needs one calls `require`. `origin` names it in messages.
-    Fishing changes nothing else, so it is kept out of `plan` and `prior`: it is in `fishing`, and
-    its inputs are in `whole_prior`.
+    [fishing] and [status] change nothing else, so they are kept out of `plan` and `prior`, and are in
+    `fishing` and `status`. `whole_prior` has every input that a fit draws, which includes those of [fishing].
     """
 
     entries: Entries
@@ -55,7 +59,8 @@ class Population:
     pins: Mapping[str, float]
     plan: Plan
     prior: JointPrior
-    fishing: FishingInputs | None
+    fishing: SectionInputs | None
+    status: SectionInputs | None
     whole_prior: JointPrior
     warnings: tuple[WarningRecord, ...]
 
@@ -162,19 +167,24 @@ def build(
         within = [pair for pair in correlations if pair.keys[0].partition(".")[0] in sections]
         return JointPrior({key: v for key, v in inputs.items() if key.partition(".")[0] in sections}, within)
 
-    prior = whole_prior = joint(SECTIONS)
+    prior = joint(SECTIONS)
+    check_count(prior)
     with np.errstate(all="ignore"):
         medians = prior.values(np.zeros(len(prior.keys)))
         typical = Traits({key: np.float64(value) for key, value in medians.items()}, plan)
         check_typical_animal(typical)
         warnings += [warning for form in typical.forms for warning in form.warnings()]
         warnings += unused_births(typical, prior) + length_unit(typical, entries.get("name", ""))
-    fishing = None
-    if Selectivity in plan.forms:
-        fishing = FishingInputs(plan, joint([Selectivity.section]))
-        prior = joint([section for section in SECTIONS if section != Selectivity.section])
-        plan = replace(plan, forms={part: form for part, form in plan.forms.items() if part is not Selectivity})
-    return Population(entries, origin, notes, pins, plan, prior, fishing, whole_prior, tuple(warnings))
+
+    def without(*parts: type[Form]) -> Plan:
+        return replace(plan, forms={part: form for part, form in plan.forms.items() if part not in parts})
+
+    fishing = SectionInputs(without(Status), joint([Selectivity.section])) if Selectivity in plan.forms else None
+    status = SectionInputs(without(Selectivity), joint([Status.section])) if Status in plan.forms else None
+    whole_prior = joint(set(SECTIONS) - {Status.section}) if status else prior
+    prior = joint(set(SECTIONS) - set(OUTSIDE_THE_MODEL)) if fishing else whole_prior
+    model = without(Selectivity, Status)
+    return Population(entries, origin, notes, pins, model, prior, fishing, status, whole_prior, tuple(warnings))
 
 
 def read_entries(source: object) -> tuple[Entries, str, list[WarningRecord]]:

@@ -12,6 +12,8 @@ __all__ = ["make_input"]
 
 
 def _suggested_fix(key: str, kind: Number, value: float) -> str:
+    if kind.fix:
+        return kind.fix
     is_a_fraction, may_be_percent = kind.highest <= 3 or "ratio" in key, 2 < value <= 100
     if is_a_fraction and may_be_percent:
         return f"Did you mean {value / 100:g}?"

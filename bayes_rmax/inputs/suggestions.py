@@ -25,6 +25,9 @@ OTHER_NAMES = {
     "survival.juvenile": "juvenile_survival",
     "survival.first_year": "first_year_survival pup_survival calf_survival s0",
     "growth.l0": "length_at_birth birth_length",
+    "status.abundance": "population population_size n_best nbest",
+    "status.breeding_pairs": "pairs breeding_females nesting_females",
+    "status.deaths": "bycatch catch removals fatalities",
 }
 """The names that papers use for some keys. By spelling alone, each would suggest the wrong key or none."""
 _KEY_FOR_NAME = {name: key for key, names in OTHER_NAMES.items() for name in names.split()}

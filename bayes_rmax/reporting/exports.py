@@ -49,7 +49,7 @@ def for_program(
         f"The {name} estimate{trend}; {CONVENTIONS[fit.life.convention]}.",
         glossary([name, *["rt"] * (program == "ss3" and name != "matrix")]),
         f"bayes_rmax {fit.version}, {fit.how_drawn}.",
-        *(f"Warning: {warning.message}" for warning in [*fit.warnings_without_fishing(name), *warnings]),
+        *(f"Warning: {warning.message}" for warning in [*fit.model_warnings(name), *warnings]),
         *departures(fit.life, name),
         *_matrix_beside(fit, name),
     ]
@@ -117,5 +117,5 @@ def export(
         text, warnings = _draws_as_csv(fit, name), fit.fixed_rt_warnings(name)
     else:
         text, warnings = for_program(fit, to, name, **options)
-    warn([*not_yet_raised(source, fit.warnings_without_fishing(name)), *warnings])
+    warn([*not_yet_raised(source, fit.model_warnings(name)), *warnings])
     return text

@@ -1,11 +1,14 @@
 """The methods paragraph of a report: what was done in this fit, with the source of each part."""
 
+from ..analysis.projection_inputs import lacks_for_projection
+from ..analysis.removal import lacks_for_pbr
 from ..analysis.risk import typical_fishing
 from ..demography import mortality
 from ..demography.fecundity import Fecundity
 from ..demography.juveniles import FirstYear, Juveniles
 from ..demography.likelihoods import TAXA, Allometry
 from ..demography.maturity import Maturity, Ogive
+from ..demography.status import BreedingPairs
 from ..demography.survival import EstimatedMortality, Longevity, Mortality
 from ..inference.estimate import LABELS
 from ..inference.result import Result
@@ -47,7 +50,7 @@ class Methods:
         self._fit, self._life, self._cited = fit, fit.life, set[str]()
         self._structured = [name for name in fit.estimates if name != "dim"]
         parts = self._model, self._mortality, self._estimates, self._allometry, self._evidence, self._reference_points
-        self.text = " ".join(sentence for part in (*parts, self._software) for sentence in part())
+        self.text = " ".join(sentence for part in (*parts, self._status, self._software) for sentence in part())
         self.references = [reference for short, reference in REFERENCES.items() if short in self._cited]
 
     def _cite(self, *works: str) -> str:
@@ -187,6 +190,22 @@ class Methods:
                 "F that takes the spawning potential ratio below SPR_MER, and decline an F at which the growth rate "
                 "at low density is below 0."
             )
+        return sentences
+
+    def _status(self) -> list[str]:
+        sentences = []
+        if not lacks_for_pbr(self._life):
+            sentences.append(
+                f"Potential biological removal {self._cite('Wade 1998')} used the 20th percentile of the count, and "
+                "λ_max − 1 of each draw as the maximum growth rate."
+            )
+        if self._structured and not lacks_for_projection(self._life, []):
+            sentences.append(
+                "Each draw was projected with females by age and Beverton-Holt recruitment, from the steady state that "
+                "a constant F holds at today's depletion of births."
+            )
+        if sentences and self._is_given(BreedingPairs.breeding_pairs.key):
+            sentences.append("Breeding pairs were converted to animals by the age structure of a steady population.")
         return sentences
 
     def _software(self) -> list[str]:

@@ -37,4 +37,6 @@ REFERENCES = {
     "Then et al. 2015": "Then, A. Y., Hoenig, J. M., Hall, N. G. and Hewitt, D. A. (2015). Evaluating the predictive "
     "performance of empirical estimators of natural mortality rate using information on over 200 fish species. ICES "
     "Journal of Marine Science 72: 82-92.",
+    "Wade 1998": "Wade, P. R. (1998). Calculating limits to the allowable human-caused mortality of cetaceans and "
+    "pinnipeds. Marine Mammal Science 14: 1-37.",
 }

@@ -30,6 +30,7 @@ from .exports import PROGRAMS, for_program
 from .figures import FIGURES, render
 from .methods import Methods
 from .plot_risk import draw_risk
+from .status_sections import pbr_section, recovery_section
 from .style import COLOURS, NAMES
 
 __all__ = ["export_text", "export_texts", "page", "report_paths", "write_report"]
@@ -48,6 +49,7 @@ _CAPTIONS = {
     ("mortality", ""): "Natural mortality at age.",
     ("survivorship", ""): "Survivorship from birth.",
 }
+_STATUS_SECTIONS = {"How many deaths can it take?": pbr_section, "When will it recover?": recovery_section}
 
 
 def report_paths(folder: PathLike) -> list[Path]:
@@ -85,8 +87,22 @@ def _fishing(fit: Result) -> dict[str, Any] | None:
         "lead": messages(fishing_disagreement(fit)),
         "text": advice.fishing_sentences(fit, name),
         "image": _image(ax),
+        "caption": "The chance of overfishing and of decline at each F.",
         "warnings": messages(relevant + fit.fixed_rt_warnings(name)),
     }
+
+
+def _status(fit: Result) -> dict[str, dict[str, Any]]:
+    """By title, the sections that [status] allows. One that lacks an input says which."""
+    sections: dict[str, dict[str, Any]] = {}
+    for title, make in _STATUS_SECTIONS.items() if fit.life.status else ():
+        try:
+            with shown_in("page"):
+                section = make(fit)
+            sections[title] = section._asdict() | {"image": _image(section.draw())}
+        except InputError as error:
+            sections[title] = {"lacks": reason_of(error)}
+    return sections
 
 
 def export_text(fit: Result, program: str, **options: str) -> str:
@@ -132,7 +148,7 @@ def page(fit: Result) -> str:
         headline=_outputs(fit, headline=True),
         others=_outputs(fit, headline=False),
         left_out=text.left_out(fit),
-        fishing=_fishing(fit),
+        sections=({"Is the fishing sustainable?": fishing} if (fishing := _fishing(fit)) else {}) | _status(fit),
         figures=_figures(fit),
         priors=text.priors_table(life),
         posteriors=text.side_by_side(fit, life.whole_prior.keys),

@@ -10,7 +10,7 @@ from ..inference.estimate import LABELS
 from ..inputs.keys import item_of, quantity
 from ..support.errors import printable
 
-__all__ = ["COLOURS", "NAMES", "NEUTRAL", "axes", "estimate_title", "label", "legend", "literal"]
+__all__ = ["COLOURS", "NAMES", "NEUTRAL", "axes", "estimate_title", "label", "legend", "literal", "spelled_out"]
 
 # From Okabe and Ito's colour-blind-safe palette.
 COLOURS = {"matrix": "#0072B2", "rt_adjusted": "#D55E00", "rt_exact": "#CC79A7", "dim": "#009E73"}
@@ -44,13 +44,14 @@ def label(key: str, convention: str | None = None, plan: Plan | None = None) -> 
     return kind.label + (unit + place if names else place + unit)
 
 
-def _spelled_out(labels: Sequence[str]) -> list[str]:
+def spelled_out(labels: Sequence[str]) -> list[str]:
+    """The meaning of each abbreviation in these labels."""
     return [words for short, words in _ABBREVIATIONS.items() if any(short in text for text in labels)]
 
 
 def estimate_title(name: str) -> str:
     """An estimate's name for the title of a plot that has no legend to spell it out."""
-    notes = ";\n".join(_spelled_out([NAMES[name]]))
+    notes = ";\n".join(spelled_out([NAMES[name]]))
     return f"{NAMES[name]} ({notes})" if notes else NAMES[name]
 
 
@@ -72,5 +73,5 @@ def axes(ax: Any, height: float = 4.0) -> Any:
 def legend(ax: Any, **options: Any) -> None:
     """A small legend, if anything has a label. Its title spells out the abbreviations in it."""
     if labels := ax.get_legend_handles_labels()[1]:
-        title = ("; " if options.get("ncols", 1) > 1 else "\n").join(_spelled_out(labels))
+        title = ("; " if options.get("ncols", 1) > 1 else "\n").join(spelled_out(labels))
         ax.legend(fontsize="small", edgecolor="none", title=title or None, title_fontsize="x-small", **options)

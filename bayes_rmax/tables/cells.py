@@ -12,6 +12,7 @@ __all__ = [
     "Percent",
     "as_superscript",
     "decimal_mark",
+    "is_distribution_text",
     "is_missing",
     "looks_numeric",
     "read_number",
@@ -110,6 +111,11 @@ def shown(cell: object) -> str:
 def looks_numeric(text: str) -> bool:
     """Whether a cell holds numbers, in any form, rather than words."""
     return _match(text) is not None or text.startswith("{")
+
+
+def is_distribution_text(text: str) -> bool:
+    """Whether text holds a range, a spread or a table, rather than one number or words."""
+    return looks_numeric(text) and not _SINGLE.fullmatch(tidy(text).strip())
 
 
 def _match(text: str) -> re.Match[str] | None:

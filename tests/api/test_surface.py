@@ -20,10 +20,12 @@ each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEAS
 def test_names_and_arguments(released):
     now = surface.python_names()
     for name, then in released["python"].items():
+        required = [parameter[0] for parameter in then if parameter[2] == "required"]
+        assert all(parameter[0] in required for parameter in now[name] if parameter[2] == "required"), name
+        as_called_then = [[*each[:2], "required"] if each[0] in required else each for each in now[name]]
         positional = [parameter for parameter in then if parameter[1] == "POSITIONAL_OR_KEYWORD"]
-        assert now[name][: len(positional)] == positional, name
-        assert all(parameter in now[name] for parameter in then), name
-        assert all(parameter in then for parameter in now[name] if parameter[2] == "required"), name
+        assert as_called_then[: len(positional)] == positional, name
+        assert all(parameter in as_called_then for parameter in then), name
 
 
 @each_release

@@ -22,6 +22,8 @@ PBR = "--abundance 9 --cv 0.1 --recovery-factor 1"
         *(("p.csv", f"{command} p.csv --out {{path}}") for command in ("methods", "mortality", "matrix", "batch")),
         ("p.csv", "lambda-sensitivity p.csv --out {path}"),
         ("p.csv", f"pbr p.csv {PBR} --out {{path}}"),
+        ("p.png", f"pbr p.png {PBR} --plot {{path}}"),
+        ("paths.csv", "project paths.csv --out {folder}"),
         ("p.csv", "batch other.csv --template p.csv --out {path}"),
         ("p.svg", "allometry p.svg --plot {path}"),
         ("fit.nc", "fit fit.nc --out {folder}"),

@@ -39,7 +39,9 @@ JSON_COMMANDS = [
     "mortality --estimator all",
     "matrix",
     "pbr --abundance 900 --cv 0.2 --recovery-factor 0.5 --deaths 5-9",
+    "pbr --breeding-pairs 900-1100",
     "fishing",
+    "project --f 0,0.1 --deaths 40 --years 30 --by-year 20 --probability 0.6 --shape 2.39 --process-sd 0.2",
 ]
 
 
@@ -52,6 +54,7 @@ def random_priors(seed):
         "sigma_rt": rng.choice([0, 0.1, 0.5]),
         "family": distribution,
     }
+    content["status"] = {"abundance": "800-1200", "recovery_factor": 0.5, "depletion": uniform(0.05, 1)}
     if rng.random() < 0.3:
         content["trend"] = {"r": rng.uniform(0, 0.1), "se": 0.03, "kind": rng.choice(["equal", "at_least"])}
     try:

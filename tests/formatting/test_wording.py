@@ -32,6 +32,7 @@ def assert_spelled_out(text):
         "fit white_shark --draws 100",
         "fishing white_shark --draws 100",
         f"pbr petrel {PBR} --draws 100",
+        f"project {ROOT}/examples/albatross.toml --draws 100",
         "methods blacktip --intervals --draws 50",
         "lambda-sensitivity petrel",
         "sensitivity petrel --draws 200 --set fishing.f=0.01",

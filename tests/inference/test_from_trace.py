@@ -75,6 +75,7 @@ def test_it_saves_exports_plots_and_gives_risks(fit, tmp_path):
     assert set(risk.today["estimate"]) == {"rt_adjusted"}
     assert risk.today["p_decline"].item() == pytest.approx((fit.draws()["f_crash"] < 0.06).mean(), abs=0.01)
     assert "matrix" not in br.pbr(again, 1000, 0.2, 0.5).index
+    assert br.project(again, {"status.depletion": 0.3}).start["estimate"].tolist() == ["rt_adjusted"]
     assert len(br.power_scaling(again))
     assert len(br.variance_shares(again))
 

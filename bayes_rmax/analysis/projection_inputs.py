@@ -1,0 +1,146 @@
+"""What a projection is asked, checked: its scenarios, its horizon and its aim."""
+
+from numbers import Real
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..demography.backend import Array
+from ..demography.inputs import Number
+from ..demography.selectivity import Selectivity
+from ..demography.status import Status
+from ..formatting.text import count_text
+from ..inference.availability import NEEDS_FECUNDITY
+from ..inference.estimate import Settings
+from ..inference.sobol import shuffled_scores
+from ..inputs.distributions import Prior
+from ..inputs.population import Population
+from ..inputs.quantities import make_input
+from ..inputs.values import read_numeric
+from ..support.errors import InputError, one_or_more, whole_number
+from ..support.interfaces import option
+from ..support.warning_records import WarningRecord
+from .projection_runs import Dynamics
+from .status import COUNTS, count_key, gives, missing
+
+__all__ = [
+    "MAX_SCENARIOS",
+    "MAX_YEARS",
+    "Aim",
+    "Scenario",
+    "lacks_for_projection",
+    "read_aim",
+    "read_dynamics",
+    "read_scenarios",
+    "todays_scenarios",
+]
+
+MAX_YEARS, MAX_SCENARIOS = 1000, 50
+_TARGET = Number("the target", "", 0, 1, fix="Give a share of unfished births, such as 0.5 for 50%.")
+_SHAPE = Number("the shape", "", 0, 20, fix="Give 1 for Beverton-Holt, or 2.39 as is usual for marine mammals.")
+_PROCESS_SD = Number("the sd of ln recruitment", "", 0, 3, "[]", fix="Give a value such as 0.3.")
+_PROBABILITY = Number("a probability", "", 0, 1, "()", fix="Give a value above 0 and below 1, such as 0.7 for 70%.")
+_KINDS = {"f": Selectivity.f, "deaths": Status.deaths}
+
+
+class Scenario(NamedTuple):
+    """A constant "f" or constant "deaths". `is_todays` says that the amount is the one in the priors."""
+
+    kind: str
+    amount: Prior | float
+    is_todays: bool = False
+
+    @property
+    def median(self) -> float:
+        """The amount, or the median of its distribution."""
+        return self.amount if isinstance(self.amount, float) else float(self.amount.from_score(0.0))
+
+    @property
+    def label(self) -> str:
+        """Its name in tables and plots."""
+        words = (
+            "{:.6g}".format if isinstance(self.amount, float) else "{:.3g}".format if self.kind == "f" else count_text
+        )
+        text = f"F = {words(self.median)}" if self.kind == "f" else f"{words(self.median)} deaths a year"
+        notes = ["today"] * self.is_todays
+        if not isinstance(self.amount, float):
+            notes.append("{} to {}".format(*map(words, self.amount.from_score(np.array([-1.959964, 1.959964])))))
+        return f"{text} ({', '.join(notes)})" if notes else text
+
+    def draws(self, size: int, settings: Settings) -> Array:
+        """The amount for each of `size` draws."""
+        if isinstance(self.amount, float):
+            return self.amount
+        return self.amount.from_score(shuffled_scores([settings.rng(self.kind)], size)[0])
+
+
+class Aim(NamedTuple):
+    """The chance with which the population must be at the target in a year."""
+
+    year: int
+    probability: float
+
+
+def _number(name: str, kind: Number, value: Any) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not np.isfinite(float(value)):
+        raise InputError(f"{name} is {value!r}, which is not a number. {kind.fix}")
+    made = make_input(name, kind, float(value), [])
+    assert isinstance(made, float)
+    return made
+
+
+def read_dynamics(target: Any, shape: Any, process_sd: Any) -> Dynamics:
+    """These three options, checked."""
+    return Dynamics(
+        _number("target", _TARGET, target),
+        _number("shape", _SHAPE, shape),
+        _number("process_sd", _PROCESS_SD, process_sd),
+    )
+
+
+def read_aim(by_year: Any, probability: Any, years: int) -> Aim | None:
+    """The aim, if one is given."""
+    if by_year is None and probability is None:
+        return None
+    if by_year is None or probability is None:
+        both = f"{option('by_year')} and {option('probability')}"
+        raise InputError(f"An aim needs both {both}, such as 40 and 0.7. Give the other too.")
+    year = whole_number("by_year", by_year, 1, MAX_YEARS)
+    if year > years:
+        raise InputError(f"by_year is {year}, but the projection ends in year {years}. Raise {option('years')}.")
+    return Aim(year, _number("probability", _PROBABILITY, probability))
+
+
+def read_scenarios(warnings: list[WarningRecord], **amounts: Any) -> list[Scenario]:
+    """A scenario for each value of `f` and of `deaths`. One that is given twice counts once."""
+    given = [(kind, value) for kind, values in amounts.items() for value in one_or_more(values)]
+    if len(given) > MAX_SCENARIOS:
+        raise InputError(f"There are {len(given)} scenarios, and the limit is {MAX_SCENARIOS}. Give fewer at a time.")
+    return list(
+        dict.fromkeys(
+            Scenario(kind, make_input(kind, _KINDS[kind], read_numeric(kind, _KINDS[kind], value), warnings))
+            for kind, value in given
+        )
+    )
+
+
+def todays_scenarios(life: Population) -> list[Scenario]:
+    """No deaths, and then today's F and today's deaths, where the priors give them."""
+    found = [Scenario("f", 0.0)]
+    for kind, section in (("f", life.fishing), ("deaths", life.status)):
+        if section and gives(life, _KINDS[kind]):
+            found.append(Scenario(kind, (section.prior.fixed | section.prior.priors)[_KINDS[kind].key], True))
+    return found
+
+
+def lacks_for_projection(life: Population, scenarios: list[Scenario]) -> InputError | None:
+    """The error for the first input that these scenarios need and the priors do not give, or None."""
+    if not life.has_fecundity:
+        return InputError(f"a projection needs {NEEDS_FECUNDITY}. Add it.", origin=life.origin)
+    if not gives(life, Status.depletion):
+        needs = f"a projection needs {Status.depletion.key}: births today, as a share of those with no fishing"
+        return missing(life, needs, Status.depletion.key, "0.3")
+    if count_key(life) is None and any(scenario.kind == "deaths" for scenario in scenarios):
+        needs = f"a projection of deaths needs the size of the population, as {' or '.join(COUNTS)}"
+        return missing(life, needs, COUNTS[0], "10000")
+    return None

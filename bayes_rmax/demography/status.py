@@ -1,0 +1,72 @@
+"""The population today: its size, its depletion, and the deaths that people cause."""
+
+from collections.abc import Collection
+
+from .forms import Form
+from .inputs import Number
+
+__all__ = ["Abundance", "BreedingPairs", "Status"]
+
+
+class Status(Form):
+    """What is known of the population today. It changes neither r_max nor the constraint."""
+
+    section = "status"
+    meaning = "the size of the population"
+    cv = Number(
+        "coefficient of variation of the count",
+        "",
+        0,
+        5,
+        "[]",
+        optional=True,
+        help="Of abundance or breeding pairs, where that is a plain number. Often 0.1 to 0.5, and 0 for a census.",
+        fix="Give a fraction, such as 0.3 for 30%.",
+    )
+    deaths = Number(
+        "number of deaths",
+        "animals a year",
+        0,
+        ends="[]",
+        optional=True,
+        help="Animals that people kill in a year, from all causes together, including those that are never seen.",
+    )
+    recovery_factor = Number(
+        "recovery factor",
+        "",
+        0,
+        1,
+        optional=True,
+        help="F_r of potential biological removal. It is usually 0.1 if endangered, and 0.5 if depleted or unknown.",
+        fix="Give a number above 0 and at most 1.",
+    )
+    depletion = Number(
+        "depletion",
+        "",
+        0,
+        1,
+        optional=True,
+        help="Births today, as a share of those with no fishing. 0.2 means that a fifth is left.",
+        fix="Give the share that is left, above 0 and at most 1, such as 0.2 for 20%.",
+    )
+
+    @classmethod
+    def is_implied(cls, given: Collection[str]) -> bool:
+        return cls is Status and any(key.partition(".")[0] == cls.section for key in given)
+
+
+class Abundance(Status):
+    """A count of animals."""
+
+    abundance = Number("abundance", "animals", 0, help="Animals of both sexes, aged 1 or more.")
+
+
+class BreedingPairs(Status):
+    """A count of the pairs, or females, that breed in a year."""
+
+    breeding_pairs = Number(
+        "number of breeding pairs",
+        "",
+        0,
+        help="The pairs, or females, that breed in one year. Give this or abundance.",
+    )
