@@ -1,10 +1,12 @@
 """The time from an edit on the explorer's page to its result: python -m benchmarks.explorer [SCREENSHOT]"""
 
+import os
 import re
 import shutil
 import statistics
 import subprocess
 import sys
+import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -23,25 +25,32 @@ def chromium() -> str | None:
 
 
 @contextmanager
-def explorer(*arguments: str) -> Iterator[tuple[str, Any]]:
-    """The address of a running explorer, and a browser."""
-    from playwright.sync_api import sync_playwright
-
-    command = [*COMMAND, "explore", "--no-browser", *arguments]
-    with subprocess.Popen(command, cwd=Path(__file__).parents[1], stderr=subprocess.PIPE, text=True) as server:
+def serving(state: str | Path, *arguments: str) -> Iterator[str]:
+    """The address of a running explorer, which keeps its saved work under `state`."""
+    command, settings = [*COMMAND, "explore", "--no-browser", *arguments], os.environ | {"XDG_STATE_HOME": str(state)}
+    root = Path(__file__).parents[1]
+    with subprocess.Popen(command, cwd=root, env=settings, stderr=subprocess.PIPE, text=True) as server:
         try:
             line = server.stderr.readline()
             address = re.search(r"http://\S+", line)
             assert address, line + server.stderr.read()
-            with sync_playwright() as playwright:
-                yield address[0], playwright.chromium.launch(executable_path=chromium(), args=_QUIET.split())
+            yield address[0]
         finally:
             server.terminate()
 
 
+@contextmanager
+def explorer(*arguments: str) -> Iterator[tuple[str, Any]]:
+    """The address of a running explorer with no saved work, and a browser."""
+    from playwright.sync_api import sync_playwright
+
+    with tempfile.TemporaryDirectory() as state, serving(state, *arguments) as address, sync_playwright() as playwright:
+        yield address, playwright.chromium.launch(executable_path=chromium(), args=_QUIET.split())
+
+
 def box(page: Any, key: str) -> Any:
     """A key's text box."""
-    return page.locator(f'.field[data-key="{key}"] .text')
+    return page.locator(f'[id="field-{key}"]')
 
 
 def _edit(page: Any, key: str, text: str) -> tuple[float, float]:
@@ -56,8 +65,8 @@ def _edit(page: Any, key: str, text: str) -> tuple[float, float]:
 if __name__ == "__main__":
     rows = []
     edits = {
-        "blacktip": ("survival.lifespan", "lower = 18, upper = 3{}"),
-        "white_shark": ("maturity.age", "lower = 12, upper = 17.{}"),
+        "blacktip": ("survival.lifespan", "18-3{}"),
+        "white_shark": ("maturity.age", "12-17.{}"),
     }
     for name, (key, pattern) in edits.items():
         with explorer(name) as (address, browser):
@@ -66,15 +75,8 @@ if __name__ == "__main__":
             page.wait_for_selector("#shown img")
             times = [_edit(page, key, pattern.format(digit)) for digit in range(2, 10)]
             rows.append([name, *(f"{statistics.median(column):.2f}" for column in zip(*times, strict=True))])
-            if sys.argv[1:]:
+            if sys.argv[1:] and name == "white_shark":
                 page.click("[data-pin=pin]")
-                _edit(
-                    page,
-                    *(
-                        ("survival.adult", "mean = 0.92, sd = 0.017")
-                        if name == "white_shark"
-                        else (key, "lower = 18, upper = 25")
-                    ),
-                )
+                _edit(page, "survival.adult", "0.92 (0.88-0.95)")
                 page.screenshot(path=sys.argv[1])
     print(machine(), markdown(["priors", "to the numbers (s)", "to the figure (s)"], rows), sep="\n\n")

@@ -14,20 +14,20 @@ from ..formatting.glossary import glossary
 from ..inference.disagreement import DISAGREE
 from ..inference.fitting import with_matrix
 from ..inference.result import Result
-from ..support.errors import warn, whole_number
+from ..support.errors import warn
 from ..support.progress import progress_bar
 from ..support.rounding import round_step
 from ..support.warning_records import WarningRecord, concerning, details, from_details, messages
 from . import projection_checks as checks
 from .draws import changed_fit, not_yet_raised
 from .projection_inputs import (
-    MAX_YEARS,
     Aim,
     Scenario,
     lacks_for_projection,
     read_aim,
     read_dynamics,
     read_scenarios,
+    read_years,
     todays_scenarios,
 )
 from .projection_runs import Dynamics, EstimateRuns
@@ -294,7 +294,7 @@ def project(
     """
     notes: list[WarningRecord] = []
     scenarios = read_scenarios(notes, f=f, deaths=deaths)
-    years = whole_number("years", years, 1, MAX_YEARS)
+    years = read_years(years)
     dynamics, aim = read_dynamics(target, shape, process_sd), read_aim(by_year, probability, years)
     fit = changed_fit(source, changes)
     result = projection_of(fit, scenarios or todays_scenarios(fit.life), years, dynamics, aim, estimate, tuple(notes))

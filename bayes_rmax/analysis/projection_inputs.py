@@ -1,5 +1,6 @@
 """What a projection is asked, checked: its scenarios, its horizon and its aim."""
 
+import re
 from numbers import Real
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from ..inputs.values import read_numeric
 from ..support.errors import InputError, one_or_more, whole_number
 from ..support.interfaces import option
 from ..support.warning_records import WarningRecord
+from ..tables.cells import split_list
 from .projection_runs import Dynamics
 from .status import COUNTS, count_key, gives, missing
 
@@ -32,6 +34,8 @@ __all__ = [
     "read_aim",
     "read_dynamics",
     "read_scenarios",
+    "read_years",
+    "split_scenarios",
     "todays_scenarios",
 ]
 
@@ -41,6 +45,7 @@ _SHAPE = Number("the shape", "", 0, 20, fix="Give 1 for Beverton-Holt, or 2.39 a
 _PROCESS_SD = Number("the sd of ln recruitment", "", 0, 3, "[]", fix="Give a value such as 0.3.")
 _PROBABILITY = Number("a probability", "", 0, 1, "()", fix="Give a value above 0 and below 1, such as 0.7 for 70%.")
 _KINDS = {"f": Selectivity.f, "deaths": Status.deaths}
+_MAY_BE_ONE_NUMBER = {"f": r"0,\d+", "deaths": r"[1-9]\d?,\d{3}"}
 
 
 class Scenario(NamedTuple):
@@ -96,6 +101,21 @@ def read_dynamics(target: Any, shape: Any, process_sd: Any) -> Dynamics:
         _number("shape", _SHAPE, shape),
         _number("process_sd", _PROCESS_SD, process_sd),
     )
+
+
+def read_years(years: Any) -> int:
+    """The last year, checked."""
+    return whole_number("years", years, 1, MAX_YEARS)
+
+
+def split_scenarios(kind: str, text: str) -> list[str]:
+    """The values of "f" or of "deaths" that are typed between commas."""
+    if re.fullmatch(rf"{_MAY_BE_ONE_NUMBER[kind]}|.*\d,0\d.*", text.strip()):
+        raise InputError(
+            f"{option(kind)} is {text!r}, which could be one number or a list. Write a number with a decimal point and "
+            "no thousands separator, or a list with a space after each comma."
+        )
+    return split_list(text) if text.strip() else []
 
 
 def read_aim(by_year: Any, probability: Any, years: int) -> Aim | None:

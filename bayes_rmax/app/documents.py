@@ -1,57 +1,88 @@
-"""What the form starts from: a shipped prior, an uploaded prior file or saved fit, or nothing."""
+"""What the form starts from: a starter, an example, or a prior file or saved fit of the user's."""
 
 import base64
 import binascii
+import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..inference import storage
 from ..inference.result import Result
 from ..inputs import prior_file
-from ..inputs.entries import Entries, flatten
+from ..inputs.entries import Entries, flatten, flatten_unfinished
+from ..inputs.keys import FORMAT
 from ..support.errors import InputError, choose, located, printable
 from ..support.files import decode, read_bytes
 from ..support.warning_records import WarningRecord
+from .fields import form_of, read_form
 
-__all__ = ["BLANK", "MAX_MEGABYTES", "Document", "from_argument", "from_upload", "shipped", "shipped_files"]
+__all__ = ["EMPTY", "MAX_MEGABYTES", "STARTERS", "Document", "from_argument", "from_text", "from_upload", "shipped"]
 
-BLANK = "blank"
 MAX_MEGABYTES = 32
+STARTERS = {
+    "shark": "Shark or ray",
+    "seabird": "Seabird",
+    "cetacean": "Whale or dolphin",
+    "pinniped": "Seal or sea lion",
+    "turtle": "Sea turtle",
+    "general": "Another animal",
+}
+_PLACEHOLDERS = "These values are placeholders. Replace each with your own, for females in good conditions."
 
 
 class Document(NamedTuple):
-    """Entries, with the text or the saved fit that they came from, and any warnings of reading it."""
+    """Entries, with the text or the saved fit that they came from, any warnings of reading it, and any advice."""
 
     origin: str
     entries: Entries
     text: str = ""
     fit: Result | None = None
     notes: tuple[WarningRecord, ...] = ()
+    advice: str = ""
+
+    def as_prior_file(self, entries: Entries) -> str:
+        """Its text with these entries, which may be unfinished, and with its comments."""
+        return prior_file.edited(self.text or f"format = {FORMAT}\n", {"format": FORMAT} | entries)
 
 
-def _from_text(content: bytes, origin: str) -> Document:
+EMPTY = Document("the form", {})
+
+
+def _form_can_hold(entries: Entries) -> bool:
+    """Whether the form gives back these unfinished entries, as it does those of a file that it wrote."""
+    with suppress(LookupError, TypeError, AttributeError):
+        held = read_form(form_of(entries)).entries
+        return all(held.get(key) == value for key, value in entries.items() if key != "format")
+    return False
+
+
+def from_text(content: bytes, origin: str) -> Document:
+    """A prior file. A value that cannot be read is left for its field to mark."""
     text, notes = decode(content, origin)
     parsed = prior_file.parse(text, origin)
     with located(origin):
-        return Document(origin, {"name": Path(origin).stem} | flatten(parsed), text, notes=tuple(notes))
+        try:
+            entries = flatten(parsed)
+        except InputError:
+            if not _form_can_hold(entries := flatten_unfinished(parsed)):
+                raise
+    return Document(origin, {"name": Path(origin).stem} | entries, text, notes=tuple(notes))
 
 
 def _from_fit(fit: Result) -> Document:
     return Document(fit.life.origin, fit.life.entries, fit=fit)
 
 
-def shipped_files() -> dict[str, Path]:
-    """The shipped priors and the starters, by name."""
-    by_taxon = {f"{taxon}_starter": prior_file.starter(taxon) for taxon in prior_file.STARTER_TAXA}
-    return prior_file.shipped() | by_taxon | {"starter": prior_file.starter()}
-
-
 def shipped(name: object) -> Document:
-    """A shipped prior, a starter or a blank form. No other name, and so no path, is taken."""
-    files = shipped_files()
-    if (chosen := choose("the prior", name, [*files, BLANK])) == BLANK:
-        return Document("the form", {})
-    return _from_text(files[chosen].read_bytes(), files[chosen].name)
+    """A starter or a shipped prior. No other name, and so no path, is taken."""
+    files = prior_file.shipped() | {taxon: prior_file.starter(taxon) for taxon in STARTERS}
+    chosen = choose("the prior", name, files)
+    document = from_text(files[chosen].read_bytes(), files[chosen].name)
+    if chosen not in STARTERS:
+        return document
+    trap = re.search(r"The usual trap:.*\n(#.*\n)*", document.text)
+    return document._replace(advice=" ".join([_PLACEHOLDERS, *(trap[0].replace("#", "").split() if trap else [])]))
 
 
 def from_argument(source: str) -> Document:
@@ -59,7 +90,7 @@ def from_argument(source: str) -> Document:
     if storage.is_saved_fit(source):
         return _from_fit(storage.load(source))
     origin = prior_file.read_prior_file(source)[1]
-    return _from_text(read_bytes(prior_file.prior_path(source), prior_file.MAX_MEGABYTES), origin)
+    return from_text(read_bytes(prior_file.prior_path(source), prior_file.MAX_MEGABYTES), origin)
 
 
 def from_upload(upload: Any) -> Document:
@@ -79,4 +110,4 @@ def from_upload(upload: Any) -> Document:
         raise InputError(f"{origin}: is larger than the limit of {prior_file.MAX_MEGABYTES} MB for a prior file.")
     if not content.strip():
         raise InputError(f"{origin}: is empty. Choose a prior file or a saved fit.")
-    return _from_text(content, origin)
+    return from_text(content, origin)

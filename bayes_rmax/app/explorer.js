@@ -1,93 +1,136 @@
-// Sends the form's changed fields, and shows what the server says of each. Text is only ever set as text.
-(() => {
-  let edits = 0;
-  let timer;
-  const results = document.getElementById("results");
-  const send = (name, value) => Shiny.setInputValue(name, value, { priority: "event" });
-  const read = (field) => [field.querySelector(".text").value, field.querySelector(".family")?.value ?? "value"];
-  const fields = () => [...document.querySelectorAll(".field")];
+// The page's link to the server: opening work, sending each edit, and keeping the form over a reload.
 
-  // A result is current only while it answers the last edit.
-  function markStale() {
-    const shown = document.querySelector("#estimates [data-edit]");
-    results.classList.toggle("stale", shown?.dataset.edit !== `${document.getElementById("fields")?.dataset.number}.${edits}`);
+const byId = (id) => document.getElementById(id);
+const send = (name, value) => Shiny.setInputValue(name, value, { priority: "event" });
+const STORED = "bayes_rmax work";
+let work = null; // where the form came from, the id under which it is saved, and whether it is worth saving
+let requests = 0;
+let edits = 0;
+let timer = null;
+const currentEdit = () => `${work?.number}.${edits}`;
+
+// A result is current only while it answers the last edit.
+function markStale() {
+  const shown = document.querySelector("#estimates [data-edit]");
+  const isStale = shown?.dataset.edit !== currentEdit();
+  byId("results").classList.toggle("stale", isStale);
+  const brief = isStale ? "Working…" : shown.dataset.brief;
+  if (byId("brief").textContent !== brief) byId("brief").textContent = brief;
+}
+
+function remember() {
+  try {
+    sessionStorage.setItem(STORED, JSON.stringify({ ...work, form, version: OUTLINE.version }));
+  } catch {} // the server's copy remains
+}
+
+function remembered() {
+  try {
+    return JSON.parse(sessionStorage.getItem(STORED));
+  } catch {
+    return null;
   }
+}
 
-  function sendForm() {
-    const changed = fields().filter((field) => String(read(field)) !== String(field.first));
-    send("form", {
-      number: Number(document.getElementById("fields").dataset.number),
-      edit: edits,
-      changed: Object.fromEntries(changed.map((field) => [field.dataset.key, read(field)])),
-    });
+function sendForm() {
+  clearTimeout(timer);
+  timer = null;
+  remember();
+  send("form", { number: work.number, edit: edits, keep: work.keep, form: structuredClone(form) });
+}
+
+function edited() {
+  edits += 1;
+  work.keep = true;
+  markStale();
+  clearTimeout(timer);
+  timer = setTimeout(sendForm, 150);
+}
+
+const sendAnyEdit = () => timer !== null && sendForm();
+const open = (what) => send("open", { ...what, number: (requests += 1) });
+
+function showChoices(isChoosing) {
+  byId("choices").hidden = !isChoosing;
+  byId("workspace").hidden = isChoosing;
+  byId("back").hidden = !work;
+  if (isChoosing) send("choosing", true);
+  (isChoosing ? document.querySelector("#choices h1") : byId("inputs")).focus({ preventScroll: true });
+  window.scrollTo(0, 0);
+}
+
+Shiny.addCustomMessageHandler("opened", ({ content, asked }) => {
+  if (!content) return showChoices(true);
+  const before = asked.reload && remembered()?.keep ? remembered() : null;
+  const keep = Boolean(before) || !(asked.start || asked.first);
+  work = { number: asked.number, id: content.id, start: asked.start, first: asked.first, keep, advice: before?.advice ?? content.advice };
+  drawForm(before?.version === OUTLINE.version ? before.form : content.form);
+  byId("advice").textContent = work.advice;
+  byId("status").textContent = content.others && !keep ? "Your earlier work is under Open." : "";
+  showChoices(false);
+  markStale();
+  sendForm();
+});
+Shiny.addCustomMessageHandler("marks", (marks) => work && marks.edit === currentEdit() && mark(marks));
+Shiny.addCustomMessageHandler("saved", ({ status }) => {
+  if (byId("status").textContent !== status) byId("status").textContent = status;
+});
+
+$(document).one("shiny:sessioninitialized", () => {
+  const before = remembered();
+  open(before ? { reload: true, id: before.id, start: before.start, first: before.first } : { first: true });
+});
+
+$(document).on("shiny:disconnected", () => {
+  for (const id of ["choices", "workspace"]) byId(id).inert = true;
+  byId("results").classList.add("stale");
+  byId("stopped").textContent = "The explorer has stopped. Start it again, and continue from your saved work under Open.";
+});
+
+function forget(id) {
+  if (!confirm(id === "all" ? "Delete all saved work from this computer?" : "Delete this work from this computer?")) return;
+  if (id === "all" || id === work?.id) {
+    work = null;
+    sessionStorage.removeItem(STORED);
   }
+  send("forget", id);
+  showChoices(true);
+}
 
-  new MutationObserver(() => {
-    const form = document.getElementById("fields");
-    if (form && !form.seen) {
-      form.seen = true;
-      for (const field of fields()) {
-        field.first = read(field);
-        field.typed = { [field.first[1]]: field.first[0] };
-      }
-      edits += 1;
-      sendForm();
-    }
-    markStale();
-  }).observe(document.body, { childList: true, subtree: true });
+function pin(isPinned) {
+  if (isPinned && (byId("results").matches(".stale") || !document.querySelector("#estimates table"))) return;
+  send("pin", isPinned);
+  document.querySelector("[data-pin=unpin]").hidden = !isPinned;
+  document.querySelector("[data-pin=pin]").focus();
+}
 
-  document.addEventListener("input", ({ target }) => {
-    const field = target.closest(".field");
-    if (!field) return;
-    const [text, family] = read(field);
-    if (target.matches(".family")) {
-      field.querySelector(".text").value = field.typed[family] || field.offers?.[family] || text;
-    } else {
-      field.typed[family] = text;
-    }
-    edits += 1;
-    markStale();
-    clearTimeout(timer);
-    timer = setTimeout(sendForm, target.matches("select") ? 0 : 150);
-  });
+document.addEventListener("click", (event) => {
+  const { dataset, id } = event.target;
+  if (dataset.field || dataset.group) {
+    event.preventDefault();
+    goTo(dataset);
+  }
+  if (dataset.start) open({ start: dataset.start });
+  if (dataset.resume) open({ id: dataset.resume });
+  if (dataset.forget) forget(dataset.forget);
+  if (dataset.pin) pin(dataset.pin === "pin");
+  if (id === "choose" || id === "back") showChoices(id === "choose");
+});
 
-  const mayLeave = () => fields().every((f) => String(read(f)) === String(f.first)) || confirm("Leave your changes?");
+byId("upload").addEventListener("change", ({ target }) => {
+  const file = target.files[0];
+  if (!file) return;
+  const reader = new FileReader();
+  reader.onload = () => open({ upload: { name: file.name, content: reader.result.split(",")[1] ?? "" } });
+  if (file.size > Number(target.dataset.limit)) open({ upload: { name: file.name, content: null } });
+  else reader.readAsDataURL(file);
+  target.value = "";
+});
 
-  document.addEventListener("change", ({ target }) => {
-    if (target.matches(".start") && target.value) {
-      if (mayLeave()) send("start", target.value);
-      target.value = "";
-    } else if (target.matches(".upload") && target.files.length) {
-      const file = target.files[0];
-      const reader = new FileReader();
-      reader.onload = () => send("upload", { name: file.name, content: reader.result.split(",")[1] ?? "" });
-      if (file.size > Number(target.dataset.limit)) send("upload", { name: file.name, content: null });
-      else if (mayLeave()) reader.readAsDataURL(file);
-      target.value = "";
-    }
-  });
-
-  document.addEventListener("click", ({ target }) => {
-    if (target.dataset.pin) send("pin", target.dataset.pin === "pin");
-  });
-
-  $(document).on("shiny:disconnected", () => {
-    results.classList.add("stale");
-    results.querySelector(".working").textContent = "The explorer has stopped. What you typed is still in the form.";
-  });
-
-  Shiny.addCustomMessageHandler("fields", ({ errors, previews }) => {
-    for (const field of fields()) {
-      const error = errors[field.dataset.key] ?? "";
-      const preview = previews[field.dataset.key] ?? {};
-      field.classList.toggle("bad", Boolean(error));
-      field.querySelector(".text").setAttribute("aria-invalid", Boolean(error));
-      field.querySelector(".problem").textContent = error;
-      for (let fold = field.closest("details"); error && fold; fold = fold.parentElement.closest("details")) fold.open = true;
-      field.offers = preview.offers ?? field.offers;
-      field.querySelector("polyline")?.setAttribute("points", (preview.outline ?? []).map(([x, y]) => `${x},${1 - y}`).join(" "));
-      const ends = field.querySelector(".picture span");
-      if (ends && ends.textContent !== (preview.ends ?? "")) ends.textContent = preview.ends ?? "";
-    }
-  });
-})();
+byId("options").addEventListener("input", ({ target }) => {
+  form.options[target.name] = target.value;
+  edited();
+});
+document.addEventListener("focusout", sendAnyEdit);
+window.addEventListener("pagehide", sendAnyEdit);
+new MutationObserver(markStale).observe(byId("estimates"), { childList: true });

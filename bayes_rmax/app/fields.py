@@ -1,120 +1,132 @@
-"""The form's fields, one for each key that the package defines: entries as typed text, and back."""
+"""Entries as the state of the page's form, and that state read back as entries."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..demography.inputs import Input, Names
+from ..demography.inputs import Names, Number, Records
 from ..inputs.distributions import Prior
-from ..inputs.entries import Entries, override
-from ..inputs.keys import INPUTS, KEYS, NUMBERS, SECTIONS, quantity
-from ..inputs.prior_file import value_text
+from ..inputs.entries import Entries, drop_correlations_of_fixed
+from ..inputs.keys import CORRELATIONS, INPUTS, TEXTS, quantity
+from ..inputs.population import with_taxon
 from ..inputs.quantities import make_input
-from ..inputs.spec import FAMILIES
 from ..inputs.values import items_of, read_entry
 from ..reporting.density import sketch
 from ..support.errors import InputError
-from ..support.warning_records import keys_overlap
+from ..support.rounding import significant
+from ..support.warning_records import WarningRecord, keys_overlap
+from .boxes import as_given, boxes_of, number_text, offers
+from .groups import FIELDS, GROUPS, way_of
 
-__all__ = ["AS_TYPED", "FIELDS", "Draft", "FieldText", "fields_at_fault", "read_form", "typed"]
-
-AS_TYPED = "value"
-"""The choice of distribution under which a field takes a number, a list or a value in any syntax that tables take."""
-_CORRELATION = Input("correlations", help='Correlations between this section\'s priors, such as [["linf", "k", -0.9]].')
-_TEXTS = {
-    "name": Input("name", help="The name of the population."),
-    "source": Input("source", help="Where the values come from."),
-}
-_ACROSS = Input("correlations", help='Correlations across sections, such as [["growth.k", "survival.m", 0.7]].')
-_OTHERS = _TEXTS | {"correlation": _ACROSS}
-FIELDS = {key: INPUTS.get(key) or _OTHERS.get(key, _CORRELATION) for key in KEYS if key != "format"}
-
-
-class FieldText(NamedTuple):
-    """A field's text, and the distribution chosen beside it."""
-
-    text: str
-    family: str = AS_TYPED
+__all__ = ["Draft", "fields_named", "form_of", "read_form"]
 
 
 class Draft(NamedTuple):
-    """The form's entries, the library's message at each bad field, and what to show beside each good one."""
+    """What the form holds.
+
+    In `entries`, a value that cannot be read stays as it was typed. `errors` has the library's message at each bad
+    field, `unfilled` the fields with an empty box that is needed, and `previews` what to show beside each good number.
+    """
 
     entries: Entries
     errors: dict[str, str]
+    unfilled: list[str]
     previews: dict[str, dict[str, Any]]
+    notes: list[WarningRecord]
+
+    @property
+    def is_ready(self) -> bool:
+        """Whether every field can be read by itself."""
+        return not self.errors and not self.unfilled
 
 
-def _short(text: str) -> str:
-    return re.sub(r"(?<=\d)\.0(?![\de])", "", text)
+def _state_of(key: str, value: Any) -> Any:
+    kind = FIELDS[key]
+    if isinstance(kind, Number):
+        return boxes_of(value)
+    if isinstance(kind, Records):
+        return [
+            {"name": row.get("name", "")} | {name: boxes_of(row.get(name, "")) for name in kind.fields} for row in value
+        ]
+    return number_text(value)
 
 
-def typed(key: str, value: Any) -> FieldText:
-    """An entry as its field shows it."""
-    if value is None or isinstance(value, str):
-        return FieldText(value or "")
-    if isinstance(FIELDS[key], Names):
-        return FieldText(", ".join(value))
-    if isinstance(value, dict) and value.get("dist") in FAMILIES:
-        parts = ", ".join(f"{name} = {value_text(part)}" for name, part in value.items() if name != "dist")
-        return FieldText(_short(parts), value["dist"])
-    return FieldText(_short(value_text(value)) if key in NUMBERS else value_text(value))
+def form_of(entries: Entries) -> dict[str, Any]:
+    """The state of the form. A key that the chosen way does not take is `kept` in view, so that none is dropped."""
+    ways = {name: way_of(group, entries) for name, group in GROUPS.items()}
+    taken = {key for name, way in ways.items() for key in GROUPS[name].ways[way].keys}
+    fields = {key: _state_of(key, value) for key, value in entries.items() if key in FIELDS}
+    return {"ways": ways, "kept": [key for key in fields if key not in taken], "fields": fields, "options": {}}
 
 
-def _offers(prior: Prior | float) -> dict[str, str]:
-    """About the same prior in each family, for the field to start from when another is chosen."""
-    if isinstance(prior, float):
-        half = 0.1 * (min(prior, 1 - prior) if 0 < prior < 1 else abs(prior) or 1)
-        ends = np.array([prior - half, prior, prior + half])
-    else:
-        ends = prior.from_score(np.array([-1.96, 0, 1.96]))
-    low, middle, high = (f"{end:.4g}" for end in ends)
-    sd = f"{np.ptp(ends) / 3.92:.2g}"
-    parts = {"mean": middle, "sd": sd, "median": middle, "mode": middle, "lower": low, "upper": high}
-    parts |= {"interval": f"[{low}, {high}]", "values": f"[{low}, {middle}, {high}]", "weights": "[1, 2, 1]"}
-    parts |= {"probabilities": "[0.025, 0.5, 0.975]"}
-    chosen = {family: names[:2] if len(names) > 3 else names for family, names in FAMILIES.items()}
-    return {AS_TYPED: middle} | {f: ", ".join(f"{n} = {parts[n]}" for n in names) for f, names in chosen.items()}
+def _as_given(key: str, state: Any) -> Any:
+    kind = FIELDS[key]
+    if isinstance(kind, Number):
+        return as_given(state)
+    if isinstance(kind, Records):
+        named = ({"name": row["name"]} if row["name"].strip() else {} for row in state)
+        return [
+            name | {field: as_given(row[field]) for field in kind.fields}
+            for name, row in zip(named, state, strict=True)
+        ]
+    if key in CORRELATIONS:
+        return [[text.strip() for text in row] for row in state]
+    return list(state) if isinstance(kind, Names) else state if key in TEXTS and state.strip() else state.strip()
 
 
-def _preview(key: str, value: Any) -> dict[str, Any]:
-    """Check each of an entry's numbers by itself, and picture it where it is one."""
+def _has_an_empty_box(given: Any) -> bool:
+    if isinstance(given, dict | list):
+        return not given or any(map(_has_an_empty_box, given.values() if isinstance(given, dict) else given))
+    return bool(given == "")
+
+
+def _preview(prior: Prior | float, value: Any, is_pictured: bool) -> dict[str, Any]:
+    if isinstance(prior, float) or not is_pictured:
+        return {"offers": offers(prior, value)}
+    low, high = (f"{significant(end, 3):,.10g}" for end in prior.from_score(np.array([-1.96, 1.96])))
+    ends = f"{value['dist']}: 95% from {low} to {high}"
+    return {"offers": offers(prior, value), "outline": sketch(prior), "ends": ends}
+
+
+def _previews(key: str, value: Any) -> dict[str, dict[str, Any]]:
+    """Check each of an entry's numbers by itself, and describe it."""
     items = items_of(key, value) if key in INPUTS else {}
-    made = {name: make_input(name, quantity(name), item, []) for name, item in items.items()}
-    if (prior := made.get(key)) is None:
-        return {}
-    ends = "" if isinstance(prior, float) else "{:.3g} to {:.3g}".format(*prior.from_score(np.array([-1.96, 1.96])))
-    return {"outline": sketch(prior), "ends": ends, "offers": _offers(prior)}
+    return {
+        name: _preview(make_input(name, quantity(name), item, []), item, name == key) for name, item in items.items()
+    }
 
 
-def _entry(key: str, field: FieldText) -> Any:
-    if field.family == AS_TYPED or key not in NUMBERS:
-        return read_entry(key, field.text if key in _TEXTS else field.text.strip())
-    return read_entry(key, f'{{ dist = "{field.family}", {field.text} }}')
-
-
-def read_form(start: Entries, changed: Mapping[str, FieldText]) -> Draft:
-    """The entries that the form started with, as its changed fields leave them. An emptied field removes its key."""
-    entries, errors, previews = dict(start), {}, {}
+def read_form(form: Mapping[str, Any]) -> Draft:
+    """The entries of the fields that the chosen ways take. An empty field is left out, unless its way needs it."""
+    ways = [GROUPS[name].ways[way] for name, way in form["ways"].items()]
+    active = {key for way in ways for key in way.keys} | set(form["kept"])
+    draft = Draft({key: {} for key in active if key not in FIELDS}, {}, [], {}, [])
     for key in FIELDS:
+        given = _as_given(key, form["fields"][key]) if key in active and key in form["fields"] else ""
+        if not given:
+            continue
+        draft.entries[key] = given
+        if _has_an_empty_box(given):
+            draft.unfilled.append(key)
+            continue
         try:
-            if key in changed and changed[key].text.strip():
-                entries[key] = _entry(key, changed[key])
-            elif key in changed:
-                entries.pop(key, None)
-            previews[key] = _preview(key, entries[key]) if key in entries else {}
+            draft.entries[key] = read_entry(key, given)
+            draft.previews.update(_previews(key, draft.entries[key]))
         except InputError as error:
-            errors[key] = str(error)
-    for section in SECTIONS:  # a section that may stand empty has an entry of its own, which its last field takes along
-        had, has = (any(key.partition(".")[0] == section and "." in key for key in e) for e in (start, entries))
-        if had and not has:
-            entries.pop(section, None)
-    return Draft(override(entries, {})[0], errors, previews)
+            draft.errors[key] = str(error)
+    supplied = with_taxon(draft.entries)
+    for key in dict.fromkeys(key for way in ways for key in way.required if key not in supplied):
+        draft.unfilled.append(key)
+        if key in active:
+            draft.entries[key] = [] if isinstance(FIELDS[key], Names | Records) else ""
+    if draft.is_ready:
+        draft.notes.extend(drop_correlations_of_fixed(None, draft.entries))
+    return draft
 
 
-def fields_at_fault(error: InputError, entries: Entries) -> list[str]:
-    """The fields that an error about several keys concerns: those that are filled, or else the first."""
-    named = list(dict.fromkeys(field for key in error.keys for field in FIELDS if keys_overlap(key, field)))
-    return [field for field in named if field in entries] or named[:1]
+def fields_named(keys: tuple[str, ...]) -> list[str]:
+    """The fields that hold these keys. A whole section names none."""
+    return list(
+        dict.fromkeys(field for key in keys for field in FIELDS if keys_overlap(key, field) and len(key) >= len(field))
+    )

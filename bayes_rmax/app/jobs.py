@@ -3,14 +3,23 @@
 import asyncio
 import threading
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
-from shiny import reactive
+from shiny import reactive, req
 
 from ..support.errors import InputError
 from ..support.progress import watch
 
-__all__ = ["JobResult", "LatestJob"]
+__all__ = ["JobResult", "LatestJob", "when_ready"]
+
+_Value = TypeVar("_Value")
+
+
+def when_ready(value: _Value | None, keep_last: bool = False) -> _Value:
+    """A value, if there is one yet. Otherwise whatever asked for it stops quietly, and runs again later."""
+    req(value is not None, cancel_output=keep_last)
+    assert value is not None
+    return value
 
 
 class _Superseded(Exception):

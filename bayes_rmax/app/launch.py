@@ -16,6 +16,7 @@ from ..support.errors import InputError, RmaxWarning
 from ..support.interfaces import shown_in
 from . import documents, layout, session
 from .guard import OwnPageOnly
+from .saved_work import SavedWork
 
 __all__ = ["launch"]
 
@@ -30,13 +31,13 @@ def _listen(port: int) -> socket.socket:
         raise InputError(f"--port {port} cannot be used ({reason}). Give another, or leave it out.") from None
 
 
-def launch(source: str, port: int, browser: bool, announce: Callable[[str], None]) -> None:
+def launch(source: str | None, port: int, browser: bool, announce: Callable[[str], None]) -> None:
     """Serve until interrupted. Port 0 takes any that is free, and `announce` is given the page's address."""
-    first = documents.from_argument(source)
+    first = None if source is None else documents.from_argument(source)
     warnings.simplefilter("ignore", RmaxWarning)  # the page shows them
     with _listen(port) as listener, suppress(KeyboardInterrupt):
         port = listener.getsockname()[1]
-        app = OwnPageOnly(App(layout.page(), partial(session.serve, first)), port)
+        app = OwnPageOnly(App(layout.page(), partial(session.serve, first, SavedWork())), port)
         limit = 2 * documents.MAX_MEGABYTES * 2**20
         server = uvicorn.Server(
             uvicorn.Config(app, log_level="warning", ws_max_size=limit, timeout_graceful_shutdown=2)

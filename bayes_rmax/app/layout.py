@@ -1,131 +1,123 @@
-"""The page's fixed parts, and the form."""
+"""The page's fixed parts. Its script draws the form from the outline."""
 
+import json
 from pathlib import Path
 from typing import Any
 
 from shiny import ui
 
-from ..demography.fecundity import Fecundity
-from ..demography.inputs import ByAge, Input, Names, Number, Option, Records
-from ..demography.likelihoods import Allometry
-from ..demography.maturity import Maturity
-from ..demography.selectivity import Selectivity
-from ..demography.survival import Mortality
-from ..inputs.keys import SECTIONS, TEXTS
-from ..inputs.spec import FAMILIES
-from .documents import BLANK, MAX_MEGABYTES, Document, shipped_files
-from .fields import AS_TYPED, FIELDS, typed
+from ..inputs import prior_file
+from . import documents
+from .outline import outline
+from .saved_work import Summary
+from .terms import OPTIONS
 from .views import VIEWS
 
-__all__ = ["form", "page"]
+__all__ = ["page", "saved_work"]
 
 tags = ui.tags
-_NEEDED = (Maturity.section, Fecundity.section, Mortality.section, Allometry.section)
 _HERE = Path(__file__).parent
+_SCRIPTS = ("controls.js", "form.js", "explorer.js")
 
 
-def _select(choices: dict[str, str], chosen: str, role: str, label: str) -> Any:
-    options = [
-        tags.option(text, value=value, selected="" if value == chosen else None) for value, text in choices.items()
+def _button(words: Any, style: str = "outline-primary", **attributes: Any) -> Any:
+    return tags.button(words, type="button", class_=f"btn btn-{style}", **attributes)
+
+
+def saved_work(pieces: list[Summary], folder: Path) -> Any:
+    """The list of saved work, with the buttons that continue it and delete it."""
+    if not pieces:
+        return None
+    rows = [
+        tags.li(
+            _button(piece.name, data_resume=piece.id),
+            tags.span(f"{piece.changed:%Y-%m-%d %H:%M}", class_="quiet"),
+            _button("Delete", "link btn-sm", data_forget=piece.id, aria_label=f"Delete {piece.name}"),
+        )
+        for piece in pieces
     ]
-    return tags.select(options, {"class": f"form-select form-select-sm {role}", "aria-label": label})
-
-
-def _controls(key: str, kind: Input, value: Any) -> list[Any]:
-    text, family = typed(key, value)
-    default = "" if kind.default is None else typed(key, kind.default).text
-    if isinstance(kind, Option) and not isinstance(kind, Names):
-        blank = {"": f"({default})" if default else ""}
-        return [_select(blank | {choice: choice for choice in kind.choices}, text, "text", key)]
-    about: dict[str, Any] = {
-        "class": "form-control form-control-sm text",
-        "aria-label": key,
-        "placeholder": default,
-        "spellcheck": "false",
-    }
-    if isinstance(kind, Records | Names) or key == TEXTS[1]:
-        return [tags.textarea(text, about, rows=max(2, text.count("\n") + 1 + text.count("{")))]
-    box = tags.input(about, type="text", value=text)
-    if not isinstance(kind, Number) or kind.observed:
-        return [box]
-    plain = {AS_TYPED: "value or list" if isinstance(kind, ByAge) else "value"}
-    return [_select(plain | {name: name for name in FAMILIES}, family, "family", f"distribution of {key}"), box]
-
-
-def _field(key: str, value: Any) -> Any:
-    kind = FIELDS[key]
-    unit = f" ({kind.unit})" if isinstance(kind, Number) and kind.unit else ""
-    choices = f" Some of: {', '.join(kind.choices)}." if isinstance(kind, Names) else ""
-    if isinstance(kind, Records):
-        choices = " As [{ " + ", ".join(f"{name} = …" for name in ("name", *kind.fields)) + " }, …]."
-    picture = tags.div(
-        tags.svg(ui.Tag("polyline"), viewBox="-0.05 -0.1 1.1 1.2", preserveAspectRatio="none"), tags.span()
-    )
     return tags.div(
-        {"class": "field", "data-key": key},
-        tags.div(tags.strong(kind.label[0].upper() + kind.label[1:] + unit), tags.code(key), class_="title"),
-        tags.div(
-            *_controls(key, kind, value),
-            picture.add_class("picture") if isinstance(kind, Number) else None,
-            class_="controls",
+        tags.h2("Continue your saved work"),
+        tags.ul(rows, class_="saved"),
+        tags.p(f"It is kept only on this computer, in {folder}.", class_="quiet"),
+        _button("Clear all saved work", "outline-danger btn-sm", data_forget="all"),
+    )
+
+
+def _choices() -> Any:
+    examples = {name: documents.shipped(name).entries["name"] for name in prior_file.shipped()}
+    return tags.main(
+        tags.h1("How fast can the population grow?", tabindex="-1"),
+        tags.p(
+            "Give what is known of an animal's maturity, births and survival. You get its maximum growth rate (r_max) "
+            "with an interval, and from that, fishing limits, a bycatch limit and the years to recovery."
         ),
-        tags.div(kind.help + choices, class_="help"),
-        tags.div(class_="problem", role="alert"),
+        _button("Back to the form", "outline-secondary btn-sm", id="back", hidden=""),
+        tags.div(ui.output_ui("refusal"), role="alert"),
+        tags.h2("Start with your kind of animal"),
+        tags.div([_button(words, "primary", data_start=name) for name, words in documents.STARTERS.items()]),
+        tags.h2("Or look at a published example"),
+        tags.div([_button(words, data_start=name) for name, words in examples.items()]),
+        tags.h2(tags.label("Or upload a prior file or a saved fit", {"for": "upload"})),
+        tags.input(type="file", id="upload", class_="form-control", data_limit=documents.MAX_MEGABYTES * 2**20),
+        ui.output_ui("saved_work"),
+        id="choices",
+        hidden="",
     )
 
 
-def form(document: Document, number: int) -> Any:
-    """A field for every key, by section. Those that the document does not use are folded away."""
-    sections = []
-    for section in (*SECTIONS, ""):
-        keys = [key for key in FIELDS if key.rpartition(".")[0] == section]
-        keys.sort(key=lambda key: key != Selectivity.f.key)  # the one that most people come for
-        used = [key for key in keys if key in document.entries]
-        rest = [_field(key, None) for key in keys if key not in used]
-        others = tags.details(tags.summary("Other keys"), rest) if used and rest else rest
-        is_open = bool(used) or (not document.entries and section in _NEEDED)
-        title = tags.summary(section.capitalize() or "Name, convention and correlations", class_="section")
-        fields = [_field(key, document.entries[key]) for key in used]
-        sections.append((not is_open, tags.details(title, fields, others, open="" if is_open else None)))
-    return tags.div(
-        [part for _, part in sorted(sections, key=lambda pair: pair[0])], {"id": "fields", "data-number": number}
+def _options() -> Any:
+    boxes = [
+        tags.label(words, tags.input(type="text", class_="form-control form-control-sm", placeholder=hint, name=name))
+        for name, (words, hint) in OPTIONS.items()
+    ]
+    return ui.panel_conditional("input.view === 'recovery'", tags.div(boxes, id="options"))
+
+
+def _workspace() -> Any:
+    bar = tags.header(
+        _button("Open…", "outline-primary btn-sm", id="choose"),
+        ui.download_button("priors_file", "Download the prior file", class_="btn-sm btn-outline-primary"),
+        tags.a("Skip to the results", href="#results", class_="visually-hidden-focusable"),
+        tags.span(id="status", class_="quiet", role="status"),
     )
+    results = tags.section(
+        tags.div(
+            _button("Pin this result", "primary btn-sm", data_pin="pin"),
+            _button("Unpin", "outline-primary btn-sm", data_pin="unpin", hidden=""),
+            class_="pins",
+        ),
+        ui.output_ui("estimates"),
+        ui.navset_underline(*(ui.nav_panel(title, value=name) for name, (title, _) in VIEWS.items()), id="view"),
+        _options(),
+        ui.output_ui("shown"),
+        ui.output_ui("progress"),
+        tags.div("Working…", class_="working"),
+        id="results",
+        class_="stale",
+        tabindex="-1",
+        aria_label="Results",
+    )
+    brief = tags.footer(
+        tags.span(id="brief", role="status"), tags.a("Form", href="#inputs"), tags.a("Results", href="#results")
+    )
+    inputs = tags.section(bar, tags.p(id="advice", class_="prompt"), tags.div(id="fields"), id="inputs", tabindex="-1")
+    return tags.main(inputs, results, brief, id="workspace", hidden="")
 
 
 def page() -> Any:
     """The whole page, without its form and results."""
-    starts = {"": "Start from…"} | {name: name.replace("_", " ") for name in [*shipped_files(), BLANK]}
-    upload = tags.label(
-        "Upload", tags.input({"type": "file", "hidden": "", "data-limit": MAX_MEGABYTES * 2**20}, class_="upload")
-    )
-    sidebar = ui.sidebar(
-        tags.div(
-            _select(starts, "", "start", "Start from"),
-            upload.add_class("btn btn-sm btn-outline-primary"),
-            class_="controls",
-        ),
-        ui.output_ui("refusal"),
-        ui.output_ui("priors"),
-        width="min(38rem, 38vw)",
-        open="always",
-    )
-    views = [ui.nav_panel(title, value=name) for name, (title, _) in VIEWS.items()]
-    return ui.page_sidebar(
-        sidebar,
-        tags.head(
+    data = json.dumps(outline()).replace("<", "\\u003c")
+    script = "\n".join((_HERE / name).read_text(encoding="utf-8") for name in _SCRIPTS)
+    return ui.page_bootstrap(
+        ui.head_content(
             tags.style(ui.HTML((_HERE / "explorer.css").read_text(encoding="utf-8"))),
             tags.link(rel="icon", href="data:,"),
         ),
-        tags.div(
-            ui.output_ui("estimates"),
-            ui.navset_underline(*views, id="view"),
-            ui.output_ui("shown"),
-            ui.output_ui("progress"),
-            tags.div("Working…", class_="working", role="status"),
-            id="results",
-            class_="stale",
-        ),
-        tags.script(ui.HTML((_HERE / "explorer.js").read_text(encoding="utf-8"))),
-        window_title="bayes_rmax explorer",
+        tags.p(id="stopped", class_="refusal", role="alert"),
+        _choices(),
+        _workspace(),
+        tags.script(ui.HTML(f'(() => {{\n"use strict";\nconst OUTLINE = {data};\n{script}}})();')),
+        title="bayes_rmax explorer",
         lang="en",
     )

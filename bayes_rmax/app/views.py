@@ -1,26 +1,24 @@
-"""What the page shows of a fit. Each view calls the library, and lays out what comes back."""
+"""The views under the estimates. Each calls the library, and lays out what comes back."""
 
 import base64
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from shiny import ui
 
+from ..analysis.projection import DEFAULT_DYNAMICS, DEFAULT_YEARS
+from ..analysis.projection_inputs import read_aim, read_dynamics, read_scenarios, read_years, split_scenarios
 from ..analysis.risk import fishing
 from ..analysis.variance import variance_shares
 from ..api.fits import Fit
 from ..api.life_history import LifeHistory
-from ..demography.outputs import OUTPUTS
 from ..formatting import text
-from ..formatting.glossary import glossary
 from ..inference.disagreement import DISAGREE
-from ..inference.estimate import ESTIMATES, describe_draws
 from ..inference.fitting import with_matrix
 from ..inference.result import Result
-from ..inputs.values import describe
 from ..reporting import advice
 from ..reporting.density import Curve, draw_densities
 from ..reporting.figures import render
@@ -28,26 +26,36 @@ from ..reporting.plot_life import SCHEDULES, plot_by_age
 from ..reporting.plot_risk import plot_critical_f, plot_fishing_risk
 from ..reporting.plot_tables import plot_tornado, plot_variance_shares
 from ..reporting.report import export_texts
-from ..reporting.style import COLOURS, NAMES, axes, label, legend
+from ..reporting.status_sections import Section, pbr_section, recovery_section
+from ..reporting.style import COLOURS, NAMES, axes, label, legend, literal
 from ..studies.scenario_grid import scenarios
 from ..support.errors import InputError
-from ..support.warning_records import messages
+from ..support.warning_records import WarningRecord, messages
 from ..support.wrapping import wrap
+from ..tables.cells import read_number
+from .results import MAIN_OUTPUTS, warnings
+from .terms import linked, plain_words
 
-__all__ = ["DOWNLOADS", "DRAWING", "VIEWS", "estimates", "warnings"]
+__all__ = ["DOWNLOADS", "DRAWING", "VIEWS", "Shown"]
 
 tags = ui.tags
 DRAWING = threading.RLock()
 """Matplotlib is not safe across threads, and every session has its own."""
-DOWNLOADS = {"priors.toml": "Prior file", "report.html": "Report", "fit.nc": "Saved fit", "ss3.txt": "Stock Synthesis"}
-DOWNLOADS |= {"jabba.R": "JABBA", "spict.R": "SPiCT", "draws.csv": "Draws"}
-_MAIN = ("r_max", "steepness", "spr_mer")
+DOWNLOADS = {"report.html": "Report", "fit.nc": "Saved fit", "ss3.txt": "Stock Synthesis", "jabba.R": "JABBA"}
+DOWNLOADS |= {"spict.R": "SPiCT", "draws.csv": "Draws"}
 _PINNED_COLOURS = {"matrix": "#9DB4C4", "rt_adjusted": "#444444", "dim": "#444444"}
 
 
-def warnings(texts: Iterable[str]) -> list[Any]:
-    """Each message in a box."""
-    return [tags.p(message, class_="warning") for message in texts]
+class Shown(NamedTuple):
+    """The fit, any pinned one, and the options of a projection as they were typed."""
+
+    fit: Result
+    pinned: Result | None
+    options: Mapping[str, str]
+
+
+def _sentences(paragraphs: Mapping[str, str]) -> list[Any]:
+    return [tags.p(tags.strong(f"{title}. "), linked(words), class_="sentence") for title, words in paragraphs.items()]
 
 
 def _image(draw: Callable[[], Any], words: str, size: tuple[float, float] | None = (5.6, 3.5)) -> Any:
@@ -62,65 +70,19 @@ def _compared(fit: Result) -> list[str]:
     return [name for name in fit.estimates if name in ("matrix", "rt_adjusted")] or list(fit.estimates)
 
 
-def _changes(fit: Result, pinned: Result) -> str:
-    then, now = pinned.life.entries, fit.life.entries
-    keys = [key for key in then | now if then.get(key) != now.get(key) and now.get(key, then.get(key)) != {}]
-    changes = [f"{key}, from {describe(then.get(key, 'none'))} to {describe(now.get(key, 'none'))}" for key in keys]
-    return f"Changed since the pin: {'; '.join(changes)}." if changes else "Nothing has changed since the pin."
+def _distributions(shown: Shown) -> list[Any]:
+    fit, pinned, _ = shown
 
-
-def estimates(fit: Result, pinned: Result | None) -> list[Any]:
-    """The main outputs by estimate, with any pinned result under each, and the warnings."""
-    shown = [name for name in ESTIMATES if name != "rt_exact"]
-    names = [name for name in shown if any(f and name in f.estimates for f in (fit, pinned))]
-
-    def value(result: Result, name: str, key: str) -> str:
-        draws = result.estimates[name].draws if name in result.estimates else {}
-        return text.interval_text(describe_draws(draws[key]), key=key) if key in draws else ""
-
-    def cell(name: str, key: str) -> Any:
-        before = value(pinned, name, key) if pinned else ""
-        return tags.td(
-            value(fit, name, key), tags.small(f"pinned: {before}") if before else None, data_cell=f"{name} {key}"
-        )
-
-    heads = [tags.th(NAMES[name], style=f"border-bottom: 3px solid {COLOURS[name]}") for name in names]
-    rows = [tags.tr(tags.th(OUTPUTS[key].label, scope="row"), [cell(name, key) for name in names]) for key in _MAIN]
-    headline, *why = text.lead(fit)
-    pin = tags.button("Pin this result", class_="btn btn-sm btn-primary", data_pin="pin")
-    unpin = tags.button("Unpin", class_="btn btn-sm btn-outline-primary", data_pin="unpin") if pinned else None
-    return [
-        tags.div(
-            tags.h2(fit.life.name), tags.div(pin, unpin), class_="controls", style="justify-content: space-between"
-        ),
-        tags.p(tags.strong(headline), " ", " ".join(why), class_="recommended"),
-        tags.div(
-            tags.table(tags.thead(tags.tr(tags.th(), heads)), tags.tbody(rows), class_="table table-sm"),
-            class_="scroll",
-        ),
-        tags.p(
-            glossary([*names, *_MAIN], NAMES),
-            " ",
-            text.caption(fit),
-            " ",
-            _changes(fit, pinned) if pinned else "",
-            class_="quiet",
-        ),
-        *warnings([*text.warnings_shown(fit), *text.skipped(fit, shown)]),
-    ]
-
-
-def _distributions(fit: Result, pinned: Result | None) -> list[Any]:
     def draw() -> Any:
         import matplotlib.pyplot as plt
 
-        keys = [key for key in _MAIN if any(key in estimate.draws for estimate in fit.estimates.values())]
+        keys = [key for key in MAIN_OUTPUTS if any(key in estimate.draws for estimate in fit.estimates.values())]
         panels = plt.subplots(1, len(keys), layout="constrained", squeeze=False)[1][0]
         for key, ax in zip(keys, panels, strict=True):
-            shown = [(fit, "", COLOURS), *([(pinned, ", pinned", _PINNED_COLOURS)] if pinned else [])]
+            fits = [(fit, "", COLOURS), *([(pinned, ", pinned", _PINNED_COLOURS)] if pinned else [])]
             curves = [
                 Curve(result.columns(name)[key], NAMES[name] + mark, colours.get(name, "black"))
-                for result, mark, colours in shown
+                for result, mark, colours in fits
                 for name in _compared(result)
                 if key in result.estimates[name].draws
             ]
@@ -133,11 +95,12 @@ def _distributions(fit: Result, pinned: Result | None) -> list[Any]:
     fit.pick(None)
     return [
         _image(draw, "The distribution of each estimate", (10, 3.3)),
-        *(tags.p(n, class_="quiet") for n in text.left_out(fit)),
+        *(tags.p(linked(note), class_="quiet") for note in text.left_out(fit)),
     ]
 
 
-def _by_age(fit: Result, _: Result | None) -> list[Any]:
+def _by_age(shown: Shown) -> list[Any]:
+    fit = shown.fit
     images = []
     for schedule, (words, _function) in SCHEDULES.items():
         with suppress(InputError):  # such as growth without a curve
@@ -145,7 +108,15 @@ def _by_age(fit: Result, _: Result | None) -> list[Any]:
     return [tags.div(images, class_="figures")]
 
 
-def _sensitivity(fit: Result, _: Result | None) -> list[Any]:
+def _by_label(ax: Any) -> Any:
+    """Axes whose rows are keys, with the labels of their fields instead."""
+    words = (plain_words(tick.get_text().replace("\n", " ")) for tick in ax.get_yticklabels())
+    ax.set_yticks(ax.get_yticks(), [literal(each, 40) for each in words])
+    return ax
+
+
+def _sensitivity(shown: Shown) -> list[Any]:
+    fit = shown.fit
     if not fit.life.whole_prior.keys:
         return [tags.p("No input has a distribution, so there is no prior to test.")]
     name = fit.pick(None)
@@ -157,22 +128,25 @@ def _sensitivity(fit: Result, _: Result | None) -> list[Any]:
             "of the variance that each input explains."
         ),
         tags.div(
-            _image(lambda: plot_tornado(table, estimate=name), "How far each input moves r_max", None),
-            _image(lambda: plot_variance_shares(shares), "Shares of the variance", None) if len(shares) else None,
-            class_="figures",
+            _image(lambda: _by_label(plot_tornado(table, estimate=name)), "How far each input moves r_max", None),
+            _image(lambda: _by_label(plot_variance_shares(shares)), "Shares of variance", None)
+            if len(shares)
+            else None,
+            class_="single",
         ),
         *warnings(message for message in table.attrs["warnings"] if message not in messages(fit.warnings)),
     ]
 
 
-def _fishing(fit: Result, _: Result | None) -> list[Any]:
+def _fishing(shown: Shown) -> list[Any]:
+    fit = shown.fit
     compared = with_matrix(fit)
     risk = fishing(wrap(Fit, compared))
     sentences = advice.fishing_sentences(compared, fit.pick(None)) if fit.life.fishing else {}
     lead = [each["message"] for each in risk.warning_details if each["code"] == DISAGREE]
     return [
         *warnings(lead),
-        *(tags.p(tags.strong(f"{title}. "), words, style="margin: 0.4rem 0") for title, words in sentences.items()),
+        *_sentences(sentences),
         *warnings(message for message in risk.warnings if message not in lead + messages(fit.warnings)),
         tags.div(
             _image(lambda: plot_fishing_risk(risk), "The risk against F", (6, 4.4)),
@@ -182,7 +156,28 @@ def _fishing(fit: Result, _: Result | None) -> list[Any]:
     ]
 
 
-def _downloads(fit: Result, _: Result | None) -> list[Any]:
+def _section(section: Section) -> list[Any]:
+    return [
+        *warnings(section.lead),
+        *_sentences(section.text),
+        *warnings(section.warnings),
+        tags.div(_image(section.draw, section.caption, None), class_="single"),
+    ]
+
+
+def _recovery(shown: Shown) -> list[Any]:
+    typed = {name: words for name, words in shown.options.items() if words.strip()}
+    notes: list[WarningRecord] = []
+    others = read_scenarios(notes, **{kind: split_scenarios(kind, typed.pop(kind, "")) for kind in ("f", "deaths")})
+    numbers = {name: read_number(name, words) for name, words in typed.items()}
+    years = read_years(numbers.get("years", DEFAULT_YEARS))
+    dynamics = read_dynamics(*(numbers.get(name, usual) for name, usual in DEFAULT_DYNAMICS._asdict().items()))
+    aim = read_aim(numbers.get("by_year"), numbers.get("probability"), years)
+    return [*_section(recovery_section(shown.fit, others, years, dynamics, aim)), *warnings(notes)]
+
+
+def _downloads(shown: Shown) -> list[Any]:
+    fit = shown.fit
     buttons = [
         ui.download_button(name.partition(".")[0] + "_file", title, class_="btn-sm")
         for name, title in DOWNLOADS.items()
@@ -193,10 +188,12 @@ def _downloads(fit: Result, _: Result | None) -> list[Any]:
     ]
 
 
-VIEWS: dict[str, tuple[str, Callable[[Result, Result | None], list[Any]]]] = {
+VIEWS: dict[str, tuple[str, Callable[[Shown], list[Any]]]] = {
     "distributions": ("Distributions", _distributions),
     "by_age": ("Life history by age", _by_age),
     "sensitivity": ("Prior sensitivity", _sensitivity),
     "fishing": ("Fishing risk", _fishing),
+    "pbr": ("Bycatch limit (PBR)", lambda shown: _section(pbr_section(shown.fit))),
+    "recovery": ("Recovery", _recovery),
     "downloads": ("Downloads", _downloads),
 }

@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from ..support.errors import InputError, whole_number
 from . import options as o
@@ -11,7 +11,9 @@ from .terminal import note
 
 
 def explore(
-    prior: o.PriorOrFit = "white_shark",
+    prior: Annotated[
+        str | None, Argument(metavar="[PRIOR_OR_FIT]", help="What to open. Without it, the page offers a choice.")
+    ] = None,
     port: Annotated[int | None, o.whole("N", "The port on 127.0.0.1; any free one by default.")] = None,
     no_browser: Annotated[bool, Option("--no-browser", help="Only print the address.")] = False,
 ) -> None:

@@ -1,6 +1,5 @@
 """The commands that ask how many deaths a population can take, and when it will recover."""
 
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,7 +8,7 @@ from typer import Option
 import bayes_rmax as br
 
 from ..formatting.glossary import glossary
-from ..support.errors import InputError, warn
+from ..support.errors import warn
 from ..support.warning_records import from_details
 from . import options as o
 from .fishing import say_lead
@@ -21,7 +20,6 @@ if TYPE_CHECKING:
     from ..analysis.projection import Projection
 
 _TABLES = ("paths", "recovery", "strategy", "largest", "start")
-_MAY_BE_ONE_NUMBER = {"--f": r"0,\d+", "--deaths": r"[1-9]\d?,\d{3}"}
 
 
 def _show_pbr(table: "pd.DataFrame", leading: str) -> None:
@@ -84,19 +82,6 @@ def pbr(
     write_frame(table, out)
     if plot is not None:
         write_plot(br.plot_pbr(table), plot)
-
-
-def _scenario_values(flag: str, items: list[str] | None) -> list[str]:
-    """Repeated options, each of which may list values between commas."""
-    from ..tables.cells import split_list
-
-    for item in items or ():
-        if re.fullmatch(rf"{_MAY_BE_ONE_NUMBER[flag]}|.*\d,0\d.*", item.strip()):
-            raise InputError(
-                f"{flag} is {item!r}, which could be one number or a list. Write a number with a decimal point and no "
-                f"thousands separator, or give {flag} once for each scenario."
-            )
-    return [part for item in items or () for part in split_list(item)]
 
 
 def _show_projection(result: "Projection") -> None:
@@ -162,10 +147,13 @@ def project(
     F is the fishing mortality. The population starts at status.depletion, and deaths fall on the ages that [fishing]
     selects. Without --f or --deaths, the scenarios are F = 0, and today's F and deaths where the priors give them.
     """
+    from ..analysis.projection_inputs import split_scenarios
+
     files = {} if out is None else {name: out / f"{name}.csv" for name in _TABLES}
     figures = [path for path in (out and out / "projection.png", plot) if path]
     o.check_outputs(force, [source], image=plot, others=[*files.values(), *figures])
-    f, deaths = _scenario_values("--f", f), _scenario_values("--deaths", deaths)
+    f = [value for text in f or () for value in split_scenarios("f", text)]
+    deaths = [value for text in deaths or () for value in split_scenarios("deaths", text)]
     asked = o.given(
         years=years, target=target, by_year=by_year, probability=probability, shape=shape, process_sd=process_sd
     )

@@ -149,7 +149,7 @@ class Stages(Juveniles):
             "years": Number("length of a stage", "yr", 0, OLDEST_BREEDER, help="It may be fractional."),
             "survival": Number("annual survival in a stage", "", 0, 1, help="For each year of the stage."),
         },
-        help="They run from birth. Without [maturity], breeding begins when the last stage ends.",
+        help="They run from birth, and adult survival follows the last.",
     )
 
     @property

@@ -20,7 +20,7 @@ class Status(Form):
         5,
         "[]",
         optional=True,
-        help="Of abundance or breeding pairs, where that is a plain number. Often 0.1 to 0.5, and 0 for a census.",
+        help="Of abundance or breeding pairs, where that is a plain number.",
         fix="Give a fraction, such as 0.3 for 30%.",
     )
     deaths = Number(
@@ -37,7 +37,7 @@ class Status(Form):
         0,
         1,
         optional=True,
-        help="F_r of potential biological removal. It is usually 0.1 if endangered, and 0.5 if depleted or unknown.",
+        help="F_r of potential biological removal. A lower value is more cautious.",
         fix="Give a number above 0 and at most 1.",
     )
     depletion = Number(
@@ -68,5 +68,5 @@ class BreedingPairs(Status):
         "number of breeding pairs",
         "",
         0,
-        help="The pairs, or females, that breed in one year. Give this or abundance.",
+        help="The pairs, or females, that breed in one year.",
     )

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ..demography import mortality
 from ..demography.fecundity import Fecundity
 from ..demography.likelihoods import Trend
 from ..demography.outputs import LIMITS, OUTPUTS
@@ -19,7 +20,7 @@ from ..inputs.population import Population, with_taxon
 from ..inputs.values import describe
 from ..support import warning_records
 from ..support.errors import listing
-from ..support.warning_records import messages
+from ..support.warning_records import WarningRecord, messages
 from .glossary import glossary
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "count_text",
     "definitions",
     "diagnostics_table",
+    "estimator_basis",
     "fit_notes",
     "interval_text",
     "lead",
@@ -38,6 +40,7 @@ __all__ = [
     "priors_table",
     "side_by_side",
     "skipped",
+    "warning_records_shown",
     "warnings_shown",
 ]
 
@@ -49,6 +52,16 @@ CONVENTIONS = {
 }
 LIMIT_WORDS = {0.0: "0", HIGHEST_F: f">{HIGHEST_F:g}"}
 _DECIMALS_BELOW = {0.1: 4, 2: 3, 10: 2, 1e5: 1}
+_TRAITS = {
+    "k": "the growth coefficient",
+    "linf": "asymptotic length",
+    "t0": "t0",
+    "maturity": "age at maturity",
+    "lifespan": "maximum age",
+    "age": "age",
+    "length": "length at age",
+    "weight": "weight at age",
+}
 _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "ess": ("effective size", "{:,.0f}".format),
     "mcse": ("r_max MC error", lambda errors: f"{errors['r_max']:.1e}" if errors["r_max"] > 1e-12 else "0"),
@@ -133,9 +146,19 @@ def skipped(fit: Result, names: Collection[str] = ESTIMATES) -> list[str]:
     return [warning_records.skipped(name, reason).message for name, reason in fit.skipped.items() if name in names]
 
 
-def warnings_shown(fit: Result) -> list[str]:
+def warning_records_shown(fit: Result) -> list[WarningRecord]:
     """The fit's warnings, led by any disagreement about fishing, which a fit from an earlier version did not store."""
-    return list(dict.fromkeys(messages([*fishing_disagreement(fit), *fit.warnings])))
+    return list({each.message: each for each in [*fishing_disagreement(fit), *fit.warnings]}.values())
+
+
+def warnings_shown(fit: Result) -> list[str]:
+    """Their messages."""
+    return messages(warning_records_shown(fit))
+
+
+def estimator_basis(name: str) -> str:
+    """The traits that an M estimator uses, in words."""
+    return listing(_TRAITS[trait] for trait in mortality.arguments(name))
 
 
 def diagnostics_table(fit: Result) -> dict[str, dict[str, str]]:

@@ -18,7 +18,9 @@ __all__ = [
     "CORRELATION_DROPPED",
     "Entries",
     "SomeKeys",
+    "drop_correlations_of_fixed",
     "flatten",
+    "flatten_unfinished",
     "nest",
     "override",
     "removals_of_nothing",
@@ -76,6 +78,26 @@ def flatten(content: Mapping[str, Any]) -> Entries:
                 raise InputError(f"{dotted} is given twice. Keep one.", keys=[dotted])
             flat[dotted] = read_entry(dotted, entry)
     return override({_FISHING: {}} if _FISHING in top else {}, flat)[0]
+
+
+def flatten_unfinished(content: Mapping[str, Any]) -> Entries:
+    """`flatten`, for work in progress: the value of a known key stays as it is where it cannot be read."""
+    unread: Entries = {}
+
+    def readable(table: Mapping[str, Any], prefix: str) -> dict[str, Any]:
+        kept = {}
+        for name, value in distinct(table, prefix).items():
+            try:
+                if (key := prefix + name) in KEYS and key != "format":
+                    read_entry(key, value)
+                kept[name] = readable(value, f"{key}.") if key in SECTIONS and isinstance(value, Mapping) else value
+            except InputError:
+                if key in SECTIONS:
+                    raise
+                unread[key] = value
+        return kept
+
+    return flatten(readable(content, "")) | unread
 
 
 def nest(entries: Entries) -> dict[str, Any]:
@@ -195,11 +217,12 @@ def _apply_new_taxon(before: Entries, changed: Entries, named: set[str]) -> list
     return [WarningRecord("taxon_applied", message, keys=("allometry.taxon", *_FROM_TAXON))]
 
 
-def _drop_correlations_of_fixed(before: Entries, changed: Entries) -> list[WarningRecord]:
-    """Remove the correlations of inputs that had a distribution, and no longer have one."""
+def drop_correlations_of_fixed(before: Entries | None, changed: Entries) -> list[WarningRecord]:
+    """Remove the correlations of inputs that have no distribution: with `before`, only of those that had one."""
 
     def became_fixed(key: str) -> bool:
-        return isinstance(value_at(before, key), dict) and not isinstance(value_at(changed, key), dict)
+        had_one = before is None or isinstance(value_at(before, key), dict)
+        return had_one and not isinstance(value_at(changed, key), dict)
 
     notes = []
     for where, prefix in CORRELATIONS.items():
@@ -247,5 +270,5 @@ def override(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, lis
         for companion in {"survival.combine", "survival.estimator_error"} - set(map(plain, changes)):
             changed.pop(companion, None)
     notes += _apply_new_taxon(entries, changed, {split_key(plain(key))[0] for key in changes})
-    notes += defaults_restored(entries, changed, replaced) + _drop_correlations_of_fixed(entries, changed)
+    notes += defaults_restored(entries, changed, replaced) + drop_correlations_of_fixed(entries, changed)
     return changed, notes

@@ -10,6 +10,7 @@ __all__ = [
     "CORRELATIONS",
     "DEFAULTS",
     "FORMAT",
+    "HIDDEN",
     "INPUTS",
     "KEYS",
     "NUMBERS",
@@ -31,7 +32,8 @@ def _declared() -> dict[str, Input]:
 
 
 _EVERY = _declared()
-INPUTS = {key: item for key, item in _EVERY.items() if not (isinstance(item, Number) and item.hidden)}
+HIDDEN = {key: item for key, item in _EVERY.items() if isinstance(item, Number) and item.hidden}
+INPUTS = {key: item for key, item in _EVERY.items() if key not in HIDDEN}
 NUMBERS = {key: item for key, item in INPUTS.items() if isinstance(item, Number)}
 DEFAULTS = {key: item.default for key, item in NUMBERS.items() if item.default is not None}
 SECTIONS = tuple(dict.fromkeys(part.section for part in PARTS if part.section))

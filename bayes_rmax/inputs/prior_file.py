@@ -11,7 +11,7 @@ from ..support.errors import InputError, listing, plain
 from ..support.files import PathLike, decode, read_bytes
 from ..support.warning_records import WarningRecord
 from ..tables.cells import tidy
-from .entries import Entries, flatten, nest
+from .entries import Entries, flatten_unfinished, nest
 from .keys import SECTIONS
 
 __all__ = [
@@ -24,7 +24,6 @@ __all__ = [
     "shipped",
     "starter",
     "to_toml",
-    "value_text",
 ]
 
 MAX_MEGABYTES = 1
@@ -129,13 +128,6 @@ def _inline(value: Any) -> Any:
     return value
 
 
-def value_text(value: Any) -> str:
-    """One value as TOML."""
-    import tomlkit
-
-    return tomlkit.item(_inline(value)).as_string()
-
-
 def to_toml(content: Mapping[str, Any]) -> str:
     """Content as TOML, with each distribution on one line."""
     import tomlkit
@@ -151,10 +143,10 @@ def to_toml(content: Mapping[str, Any]) -> str:
 
 
 def edited(text: str, entries: Entries) -> str:
-    """A prior file's text, changed to hold these entries. Its comments are all kept, in their places if they can be."""
+    """A prior file's text, changed to hold entries that may be unfinished. It keeps its comments."""
     import tomlkit
 
-    before, fixed = flatten(parse(text, "")), _as_toml(text)
+    before, fixed = flatten_unfinished(parse(text, "")), _as_toml(text)
     with suppress(ValueError, LookupError, TypeError):  # a key that is spelt another way is not found
         document: Any = tomlkit.parse(fixed)
         for key in before | entries:
@@ -163,9 +155,9 @@ def edited(text: str, entries: Entries) -> str:
                 (document[section] if section else document).pop(name, None)
             elif entries[key] != before.get(key) and key not in SECTIONS:
                 (document.setdefault(section, tomlkit.table()) if section else document)[name] = _inline(entries[key])
-        if nest(flatten(tomllib.loads(changed := tomlkit.dumps(document)))) == nest(entries):
+        if nest(flatten_unfinished(tomllib.loads(changed := tomlkit.dumps(document)))) == nest(entries):
             fixed = changed
-    if nest(flatten(tomllib.loads(fixed))) != nest(entries):
+    if nest(flatten_unfinished(tomllib.loads(fixed))) != nest(entries):
         fixed = to_toml(nest(entries))
     lost = [piece for piece in _QUOTED_OR_COMMENT.findall(_as_toml(text)) if piece[0] == "#" and piece not in fixed]
     return "".join(f"{comment}\n" for comment in lost) + fixed

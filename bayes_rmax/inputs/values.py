@@ -11,7 +11,7 @@ import numpy as np
 from ..demography.inputs import MAX_AGE, ByAge, Names, Number, Option, Records
 from ..support.errors import InputError, about, choose, listing, plain, suggest
 from ..support.rounding import significant
-from ..tables.cells import VALUE_SYNTAX, read_number, read_value, tidy
+from ..tables.cells import read_number, read_value, tidy, value_syntax
 from .keys import FORMAT, INPUTS, KEYS, item_of, number_of
 from .objects import is_distribution, table_of
 from .spec import LISTS, Spec
@@ -68,7 +68,7 @@ def read_numeric(key: str, kind: Number, value: Any, mark: str | None = None) ->
         return {name: _part(key, name, part, mark) for name, part in distinct(value, f"{key}.").items()}
     if isinstance(value, list | tuple):
         if not isinstance(kind, ByAge):
-            raise InputError(f"{key} is a list. Give {VALUE_SYNTAX}.")
+            raise InputError(f"{key} is a list. Give {value_syntax()}.")
         if not 0 < len(value) <= MAX_AGE:
             raise InputError(f"{key} lists {len(value)} ages. Give 1 to {MAX_AGE:,} values, from age 0.")
         return [read_numeric(f"{key}[{age}]", kind.item, item, mark) for age, item in enumerate(value)]

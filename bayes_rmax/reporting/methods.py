@@ -10,6 +10,7 @@ from ..demography.likelihoods import TAXA, Allometry
 from ..demography.maturity import Maturity, Ogive
 from ..demography.status import BreedingPairs
 from ..demography.survival import EstimatedMortality, Longevity, Mortality
+from ..formatting.text import estimator_basis
 from ..inference.estimate import LABELS
 from ..inference.result import Result
 from ..inputs.distributions import Prior
@@ -25,16 +26,6 @@ _RULES = {
     "mean": "the mean of the estimates",
     "median": "the median of the estimates",
     "random": "one estimate, chosen at random in each draw, among those",
-}
-_TRAITS = {
-    "k": "the growth coefficient",
-    "linf": "asymptotic length",
-    "t0": "t0",
-    "maturity": "age at maturity",
-    "lifespan": "maximum age",
-    "age": "age",
-    "length": "length at age",
-    "weight": "weight at age",
 }
 _ENGINES = {
     "importance": "adaptive importance sampling",
@@ -91,8 +82,7 @@ class Methods:
         )
 
     def _estimator(self, name: str) -> str:
-        traits = listing(_TRAITS[trait] for trait in mortality.arguments(name))
-        return f"from {traits} {self._cite(mortality.SOURCES[name])}"
+        return f"from {estimator_basis(name)} {self._cite(mortality.SOURCES[name])}"
 
     def _estimator_error(self) -> str:
         key = EstimatedMortality.estimator_error.key

@@ -133,6 +133,8 @@ def recovery_sentences(result: Projection) -> dict[str, str]:
     """Short paragraphs by their titles: for each scenario, that of each estimate."""
     names, last = list(result.start["estimate"]), int(result.paths["year"].max())
     text = {"Today": start_and_target(result)}
+    if aim := aim_sentences(result):
+        text["The aim"] = " ".join(aim)
     for scenario, rows in result.recovery.groupby("scenario", sort=False):
         title = "With no deaths" if scenario == "F = 0" else f"With {scenario}"
         text |= {_titled(title, row["estimate"], names): _recovery_of(row, last) for row in rows.to_dict("records")}

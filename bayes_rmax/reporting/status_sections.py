@@ -1,10 +1,11 @@
 """The sections on potential biological removal and on recovery, as a report and the explorer both show them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from ..analysis.projection import projection_of
-from ..analysis.projection_inputs import lacks_for_projection, todays_scenarios
+from ..analysis.projection import DEFAULT_DYNAMICS, DEFAULT_YEARS, projection_of
+from ..analysis.projection_inputs import Aim, Scenario, lacks_for_projection, todays_scenarios
+from ..analysis.projection_runs import Dynamics
 from ..analysis.removal import pbr_table
 from ..inference.disagreement import DISAGREE
 from ..inference.result import Result
@@ -40,10 +41,17 @@ def pbr_section(fit: Result) -> Section:
     return _section(fit, text, concerning(warnings, name, "matrix"), lambda: plot_pbr(table), caption)
 
 
-def recovery_section(fit: Result) -> Section:
-    """Recovery with no deaths, and with today's. An `InputError` says what [status] lacks."""
+def recovery_section(
+    fit: Result,
+    others: Sequence[Scenario] = (),
+    years: int = DEFAULT_YEARS,
+    dynamics: Dynamics = DEFAULT_DYNAMICS,
+    aim: Aim | None = None,
+) -> Section:
+    """Recovery with no deaths, with today's, and in any other scenarios. An `InputError` says what [status] lacks."""
     errors = {each: lacks_for_projection(fit.life, [each]) for each in todays_scenarios(fit.life)}
-    result = projection_of(fit, [each for each, error in errors.items() if error is None])
+    possible = [each for each, error in errors.items() if error is None]
+    result = projection_of(fit, list(dict.fromkeys([*possible, *others])), years, dynamics, aim)
     text = status_advice.recovery_sentences(result)
     if error := next(filter(None, errors.values()), None):
         text["Left out"] = f"Today's deaths are not among the scenarios, because {reason_of(error)}"

@@ -62,11 +62,14 @@ def literal(text: object, width: int = 60) -> str:
 
 def axes(ax: Any, height: float = 4.0) -> Any:
     """The axes given, or new ones, in the house style."""
-    if ax is None:
-        import matplotlib.pyplot as plt
+    import matplotlib.pyplot as plt
+    from matplotlib.ticker import AutoLocator
 
+    if ax is None:
         ax = plt.subplots(figsize=(7, height), layout="constrained")[1]
     ax.spines[["top", "right"]].set_visible(False)
+    if isinstance(ticks := ax.xaxis.get_major_locator(), AutoLocator):
+        ticks.set_params(steps=[1, 2, 5, 10], nbins=6)  # a step of 2.5 adds a digit, and the labels then collide
     return ax
 
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ..support.errors import InputError
+from ..support.interfaces import advice
 from ..support.rounding import significant
 
 __all__ = [
@@ -21,14 +22,10 @@ __all__ = [
     "shown",
     "split_list",
     "tidy",
+    "value_syntax",
     "without_mark",
 ]
 
-VALUE_SYNTAX = (
-    "a number, a range (10-13, 10 to 13), a mean and sd (166.2 ± 2.5, 166.2 (2.5)), an estimate with its 95% interval "
-    "(0.95 (0.93-0.97)), a percentage (96%), "
-    'or a distribution such as { dist = "beta", mean = 0.93, sd = 0.02 }'
-)
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "unk", "unknown", "null", "none", "-"}
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–—‐‑‒", "-")
@@ -53,6 +50,16 @@ _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
 _RAISED = dict(zip("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻", strict=True))
 _MARK = re.compile(r"[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᵃᵇᶜᵈᵉ*†‡§]+|\^\S+")
+
+
+def value_syntax() -> str:
+    """The ways to write a value, for a message."""
+    in_text = (
+        "a number, a range (10-13, 10 to 13), a mean and sd (166.2 ± 2.5, 166.2 (2.5)), an estimate with its 95% "
+        "interval (0.95 (0.93-0.97)), a percentage (96%)"
+    )
+    in_a_file = f'{in_text}, or a distribution such as {{ dist = "beta", mean = 0.93, sd = 0.02 }}'
+    return advice(python=in_a_file, command_line=in_a_file, page=f"{in_text}, or choose a distribution")
 
 
 class Percent(float):
@@ -158,10 +165,10 @@ def read_value(where: str, text: str, mark: str | None = None) -> Any:
         try:
             return tomllib.loads(f"value = {text}")["value"]
         except (tomllib.TOMLDecodeError, RecursionError):
-            raise InputError(f"{where} is {text!r}, which is not valid TOML. Give {VALUE_SYNTAX}.") from None
+            raise InputError(f"{where} is {text!r}, which is not valid TOML. Give {value_syntax()}.") from None
     match = _match(text)
     if match is None:
-        raise InputError(f"{where} is {text!r}.{_hint(text)} Give {VALUE_SYNTAX}.")
+        raise InputError(f"{where} is {text!r}.{_hint(text)} Give {value_syntax()}.")
     if match.re is _SINGLE:
         return _float(where, match[1], match[2], mark)
     if match.re is _WITH_INTERVAL:

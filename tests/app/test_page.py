@@ -1,137 +1,257 @@
 """The explorer in a real browser."""
 
 import http.client
+import stat
 from urllib.parse import urlsplit
 
 import pytest
 
 import bayes_rmax as br
-from bayes_rmax.formatting.text import interval_text
-from benchmarks.explorer import CURRENT, box, chromium, explorer
+from bayes_rmax.inputs.prior_file import starter
+from benchmarks.explorer import CURRENT, serving
 
 from ..helpers import EVERYTHING
+from .driving import distribution, download, expected, field, fill, in_a_browser, known_as, look, r_max, start, tab
 
-pytestmark = [pytest.mark.slow, pytest.mark.skipif(chromium() is None, reason="Chromium is not on the PATH")]
-
-
-@pytest.fixture(scope="module")
-def running():
-    with explorer("petrel") as started:
-        yield started
+pytestmark = in_a_browser
+PETREL, SURVIVAL = "Procellaria petrel", "Annual adult survival"
 
 
-def opened(running):
-    page = running[1].new_page()
-    page.set_default_timeout(120_000)
-    page.on("dialog", lambda dialog: dialog.accept())
-    page.goto(running[0])
-    page.wait_for_selector(CURRENT)
-    return page
-
-
-@pytest.fixture
-def page(running):
-    page = opened(running)
-    yield page
-    page.close()
-
-
-def r_max(page):
-    return page.inner_text(f'{CURRENT} [data-cell="rt_adjusted r_max"]')
-
-
-def expected(prior, changes=None):
-    return interval_text(br.fit(br.load(prior, changes)).summary().loc["rt_adjusted", "r_max"])
-
-
-def download(page, title, folder):
-    page.click("text=Downloads")
-    with page.expect_download() as coming:
-        page.click(f'#shown a[href*="download"]:has-text("{title}")')
-    coming.value.save_as(path := folder / coming.value.suggested_filename)
-    return path
+def upload(page, path):
+    page.wait_for_selector("main:not([hidden])")
+    if page.is_visible("#choose"):
+        page.click("#choose")
+    page.set_input_files("#upload", path)
 
 
 def test_an_edit_changes_the_result_in_its_own_tab_alone(page, running):
-    other = opened(running)
+    start(page, PETREL)
     assert r_max(page) == expected("petrel")
     assert "r_max below 0" in page.inner_text("#estimates")
-    page.click("[data-pin=pin]")
-    page.wait_for_selector("text=Nothing has changed")
-    stale_at_once = """box => {
-        box.value = "9"; box.dispatchEvent(new Event("input", {bubbles: true}));
-        return document.querySelector("#results").classList.contains("stale") }"""
-    assert box(page, "maturity.age").evaluate(stale_at_once)
-    assert r_max(page) == f"{expected('petrel', {'maturity.age': 9})}\npinned: {expected('petrel')}"
-    assert (r_max(other), box(other, "maturity.age").input_value()) == (expected("petrel"), "7")
-    other.close()
+    assert page.inner_text("#estimates thead th") == "rT-adjusted, recommended"
+    with tab(*running) as other:
+        start(other, PETREL)
+        page.click("[data-pin=pin]")
+        page.wait_for_selector("text=Nothing has changed")
+        stale_at_once = """box => {
+            box.value = "9"; box.dispatchEvent(new Event("input", {bubbles: true}));
+            return document.querySelector("#results").classList.contains("stale") }"""
+        assert field(page, "Age at maturity").evaluate(stale_at_once)
+        assert r_max(page) == f"{expected('petrel', {'maturity.age': 9})}\npinned: {expected('petrel')}"
+        assert (r_max(other), field(other, "Age at maturity").input_value()) == (expected("petrel"), "7")
 
 
-def test_an_error_marks_each_of_its_fields_in_the_terms_of_the_page(page):
-    page.evaluate("document.querySelectorAll('details').forEach(part => part.open = true)")
-    box(page, "survival.m").fill("0.1")
-    for key in ("survival.m", "survival.adult"):
-        page.wait_for_selector(f'[data-key="{key}"].bad .problem:has-text("leave the other empty")')
-    assert "--set" not in page.inner_text("body")
+@pytest.mark.parametrize("text", ["0.95", "0.9-0.97", "0.95 (0.93-0.97)"])
+def test_a_value_typed_over_a_distribution_just_works(page, text):
+    start(page, PETREL)
+    distribution(page, SURVIVAL, "beta: mean and sd", {"mean": "0.9", "sd": "0.02"})
+    assert r_max(page) == expected("petrel", {"survival.adult": {"dist": "beta", "mean": 0.9, "sd": 0.02}})
+    (field(page, SURVIVAL) if text == "0.95" else page.get_by_label("mean", exact=True)).click(click_count=3)
+    page.keyboard.type(text)
+    assert r_max(page) == expected("petrel", {"survival.adult": text})
+    assert field(page, SURVIVAL).input_value() == text
 
 
-def test_a_bad_value_is_marked_and_nothing_typed_is_lost(page):
-    page.select_option('[data-key="survival.adult"] .family', "value")
-    box(page, "survival.adult").fill("93")
-    page.wait_for_selector('[data-key="survival.adult"].bad .problem:has-text("Did you mean 0.93?")')
+def test_choosing_a_priors_own_distribution_or_going_back_to_it_changes_nothing(page):
+    start(page, PETREL)
+    for words in (
+        "uniform",
+        "a table of quantiles",
+        "beta: 95% interval",
+        "a few values",
+        "uniform",
+        "number or range",
+    ):
+        distribution(page, SURVIVAL, words, {})
+        assert (r_max(page) == expected("petrel")) == (words in ("uniform", "number or range"))
+        look(page, f"boxes {words}")
+
+
+def test_an_error_marks_each_of_its_fields_and_nothing_typed_is_lost(page):
+    start(page, PETREL)
+    fill(page, {SURVIVAL: "93"})
+    page.wait_for_selector('[data-key="survival.adult"][data-state=bad] .problem:has-text("Did you mean 0.93?")')
     assert "0.0" not in page.inner_text(f"{CURRENT} #estimates")
-    assert box(page, "survival.adult").input_value() == "93"
-    page.select_option('[data-key="survival.adult"] .family', "uniform")
-    assert r_max(page) == expected("petrel")
-    box(page, "survival.first_year_ratio").fill("1.5")
-    page.wait_for_selector('[data-key="survival.first_year_ratio"].bad:has-text("base survival is above 1")')
+    known_as(page, "Adult survival", "a natural mortality rate, M")
+    fill(page, {"Natural mortality": "0.05"})
+    assert r_max(page) == expected("petrel", {"survival.adult": None, "survival.m": 0.05})
+    fill(page, {"Lifespan": "5"})
+    for key in ("survival.lifespan", "maturity.age"):
+        page.wait_for_selector(f'[data-key="{key}"][data-state=bad] .problem:has-text("Lifespan is below the age")')
+    look(page, "error")
+    known_as(page, "Adult survival", "an annual survival")
+    assert field(page, SURVIVAL).input_value() == "93"
+
+
+def test_a_warning_marks_its_field_and_its_link_leads_there(page):
+    start(page, "Shark or ray")
+    fill(page, {"Error of the M estimators": ""})
+    page.wait_for_selector('[data-key="survival.estimator_error"][data-state=warned]')
+    page.click(f"{CURRENT} .warning a:has-text('error of the M estimators')")
+    assert page.evaluate("document.activeElement.id") == "field-survival.estimator_error"
+    look(page, "warning")
+
+
+def test_stages_and_lists_by_age_are_tables(page):
+    start(page, "Sea turtle")
+    page.get_by_role("button", name="Remove row 3").click()
+    page.get_by_role("button", name="Add a stage").click()
+    page.keyboard.type("subadults")
+    fill(page, {"Length of a stage (yr), stage 3": "10", "Annual survival in a stage, stage 3": "0.9 (0.85-0.93)"})
+    stages = br.load(starter("turtle")).to_dict()["survival"]["stages"][:2]
+    changes = {"survival.stages": [*stages, {"name": "subadults", "years": 10, "survival": "0.9 (0.85-0.93)"}]}
+    assert r_max(page, "matrix") == expected(starter("turtle"), changes, "matrix")
+    look(page, "stages")
+    known_as(page, "Fishing or bycatch", "a selectivity for each age")
+    distribution(page, "Selectivity", "a list by age", {})
+    paste = """(box, text) => {
+        const clipboardData = new DataTransfer(); clipboardData.setData("text", text);
+        box.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true})) }"""
+    field(page, "Selectivity at age 0").evaluate(paste, "0\r\n0.2-0.4\r\n1\r\n")
+    page.get_by_role("button", name="Add an age").click()
+    assert r_max(page, "matrix")
+    assert [field(page, f"Selectivity at age {age}").input_value() for age in range(4)] == ["0", "0.2-0.4", "1", "1"]
+    look(page, "list by age")
+    field(page, "Selectivity").press_sequentially("0.5")
+    distribution(page, "Selectivity", "a list by age", {})
+    assert field(page, "Selectivity at age 1").input_value() == "0.2-0.4"
 
 
 def test_upload_edit_and_download(page, tmp_path):
-    page.set_input_files(".upload", EVERYTHING)
+    upload(page, EVERYTHING)
     page.wait_for_selector(f'{CURRENT} h2:has-text("Raie bouclée <test>")')
-    box(page, "survival.lifespan").fill("28")
+    fill(page, {"Lifespan": "28"})
     assert r_max(page) == expected(EVERYTHING, {"survival.lifespan": 28})
-    prior = download(page, "Prior file", tmp_path)
+    prior = download(page, "prior file", tmp_path)
     assert br.load(prior) == br.load(EVERYTHING, {"survival.lifespan": 28})
     assert prior.read_text(encoding="utf-8").startswith("# A made-up ray")
     saved = download(page, "Saved fit", tmp_path)
     assert br.load_fit(saved).summary()["median"].tolist() == pytest.approx(br.fit(prior).summary()["median"].tolist())
     assert download(page, "JABBA", tmp_path).read_text(encoding="utf-8") == br.export(saved, "jabba")
     assert "&lt;test&gt;" in download(page, "Report", tmp_path).read_text(encoding="utf-8")
-    br.fit("white_shark", seed=7).save(saved)
-    page.set_input_files(".upload", saved)
+
+
+def test_a_saved_fit_keeps_its_draws_through_a_change_of_status_and_a_reload(page, tmp_path):
+    br.fit("white_shark", seed=7).save(tmp_path / "a.nc")
+    upload(page, tmp_path / "a.nc")
     page.wait_for_selector(f'{CURRENT} :text("seed 7")')
+    known_as(page, "The population today", "a depletion, with no count")
+    fill(page, {"Depletion": "0.3"})
+    page.reload()
+    page.wait_for_selector(f'{CURRENT} :text("seed 7")')
+    again = br.load_fit(download(page, "Saved fit", tmp_path))
+    assert (again.seed, again.life_history.to_dict()["status"]) == (7, {"depletion": 0.3})
+    fill(page, {"Age at maturity": "14"})
+    page.wait_for_selector(f'{CURRENT} :text("seed 1")')
 
 
 @pytest.mark.parametrize(("size", "words"), [(10, "not valid TOML"), (33 * 2**20, "limit of 32 MB")])
 def test_a_bad_upload_leaves_the_form(page, tmp_path, size, words):
+    start(page, PETREL)
     (tmp_path / "a.toml").write_bytes(b"x" * size)
-    page.set_input_files(".upload", tmp_path / "a.toml")
+    upload(page, tmp_path / "a.toml")
     page.wait_for_selector(f'.refusal:has-text("{words}")')
-    assert r_max(page) == expected("petrel")
+    page.click("text=Back to the form")
+    fill(page, {"Age at maturity": "8"})
+    assert r_max(page) == expected("petrel", {"maturity.age": 8})
 
 
-def test_a_blank_form_and_every_view(page):
-    page.select_option(".start", "blank")
-    page.wait_for_selector('[data-key="maturity.age"].bad')
-    page.click("text=Name, convention and correlations")
+def test_work_survives_a_reload_and_a_restart_even_while_invalid_and_can_be_cleared(running, tmp_path):
+    folder, typed = tmp_path / "bayes_rmax" / "explorer", {"Name": "Mine", "Age at maturity": "8-9", SURVIVAL: "0.9x"}
+
+    def assert_kept(page):
+        page.wait_for_selector('[data-key="survival.adult"][data-state=bad]')
+        assert [field(page, label).input_value().replace(" to ", "-") for label in typed] == list(typed.values())
+
+    with serving(tmp_path, "petrel") as address, tab(address, running[1]) as page:
+        assert r_max(page) == expected("petrel")
+        assert not folder.exists()
+        fill(page, typed)
+        page.reload()
+        assert_kept(page)
+        prior = download(page, "prior file", tmp_path)
+    assert 'adult = "0.9x"' in prior.read_text(encoding="utf-8")
+    assert [path.read_bytes() for path in folder.iterdir()] == [prior.read_bytes()]
+    assert stat.S_IMODE(folder.stat().st_mode) == 0o700
+
+    with serving(tmp_path) as address, tab(address, running[1]) as page:
+        page.wait_for_selector("text=Continue your saved work")
+        look(page, "saved work")
+        start(page, "Mine")
+        assert_kept(page)
+        with tab(address, running[1]) as second:  # it gets a copy, so that neither tab writes over the other
+            start(second, "Mine")
+            fill(second, {"Name": "Copy"})
+            second.wait_for_selector(CURRENT)
+        upload(page, prior)
+        page.wait_for_selector("#workspace:not([hidden])")
+        assert_kept(page)
+        page.click("#choose")
+        page.wait_for_selector(".saved li >> nth=2")
+        assert sorted(page.locator("[data-resume]").all_inner_texts()) == ["Copy", "Mine", "Mine"]
+        page.click("text=Clear all saved work")
+        page.wait_for_selector(".saved", state="detached")
+        page.reload()
+        page.wait_for_selector("#choices:not([hidden])")
+        assert list(folder.iterdir()) == []
+
+
+def test_work_that_cannot_be_saved_is_said_to_be_and_still_survives_a_reload(running, tmp_path):
+    (tmp_path / "bayes_rmax").write_text("in the way")
+    with serving(tmp_path) as address, tab(address, running[1]) as page:
+        start(page, PETREL)
+        fill(page, {"Age at maturity": "8"})
+        page.wait_for_selector("text=Not saved, so download the prior file")
+        page.reload()
+        assert r_max(page) == expected("petrel", {"maturity.age": 8})
+
+
+def test_the_keyboard_alone_reaches_every_control(page):
+    focused = """() => { const at = document.activeElement; at.reached = true;
+        return at.labels?.[0]?.textContent ?? at.getAttribute("aria-label") ?? at.textContent }"""
+
+    def tab_to(words):
+        for _ in range(120):
+            page.keyboard.press("Tab")
+            if page.evaluate(focused).startswith(words):
+                return
+        pytest.fail(f"Tab does not reach {words}")
+
+    page.wait_for_selector("#choices:not([hidden])")
+    tab_to("Or upload")
+    tab_to("Seabird")
+    page.keyboard.press("Enter")
+    page.wait_for_selector(f"#workspace:not([hidden]) {CURRENT}")
+    tab_to("Age at maturity")
+    page.keyboard.type("9")
+    assert r_max(page) == expected(starter("seabird"), {"maturity.age": 9})
+    tab_to("Pin this result")
+    page.keyboard.press("Enter")
+    page.wait_for_selector("text=Nothing has changed")
+    missed = """[...document.querySelectorAll("#inputs :is(input, select, textarea, button, summary, a)")]
+        .filter(each => each.checkVisibility() && !each.reached).map(each => each.outerHTML)"""
+    assert page.evaluate(missed) == []
+    tab_to("Distributions")
+    page.keyboard.press("End")
+    page.wait_for_selector('#shown a[href*="download"]')
+    tab_to("JABBA")
+    with page.expect_download() as coming:
+        page.keyboard.press("Enter")
+    assert coming.value.suggested_filename == "jabba.R"
+
+
+def test_every_view_and_a_name_that_stays_text(page):
+    start(page, PETREL)
     name = "<img src=x onerror=\"document.title='ran'\">"
-    for key, text in {
-        "maturity.age": "6-8",
-        "fecundity.litter_size": "1",
-        "survival.adult": "95%",
-        "name": name,
-    }.items():
-        box(page, key).fill(text)
-    assert page.inner_text(f"{CURRENT} h2") == name
-    for view, figure in {
-        "Life history by age": "share mature",
-        "Prior sensitivity": "How far",
-        "Fishing risk": "The risk",
-    }.items():
-        page.click(f"a:has-text('{view}')")
+    views = {"Life history by age": "share mature", "Prior sensitivity": "How far", "Fishing risk": "The risk"}
+    for view, figure in (views | {"Distributions": "The distribution"}).items():
+        page.get_by_role("tab", name=view).click()
         page.wait_for_selector(f'#shown img[alt^="{figure}"]')
+        look(page, f"view {view}")
+    fill(page, {"Name": name})
+    assert page.inner_text(f"{CURRENT} h2") == name
+    page.click("#choose")
+    page.wait_for_selector('[data-resume]:has-text("<img src=x")')
     assert page.title() == "bayes_rmax explorer"
 
 

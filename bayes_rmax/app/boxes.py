@@ -1,0 +1,149 @@
+"""A prior as the page holds it: the text of one box, or a distribution with a box for each parameter."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..inputs.distributions import Prior
+from ..inputs.spec import FAMILIES, USUAL
+from ..support.rounding import significant
+
+__all__ = ["BOX_WORDS", "LAYOUTS", "as_given", "boxes_of", "number_text", "offers"]
+
+_BOUNDS = ("lower", "upper")
+_SCORES = np.array([-1.959964, 0.0, 1.959964])
+BOX_WORDS = {
+    "mean": "mean",
+    "sd": "sd",
+    "cv": "CV",
+    "median": "median",
+    "sd_log": "sd of the log",
+    "meanlog": "mean of the log",
+    "sdlog": "sd of the log",
+    "alpha": "alpha",
+    "beta": "beta",
+    "shape": "shape",
+    "rate": "rate",
+    "interval": "95% interval",
+    "lower": "lowest",
+    "mode": "most likely",
+    "upper": "highest",
+    "values": "value",
+    "weights": "weight",
+    "probabilities": "probability",
+}
+
+
+class Layout(NamedTuple):
+    """One way to give a distribution: the boxes that it needs, and those that may stay empty."""
+
+    words: str
+    dist: str
+    boxes: tuple[str, ...]
+    optional: tuple[str, ...] = ()
+
+
+def _optional(family: str) -> tuple[str, ...]:
+    has_ends = family in ("uniform", "triangular")
+    return () if has_ends else tuple(name for name in (*_BOUNDS, "weights") if name in FAMILIES.get(family, ()))
+
+
+def _layouts() -> list[Layout]:
+    found = [
+        Layout("uniform", "uniform", _BOUNDS),
+        Layout("estimate with its 95% interval", "estimate", FAMILIES["estimate"]),
+        Layout("triangular", "triangular", FAMILIES["triangular"]),
+    ]
+    for family in ("normal", "lognormal", "gamma", "beta"):
+        ways = [("mean", "sd"), ("mean", "cv"), ("interval",), *[("median", "sd_log")] * (family == "lognormal")]
+        for boxes in [*ways, *([USUAL[family]] if family in USUAL else [])]:
+            words = " and ".join(BOX_WORDS[name] for name in boxes)
+            found.append(Layout(f"{family}: {words}", family, boxes, _optional(family)))
+    return [
+        *found,
+        Layout("a few values", "choice", ("values",), _optional("choice")),
+        Layout("a table of quantiles", "quantiles", ("probabilities", "values"), _optional("quantiles")),
+    ]
+
+
+LAYOUTS = _layouts()
+
+
+def number_text(value: Any) -> Any:
+    """A number as the shortest text that reads back the same, or a list of those. Text stays as it is."""
+    if isinstance(value, list):
+        return [number_text(item) for item in value]
+    return repr(value).removesuffix(".0") if isinstance(value, float) else str(value)
+
+
+def _in_one_box(value: Any) -> str | None:
+    """The value syntax of an entry, where it has one."""
+    if not isinstance(value, dict):
+        return str(number_text(value))
+    parts = {name: part for name, part in value.items() if name != "dist"}
+    numbers = [item for part in parts.values() for item in (part if isinstance(part, list) else [part])]
+    patterns = {
+        ("uniform", "lower", "upper"): "{lower} to {upper}",
+        ("normal", "mean", "sd"): "{mean} ± {sd}",
+        ("estimate", "interval", "median"): "{median} ({interval[0]} to {interval[1]})",
+    }
+    pattern = patterns.get((value.get("dist", ""), *sorted(parts)))
+    if not pattern or len(numbers) != pattern.count("{") or not all(isinstance(item, float) for item in numbers):
+        return None
+    return pattern.format(**{name: number_text(part) for name, part in parts.items()})
+
+
+def boxes_of(value: Any) -> dict[str, Any]:
+    """An entry, which may be unfinished, as the page holds it."""
+    if isinstance(value, list):
+        return {"ages": [boxes_of(item) for item in value]}
+    if (text := _in_one_box(value)) is not None:
+        return {"text": text}
+    return {"dist": str(value.get("dist", "")), "boxes": {k: number_text(v) for k, v in value.items() if k != "dist"}}
+
+
+def _stripped(text: Any) -> Any:
+    return [str(item).strip() for item in text] if isinstance(text, list | tuple) else str(text).strip()
+
+
+def as_given(state: Mapping[str, Any]) -> Any:
+    """What the boxes hold, as an entry in which each number is still text. An optional box counts only if filled."""
+    if "ages" in state:
+        return [as_given(item) for item in state["ages"]]
+    if "boxes" not in state:
+        return _stripped(state["text"])
+    boxes = {name: _stripped(text) for name, text in state["boxes"].items()}
+    kept = {name: text for name, text in boxes.items() if any(text) or name not in _optional(state["dist"])}
+    return {"dist": state["dist"], **kept}
+
+
+def _short(value: Any) -> Any:
+    """A suggested number, or a list of them, in a few digits."""
+    return [_short(item) for item in value] if isinstance(value, list) else number_text(significant(value, 4))
+
+
+def offers(prior: Prior | float, value: Any) -> dict[str, Any]:
+    """About the same prior in the boxes of every distribution, for them to start from when one is chosen.
+
+    Under "own" are the entry's own parameters, which keep it exactly where its distribution is the one chosen.
+    """
+    if isinstance(prior, float):
+        half = 0.1 * (min(prior, 1 - prior) if 0 < prior < 1 else abs(prior) or 1)
+        low, middle, high = prior - half, prior, prior + half
+    else:
+        low, middle, high = prior.from_score(_SCORES).tolist()
+    sd = (high - low) / np.ptp(_SCORES) or 0.01
+    parts: dict[str, Any] = {"mean": middle, "sd": sd, "median": middle, "mode": middle, "lower": low, "upper": high}
+    parts |= {"interval": [low, high], "values": [low, middle, high], "probabilities": [0.025, 0.5, 0.975]}
+    if middle > 0:
+        cv = sd / middle
+        parts |= {"cv": cv, "sd_log": cv, "sdlog": cv, "meanlog": math.log(middle)}
+        parts |= {"shape": cv**-2, "rate": cv**-2 / middle}
+    if (size := middle * (1 - middle) / sd**2 - 1) > 0:
+        parts |= {"alpha": middle * size, "beta": (1 - middle) * size}
+    boxes = {name: _short(part) for name, part in parts.items()}
+    own = {name: number_text(part) for name, part in value.items()} if isinstance(value, dict) else {}
+    estimate = "{median} ({interval[0]} to {interval[1]})".format(**boxes)
+    return {"boxes": boxes, "own": own, "text": _in_one_box(value) or estimate}

@@ -1,0 +1,174 @@
+"""The form's outline: a group of fields for each part of the life history, and the ways in which it can be known."""
+
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from ..demography import fecundity, juveniles, maturity, selectivity, status, survival
+from ..demography.forms import Form
+from ..demography.growth import Growth, Weight
+from ..demography.inputs import Input
+from ..demography.likelihoods import Allometry, Trend
+from ..demography.traits import Conventions
+from ..inputs.keys import CORRELATIONS, INPUTS, KEYS, TEXTS
+
+__all__ = ["FIELDS", "GROUPS", "Group", "Way", "way_of"]
+
+_OTHERS = {
+    "name": Input("name", help="The name of the population."),
+    "source": Input("source", help="Where the values come from."),
+} | {
+    key: Input(
+        f"correlations within {prefix[:-1]}" if prefix else "correlations",
+        help="Between two inputs that each have a distribution. For example, -0.9 between the asymptotic length and "
+        "the growth coefficient.",
+    )
+    for key, prefix in CORRELATIONS.items()
+}
+FIELDS = {key: INPUTS.get(key) or _OTHERS[key] for key in KEYS if key != "format"}
+
+
+class Way(NamedTuple):
+    """How a part is known: the keys that it takes, those to show even when they are empty, and those that it needs."""
+
+    words: str
+    keys: tuple[str, ...] = ()
+    shown: tuple[str, ...] = ()
+    required: tuple[str, ...] = ()
+
+
+class Group(NamedTuple):
+    """A part's title, the section that holds it, and its ways by name. One that is `on_demand` serves other parts."""
+
+    title: str
+    section: str
+    ways: dict[str, Way]
+    on_demand: bool = False
+
+    @property
+    def keys(self) -> list[str]:
+        """The keys of all its ways."""
+        return list(dict.fromkeys(key for way in self.ways.values() for key in way.keys))
+
+
+def _keys(*inputs: Input) -> tuple[str, ...]:
+    return tuple(item.key for item in inputs)
+
+
+def _way(form: type[Form], words: str, *shown: Input, without: Input | None = None) -> Way:
+    keys = [item.key for item in form.inputs() if item.key in FIELDS and item is not without]
+    if issubclass(form, selectivity.Selectivity):  # its section means something even when it is empty
+        keys = [form.f.key, *(key for key in keys if key != form.f.key), form.section]
+    return Way(words, tuple(keys), (*form.signature(), *_keys(*shown)), tuple(form.required()))
+
+
+def _ways(forms: dict[type[Form], str], *shown: Input, none: Way | None = None) -> dict[str, Way]:
+    """A way for each form, with those of the inputs `shown` that it has, after any way of leaving the part out."""
+    found = {
+        form.__name__: _way(form, words, *(item for item in shown if item in form.inputs()))
+        for form, words in forms.items()
+    }
+    return found if none is None else {"none": none} | found
+
+
+_Fecundity, _Status, _Estimated = fecundity.Fecundity, status.Status, survival.EstimatedMortality
+_MATURITY = _ways(
+    {
+        maturity.AtAge: "an age",
+        maturity.AtLength: "a length",
+        maturity.OgiveByAges: "an ogive, by its ages at 50% and 95%",
+        maturity.OgiveByLengths: "an ogive, by its lengths at 50% and 95%",
+        maturity.OgiveByCoefficients: "an ogive, by its intercept and slope",
+    },
+    maturity.OgiveByCoefficients.on,
+) | {
+    "AfterStages": _way(juveniles.AfterStages, "the end of the last juvenile stage")._replace(
+        required=juveniles.Stages.main_keys()
+    )
+}
+_FECUNDITY = _ways(
+    {
+        fecundity.LitterSize: "a litter or clutch size",
+        fecundity.LinearLitter: "a line in age or size",
+        fecundity.CurvedLitter: "a curve in age or size",
+    },
+    fecundity.LitterRelation.litter_on,
+    none=Way("not known", _keys(_Fecundity.cycle, _Fecundity.proportion_breeding)),
+)
+_MORTALITY = _ways(
+    {
+        survival.AnnualSurvival: "an annual survival",
+        survival.AnnualMortality: "the share that die each year",
+        survival.InstantaneousRate: "a natural mortality rate, M",
+        _Estimated: "M estimated from other traits",
+    },
+    _Estimated.combine,
+    _Estimated.estimator_error,
+)
+_JUVENILES = _ways(
+    {
+        juveniles.JuvenileSurvival: "an annual survival",
+        juveniles.JuvenileRatio: "a multiple of adult survival",
+        juveniles.ToFirstBreeding: "the share that reach first breeding",
+        juveniles.Stages: "stages",
+    },
+    none=Way("the same as for adults"),
+)
+_FIRST_YEAR = _ways(
+    {juveniles.FirstYearSurvival: "a survival", juveniles.FirstYearRatio: "a multiple of adult survival"},
+    none=Way("the same as for juveniles"),
+)
+_GROWTH = {
+    "none": Way("not used"),
+    "t0": _way(Growth, "a curve with t0", Growth.linf, Growth.k, Growth.t0, without=Growth.l0),
+    "l0": _way(Growth, "a curve with the length at birth", Growth.linf, Growth.k, Growth.l0, without=Growth.t0),
+}
+_FISHING = _ways(
+    {
+        selectivity.Selectivity: "catches every age",
+        selectivity.AgeSlot: "catches a range of ages",
+        selectivity.LengthSlot: "catches a range of lengths",
+        selectivity.LogisticByAge: "logistic selectivity by age",
+        selectivity.LogisticByLength: "logistic selectivity by length",
+        selectivity.Listed: "a selectivity for each age",
+    },
+    selectivity.Selectivity.f,
+    none=Way("not given"),
+)
+_STATUS = _ways(
+    {status.Abundance: "a number of animals", status.BreedingPairs: "a number of breeding pairs"},
+    *_Status.inputs(),
+    none=Way("not given"),
+) | {"Status": _way(_Status, "a depletion, with no count", _Status.depletion)}
+
+GROUPS = {
+    "population": Group("Population", "", {"only": Way("", (*TEXTS, Conventions.alpha_hat.key), TEXTS[:1])}),
+    "maturity": Group("Maturity", maturity.Maturity.section, _MATURITY),
+    "fecundity": Group("Fecundity", _Fecundity.section, _FECUNDITY),
+    "adults": Group("Adult survival", survival.Mortality.section, _MORTALITY),
+    "longevity": Group("Longevity", survival.Longevity.section, _ways({survival.Longevity: ""})),
+    "juveniles": Group("Juvenile survival", juveniles.Juveniles.section, _JUVENILES),
+    "first_year": Group("First-year survival", juveniles.FirstYear.section, _FIRST_YEAR),
+    "growth": Group("Growth", Growth.section, _GROWTH, on_demand=True),
+    "weight": Group("Weight", Weight.section, _ways({Weight: "a power of length"}, none=Way("not used")), True),
+    "allometry": Group(
+        "Allometry", Allometry.section, _ways({Allometry: "grows like similar animals"}, none=Way("not used"))
+    ),
+    "trend": Group("Observed recovery", Trend.section, _ways({Trend: "a growth rate"}, none=Way("not given"))),
+    "fishing": Group("Fishing or bycatch", selectivity.Selectivity.section, _FISHING),
+    "status": Group("The population today", _Status.section, _STATUS),
+    "correlations": Group("Correlations", "", {"only": Way("", tuple(CORRELATIONS))}),
+}
+
+
+def _count(keys: Iterable[str], given: Collection[str]) -> int:
+    return sum(key in given for key in keys)
+
+
+def way_of(group: Group, given: Collection[str]) -> str:
+    """The way that holds most of the keys given. Among equals, it is the first that lacks least."""
+
+    def merit(name: str) -> tuple[int, int]:
+        way = group.ways[name]
+        return _count(way.keys, given), _count(way.required, given) - len(way.required)
+
+    return max(group.ways, key=merit)

@@ -1,0 +1,61 @@
+"""The explorer's figures and saved work, without a browser."""
+
+from itertools import pairwise
+
+import matplotlib.pyplot as plt
+import pytest
+
+import bayes_rmax as br
+from bayes_rmax.app import documents, views
+from bayes_rmax.app.saved_work import SavedWork
+from bayes_rmax.support.wrapping import unwrap
+
+STATUS = {"abundance": "8e5-12e5", "deaths": 4000, "recovery_factor": 0.5, "depletion": 0.3}
+
+
+def colliding_labels(figure):
+    figure.canvas.draw()
+    found = []
+    for ax in figure.axes:
+        low, high = sorted(ax.get_xlim())
+        labels = [each for each in ax.get_xticklabels() if low <= each.get_position()[0] <= high and each.get_text()]
+        boxes = [(each.get_text(), each.get_window_extent()) for each in labels if not each.get_rotation()]
+        found += [(one, other) for (one, left), (other, right) in pairwise(boxes) if right.x0 - left.x1 < 3]
+    return found
+
+
+@pytest.mark.parametrize("name", ["petrel", *(pytest.param(n, marks=pytest.mark.slow) for n in ("blacktip", "turtle"))])
+def test_no_tick_labels_collide(name, monkeypatch):
+    checked = []
+
+    def check(ax, **_):
+        checked.append(colliding_labels(ax.figure))
+        plt.close(ax.figure)
+        return b""
+
+    monkeypatch.setattr(views, "render", check)
+    fit = unwrap(br.fit(br.load(documents.shipped(name).entries, {"status": STATUS})))
+    for _, view in views.VIEWS.values():
+        view(views.Shown(fit, None, {}))
+    assert len(checked) >= 10
+    assert not any(checked), checked
+
+
+def test_the_name_of_saved_work_is_never_a_path(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    (outside := tmp_path / "bayes_rmax" / "mine.toml").parent.mkdir()
+    outside.write_text("format = 1")
+    saved = SavedWork()
+    for act in (saved.open, saved.remove, lambda id: saved.save(id, "", None)):
+        with pytest.raises(br.InputError, match="not the name of any saved work"):
+            act("../mine")
+    assert outside.read_text() == "format = 1"
+
+
+def test_damaged_work_is_listed_and_not_lost(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path))
+    saved = SavedWork()
+    saved.save(id := saved.hold(None, None), "not a prior file", None)
+    assert [each.name for each in saved.summaries()] == ["A file that cannot be read"]
+    with pytest.raises(br.InputError, match="not valid TOML"):
+        saved.open(id)
