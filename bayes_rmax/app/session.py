@@ -71,6 +71,7 @@ def serve(first: Document | None, saved: SavedWork, input: Inputs, output: Outpu
     opened = serve_documents(first, saved, input, output, session)
     pinned: reactive.Value[Result | None] = reactive.value(None)
     fitting, viewing = LatestJob(), LatestJob()
+    unsaved: dict[str, _Request] = {}
     session.on_ended(fitting.stop)
     session.on_ended(viewing.stop)
 
@@ -80,22 +81,43 @@ def serve(first: Document | None, saved: SavedWork, input: Inputs, output: Outpu
         req(sent["number"] == now.number)
         return _Request(now, f"{now.number}.{sent['edit']}", read_form(sent["form"]), sent["form"]["options"])
 
-    @reactive.effect(priority=1)
+    @reactive.effect
     def _refit() -> None:
         fitting.stop()
         if request().draft.is_ready:
             fitting.start(request(), partial(_fit, request().opened.document, request().draft))
 
-    @reactive.effect
-    async def _save() -> None:
-        now, id, fit = request(), request().opened.id, request().opened.document.fit
+    def save() -> str:
+        try:
+            while unsaved:
+                id, now = unsaved.popitem()
+                saved.save(id, now.as_prior_file(), now.opened.document.fit)
+        except InputError as error:
+            return f"Not saved, so download the prior file. {error}"
+        return "Saved on this computer."
+
+    async def save_and_say_so() -> None:
+        await session.send_custom_message("saved", {"status": save()})
+
+    @reactive.effect(priority=1)
+    def _note_unsaved() -> None:
         if input.form()["keep"]:
-            try:
-                saved.save(id, now.as_prior_file(), fit)
-                status = "Saved on this computer."
-            except InputError as error:
-                status = f"Not saved, so download the prior file. {error}"
-            await session.send_custom_message("saved", {"status": status})
+            unsaved[request().opened.id] = request()
+
+    @reactive.effect
+    def _save_after_the_numbers() -> None:
+        """Saving during a fit would slow it."""
+        if outcome() and unsaved:
+            session.on_flushed(save_and_say_so)
+
+    @reactive.effect(priority=1)
+    @reactive.event(input.choosing)
+    def _save_before_listing() -> None:
+        save()
+
+    @session.on_ended
+    def _save_on_closing() -> None:
+        save()
 
     @reactive.calc
     def outcome() -> JobResult | None:

@@ -182,7 +182,7 @@ def test_work_survives_a_reload_and_a_restart_even_while_invalid_and_can_be_clea
         with tab(address, running[1]) as second:  # it gets a copy, so that neither tab writes over the other
             start(second, "Mine")
             fill(second, {"Name": "Copy"})
-            second.wait_for_selector(CURRENT)
+            fill(second, {SURVIVAL: "0.9"})  # and it is closed before that is fitted
         upload(page, prior)
         page.wait_for_selector("#workspace:not([hidden])")
         assert_kept(page)
