@@ -96,8 +96,8 @@ class Projection:
     warning_details: list[dict[str, Any]]
 
     def __repr__(self) -> str:
-        count = len(self.recovery) // len(self.start)
-        return f"<Projection of {count} scenario{'s' * (count > 1)} over {self.paths['year'].max()} years>"
+        count, years = len(self.recovery) // len(self.start), self.paths["year"].max()
+        return f"<Projection of {count} scenario{'s' * (count > 1)} over {years} year{'s' * int(years > 1)}>"
 
     def _repr_html_(self) -> str:
         chances = self.strategy.drop(columns=["f", "deaths"])

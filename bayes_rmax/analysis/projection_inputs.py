@@ -5,6 +5,7 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 
 from ..demography.backend import Array
 from ..demography.inputs import Number
@@ -60,16 +61,18 @@ class Scenario(NamedTuple):
         """The amount, or the median of its distribution."""
         return self.amount if isinstance(self.amount, float) else float(self.amount.from_score(0.0))
 
+    def _text(self, value: float) -> str:
+        if isinstance(self.amount, float):
+            return f"{value:.10g}"
+        return f"{value:.3g}" if self.kind == "f" else count_text(value)
+
     @property
     def label(self) -> str:
-        """Its name in tables and plots."""
-        words = (
-            "{:.6g}".format if isinstance(self.amount, float) else "{:.3g}".format if self.kind == "f" else count_text
-        )
-        text = f"F = {words(self.median)}" if self.kind == "f" else f"{words(self.median)} deaths a year"
-        notes = ["today"] * self.is_todays
+        """Its name in tables and plots, with the 95% interval of a distribution."""
+        amount, notes = self._text(self.median), ["today"] if self.is_todays else []
+        text = f"F = {amount}" if self.kind == "f" else f"{amount} {'death' if amount == '1' else 'deaths'} a year"
         if not isinstance(self.amount, float):
-            notes.append("{} to {}".format(*map(words, self.amount.from_score(np.array([-1.959964, 1.959964])))))
+            notes.append(" to ".join(map(self._text, self.amount.from_score(ndtri([0.025, 0.975])))))
         return f"{text} ({', '.join(notes)})" if notes else text
 
     def draws(self, size: int, settings: Settings) -> Array:
@@ -136,12 +139,12 @@ def read_scenarios(warnings: list[WarningRecord], **amounts: Any) -> list[Scenar
     given = [(kind, value) for kind, values in amounts.items() for value in one_or_more(values)]
     if len(given) > MAX_SCENARIOS:
         raise InputError(f"There are {len(given)} scenarios, and the limit is {MAX_SCENARIOS}. Give fewer at a time.")
-    return list(
-        dict.fromkeys(
-            Scenario(kind, make_input(kind, _KINDS[kind], read_numeric(kind, _KINDS[kind], value), warnings))
-            for kind, value in given
-        )
-    )
+    scenarios: dict[str, Scenario] = {}
+    for kind, value in given:
+        new = Scenario(kind, make_input(kind, _KINDS[kind], read_numeric(kind, _KINDS[kind], value), warnings))
+        if scenarios.setdefault(new.label, new) != new:
+            raise InputError(f"Two scenarios would both be named {new.label}. Project them one at a time.")
+    return list(scenarios.values())
 
 
 def todays_scenarios(life: Population) -> list[Scenario]:

@@ -8,7 +8,7 @@ import numpy as np
 from ..demography.inputs import Names, Number, Records
 from ..inputs.distributions import Prior
 from ..inputs.entries import Entries, drop_correlations_of_fixed
-from ..inputs.keys import CORRELATIONS, INPUTS, TEXTS, quantity
+from ..inputs.keys import CORRELATIONS, INPUTS, quantity
 from ..inputs.population import with_taxon
 from ..inputs.quantities import make_input
 from ..inputs.values import items_of, read_entry
@@ -72,7 +72,9 @@ def _as_given(key: str, state: Any) -> Any:
         ]
     if key in CORRELATIONS:
         return [[text.strip() for text in row] for row in state]
-    return list(state) if isinstance(kind, Names) else state if key in TEXTS and state.strip() else state.strip()
+    if isinstance(kind, Names):
+        return list(state)
+    return state if state.strip() else ""
 
 
 def _has_an_empty_box(given: Any) -> bool:

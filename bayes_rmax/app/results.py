@@ -87,9 +87,8 @@ def brief(fit: Result | None) -> str:
     if not fit or not name:
         return "No estimate is recommended." if fit else "No result yet."
     count = len(_warnings_of(fit))
-    return f"r_max {_interval(fit, name, 'r_max')}, {LABELS[name]}." + f" {count} warning{'s' * (count > 1)}." * bool(
-        count
-    )
+    warned = f" {count} warning{'s' * (count > 1)}." if count else ""
+    return f"r_max {_interval(fit, name, 'r_max')}, {LABELS[name]}.{warned}"
 
 
 def _changes(fit: Result, pinned: Result) -> str:

@@ -91,29 +91,28 @@ def _show_projection(result: "Projection") -> None:
 
     last, labels = int(result.paths["year"].max()), ["estimate", "scenario"]
 
-    def show(header: list[str], table: "pd.DataFrame", cells: list[list[str]]) -> None:
-        rows = [[*about, *row] for about, row in zip(table[labels].to_numpy(), cells, strict=True)]
+    def show(columns: dict[str, list[str]]) -> None:
+        rows = list(zip(*(result.recovery[label] for label in labels), *columns.values(), strict=True))
         sections = ([row for row in rows if row[0] == name] for name in result.start["estimate"])
-        show_table([*labels, *header], *sections, labels=2)
+        show_table([*labels, *columns], *sections, labels=2)
 
     say(f"{status_advice.start_and_target(result)} {status_advice.assumptions(result)}")
     for line in status_advice.aim_sentences(result):
         say(line)
     say(" ".join([glossary(list(result.start["estimate"])), *status_advice.cannot_grow(result)]))
     say("The first year at the target, and the depletion in the last year. Median (95% interval).")
-    ends, collapses = records(result.paths[result.paths["year"] == last]), result.recovery["deaths"].notna().any()
-    cells = [
-        [
-            status_advice.years_text(row, last),
-            interval_text({key: round(end[key], 3) for key in ("q2.5", "median", "q97.5")}),
-        ]
-        + ["" if row["deaths"] is None else chance_text(row["p_collapsed"])] * int(collapses)
-        for row, end in zip(records(result.recovery), ends, strict=True)
-    ]
-    show(["years to target", f"depletion in year {last}", *["collapse"] * int(collapses)], result.recovery, cells)
+    ends = result.paths[result.paths["year"] == last].round(3)
+    columns = {
+        "years to target": [status_advice.years_text(row, last) for row in records(result.recovery)],
+        f"depletion in year {last}": [interval_text(row) for row in records(ends)],
+    }
+    if result.recovery["deaths"].notna().any():
+        rows = records(result.recovery)
+        columns["collapse"] = ["" if row["deaths"] is None else chance_text(row["p_collapsed"]) for row in rows]
+    show(columns)
     say("The chance of being at or above the target, by year.")
     chances = result.strategy.iloc[:, 4:]
-    show(list(chances.columns), result.strategy, chances.map(status_advice.percent_text).add("%").to_numpy().tolist())
+    show({year: [f"{status_advice.percent_text(chance)}%" for chance in chances[year]] for year in chances})
 
 
 def project(

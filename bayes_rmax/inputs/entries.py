@@ -9,7 +9,7 @@ from ..demography.selectivity import Selectivity
 from ..support.errors import InputError, listing, plain
 from ..support.warning_records import WarningRecord, keys_overlap
 from ..tables.cells import read_value
-from .keys import CORRELATIONS, FORMAT, INPUTS, KEYS, SECTIONS, TEXTS, item_of
+from .keys import CORRELATIONS, FORMAT, INPUTS, KEYS, SECTIONS, TEXTS, item_of, number_of
 from .side_effects import defaults_restored, taxon_overridden
 from .spec import FAMILIES, USUAL
 from .values import describe, distinct, read_entry, split_key
@@ -221,7 +221,7 @@ def drop_correlations_of_fixed(before: Entries | None, changed: Entries) -> list
     """Remove the correlations of inputs that have no distribution: with `before`, only of those that had one."""
 
     def became_fixed(key: str) -> bool:
-        had_one = before is None or isinstance(value_at(before, key), dict)
+        had_one = number_of(key) is not None if before is None else isinstance(value_at(before, key), dict)
         return had_one and not isinstance(value_at(changed, key), dict)
 
     notes = []

@@ -100,6 +100,9 @@ def test_a_number_typed_over_a_correlated_prior_sets_its_correlations_aside_with
     draft = after(resolve("blacktip").entries, growth__k={"text": "0.16"})
     assert draft.entries["growth.correlation"] == [["linf", "t0", -0.65]]
     assert [note.code for note in draft.notes] == ["correlation_dropped"]
+    misspelt = after(resolve("blacktip").entries, growth__correlation=[["lnf", "k", "-0.9"]])
+    with pytest.raises(br.InputError, match="lnf"):
+        br.load(misspelt.entries)
 
 
 @pytest.mark.parametrize(

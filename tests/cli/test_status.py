@@ -99,6 +99,7 @@ def test_a_table_of_species_takes_status_and_a_column_of_that_name_is_not_a_key(
         ("--deaths 120,000", "could be one number or a list"),
         ("--deaths many", "deaths is 'many'"),
         (f"--deaths {','.join(map(str, range(51)))}", "the limit is 50"),
+        ("--deaths 1000-2000 --deaths 1000.1-2000.1", "would both be named"),
         ("--years 1001", "from 1 to 1,000"),
         ("--target 50", "such as 0.5 for 50%"),
         ("--target nan", "not a number"),
