@@ -123,10 +123,6 @@ def _replacing_the_count(life: Population, changes: dict[str, Any]) -> dict[str,
     return {key: None for key in outdated if key in life.entries} | changes
 
 
-def _is_a_mammal(life: Population) -> bool:
-    return life.has_allometry and life.traits().allometry.is_of("mammals")
-
-
 def _notes(life: Population, drawn: StatusDraws) -> list[str]:
     """What a reader must know of the limit: the animals that it counts, and for most of them, that it may be high."""
     notes = [_COUNTED]
@@ -135,7 +131,7 @@ def _notes(life: Population, drawn: StatusDraws) -> list[str]:
             f"The breeding pairs stand for about {count_text(describe_draws(drawn.n_best)['median'])} such animals, "
             "by the age structure of a steady population."
         )
-    return notes if _is_a_mammal(life) else [*notes, _SEABIRDS]
+    return notes if life.is_a_mammal else [*notes, _SEABIRDS]
 
 
 def pbr_table(fit: Result, estimate: str | None = None) -> tuple[pd.DataFrame, list[WarningRecord]]:
@@ -170,7 +166,7 @@ def pbr_table(fit: Result, estimate: str | None = None) -> tuple[pd.DataFrame, l
         "warnings": messages(warnings),
         "warning_details": details(warnings),
         "notes": _notes(fit.life, drawn[leading]),
-        "relevant": [*names, *(DEFAULT_R_MAX if _is_a_mammal(fit.life) else ())],
+        "relevant": [*names, *(DEFAULT_R_MAX if fit.life.is_a_mammal else ())],
         "deaths": None if status.deaths is None else describe_draws(status.deaths),
     }
     return frame, warnings

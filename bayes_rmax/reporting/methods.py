@@ -189,6 +189,9 @@ class Methods:
                 f"Potential biological removal {self._cite('Wade 1998')} used the 20th percentile of the count, and "
                 "λ_max − 1 of each draw as the maximum growth rate."
             )
+            if not self._life.is_a_mammal:
+                source = self._cite("Richard and Abraham 2013")
+                sentences.append(f"It was not reduced by a calibration factor, such as seabirds need {source}.")
         if self._structured and not lacks_for_projection(self._life, []):
             sentences.append(
                 "Each draw was projected with females by age and Beverton-Holt recruitment, from the steady state that "

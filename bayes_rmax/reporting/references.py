@@ -34,6 +34,8 @@ REFERENCES = {
     "Scientific Reports 6: 33745.",
     "Peterson and Wroblewski 1984": "Peterson, I. and Wroblewski, J. S. (1984). Mortality rate of fishes in the "
     f"pelagic ecosystem. {_CJFAS} 41: 1117-1120.",
+    "Richard and Abraham 2013": "Richard, Y. and Abraham, E. R. (2013). Application of Potential Biological Removal "
+    "methods to seabird populations. New Zealand Aquatic Environment and Biodiversity Report 108.",
     "Then et al. 2015": "Then, A. Y., Hoenig, J. M., Hall, N. G. and Hewitt, D. A. (2015). Evaluating the predictive "
     "performance of empirical estimators of natural mortality rate using information on over 200 fish species. ICES "
     "Journal of Marine Science 72: 82-92.",

@@ -141,7 +141,8 @@ def test_the_report_has_the_sections_that_status_allows():
     for words in ("PBR is 535 animals a year", "exceed PBR is over 99%", "about 34,009", "Richard and Abraham"):
         assert words in limit
     assert "cetacean" not in limit
-    assert "Wade, P. R. (1998)" in report_section(fit, "Methods")
+    for reference in ("Wade, P. R. (1998)", "Richard, Y. and Abraham"):
+        assert reference in report_section(fit, "Methods")
 
 
 def test_the_report_says_why_todays_deaths_are_not_projected():
