@@ -39,7 +39,7 @@ __all__ = ["DEFAULT_DYNAMICS", "DEFAULT_YEARS", "Projection", "project", "projec
 DEFAULT_YEARS, DEFAULT_DYNAMICS = 100, Dynamics(target=0.5, shape=1.0, process_sd=0.0)
 _INTERVAL = {"q2.5": 0.025, "median": 0.5, "q97.5": 0.975}
 _FAN = _INTERVAL | {"q25": 0.25, "q75": 0.75}
-_LARGEST = ["estimate", "by_year", "probability", "f", "deaths", "p_without_deaths"]
+_LARGEST = ["estimate", "by_year", "probability", "f", "deaths", "p_without_deaths", "p_at_end_f", "p_at_end_deaths"]
 _STRATEGY_YEARS = 10
 
 
@@ -65,6 +65,7 @@ class Projection:
     largest
         By estimate, where an aim is given: the largest `f` and `deaths` that meet it. They are empty where even
         `p_without_deaths`, the chance with no deaths, falls short, and `deaths` is empty without an abundance.
+        `p_at_end_f` and `p_at_end_deaths` are the chances of being at the target in the last year, if each goes on.
     start
         By estimate: the median `depletion` and `abundance` of year 0, the median `f` that holds it there, and the
         shares of draws that cannot grow and that no F can hold there.
@@ -148,10 +149,12 @@ def _strategy(paths: pd.DataFrame, years: int, aim: Aim | None) -> pd.DataFrame:
     return about.join(pd.DataFrame(chances, columns=[str(year) for year in shown]))
 
 
-def _largest(name: str, runs: EstimateRuns, aim: Aim) -> list[Any]:
-    without_deaths = np.mean(runs.margin(runs.paths("f", 0.0, aim.year)[-1]) >= 0)
-    deaths = np.nan if runs.n_best is None else runs.largest("deaths", *aim)
-    return [name, *aim, runs.largest("f", *aim), deaths, without_deaths]
+def _largest(name: str, runs: EstimateRuns, aim: Aim, years: int) -> list[Any]:
+    def chance(kind: str, amount: float, year: int) -> float:
+        return np.nan if np.isnan(amount) else float(np.mean(runs.margin(runs.paths(kind, amount, year)[-1]) >= 0))
+
+    f, deaths = runs.largest("f", *aim), np.nan if runs.n_best is None else runs.largest("deaths", *aim)
+    return [name, *aim, f, deaths, chance("f", 0.0, aim.year), chance("f", f, years), chance("deaths", deaths, years)]
 
 
 def _start(name: str, runs: EstimateRuns) -> dict[str, Any]:
@@ -207,7 +210,7 @@ def projection_of(
                 rows.append(about | row)
                 bar.update()
             if aim:
-                limits.append(_largest(name, each, aim))
+                limits.append(_largest(name, each, aim, years))
                 bar.update()
     paths, recovery = pd.concat(frames, ignore_index=True), pd.DataFrame(rows)
     largest = pd.DataFrame(limits, columns=_LARGEST)
@@ -217,6 +220,7 @@ def projection_of(
     warnings = [
         *checks.projection_disagreement(fit, paths, largest, aim),
         *checks.aim_not_met(largest),
+        *checks.limit_does_not_last(largest, years),
         *checks.falls_again(recovery, years),
         *checks.no_steady_state(runs, caught),
         *(checks.first_year_deaths(runs) if "deaths" in killing else []),

@@ -24,7 +24,14 @@ from ..support.warning_records import WarningRecord
 from .projection_inputs import Aim
 from .projection_runs import EstimateRuns
 
-__all__ = ["aim_not_met", "falls_again", "first_year_deaths", "no_steady_state", "projection_disagreement"]
+__all__ = [
+    "aim_not_met",
+    "falls_again",
+    "first_year_deaths",
+    "limit_does_not_last",
+    "no_steady_state",
+    "projection_disagreement",
+]
 
 _NOTABLE = 0.01
 _MANY_FALL = 0.1
@@ -100,6 +107,21 @@ def falls_again(recovery: pd.DataFrame, years: int) -> list[WarningRecord]:
         f"({LABELS[row['estimate']]}). Judge a scenario by the chance in each year, and not by the years to the target."
     )
     return [WarningRecord("falls_below_target", message, tuple(recovery["estimate"][lost > _MANY_FALL].unique()))]
+
+
+def limit_does_not_last(largest: pd.DataFrame, years: int) -> list[WarningRecord]:
+    """A warning if the most that meets the aim in its year takes the population below the target afterwards."""
+    for kind, words in (("deaths", "number of deaths"), ("f", "F")):
+        falling = largest[largest[f"p_at_end_{kind}"] < largest["probability"] - _MANY_FALL]
+        if len(falling):
+            row = falling.iloc[0]
+            message = (
+                f"The largest {words} that meets the aim in year {row['by_year']} is not sustainable. If it goes on, "
+                f"the chance of being at or above the target falls to {chance_text(row[f'p_at_end_{kind}'])} by year "
+                f"{years} ({LABELS[row['estimate']]}). For a limit that lasts, set the aim in a later year."
+            )
+            return [WarningRecord("limit_does_not_last", message, tuple(falling["estimate"]))]
+    return []
 
 
 def aim_not_met(largest: pd.DataFrame) -> list[WarningRecord]:

@@ -176,6 +176,13 @@ def test_an_aim_that_no_f_meets_or_that_every_f_meets():
     assert project(RECOVERY, only_the_old, by_year=12, probability=0.7).largest.loc[0, "f"] == 5
 
 
+def test_a_limit_that_meets_an_early_aim_and_then_depletes_the_population_gets_a_warning():
+    early = project(RECOVERY, {"status.depletion": 0.9}, by_year=10, probability=0.7)
+    assert codes(early) == ["limit_does_not_last"]
+    assert early.largest.loc[0, ["p_at_end_f", "p_at_end_deaths"]].tolist() == [0, 0]
+    assert codes(project(RECOVERY, by_year=40, probability=0.7)) == []
+
+
 def test_the_matrix_only_result_stands_beside_the_constrained_one_and_a_difference_comes_first():
     fit = br.fit(br.load(fault("risk_hidden"), {"status.depletion": 0.3}), estimates="rt_adjusted", draws=1000)
     result = br.project(fit)
