@@ -3,7 +3,7 @@
 import pytest
 
 import bayes_rmax as br
-from bayes_rmax.app.views import VIEWS
+from bayes_rmax.app.views import VIEWS, Shown
 from bayes_rmax.inference.disagreement import chances_disagree
 from bayes_rmax.support.wrapping import unwrap
 
@@ -34,7 +34,7 @@ def test_the_terminal_leads_with_it(cli, command):
 
 def test_the_notebook_and_the_explorer_lead_with_it(fitted):
     assert_leads(br.fishing(fitted(HIDDEN))._repr_html_())
-    assert_leads(str(VIEWS["fishing"][1](unwrap(fitted(HIDDEN)), None)[0]))
+    assert_leads(str(VIEWS["fishing"][1](Shown(unwrap(fitted(HIDDEN)), None, {}))[0]))
 
 
 def test_a_fit_without_the_matrix_estimate_gains_it(fitted):

@@ -1,10 +1,12 @@
 """Which estimate is recommended, where that is said, and the cause of a population that cannot grow."""
 
+import re
+
 import pandas as pd
 import pytest
 
 import bayes_rmax as br
-from bayes_rmax.app import views
+from bayes_rmax.app import results
 from bayes_rmax.inference.recommendation import RT_EXACT_NOTE, SETTINGS
 from bayes_rmax.inputs.prior_file import STARTER_TAXA
 from bayes_rmax.support.wrapping import unwrap
@@ -48,7 +50,8 @@ def test_an_estimate_that_must_not_be_used_is_not_recommended():
 def test_every_view_leads_with_it(cli, fitted):
     fit = fitted("white_shark")
     median = f"{fit.draws()['r_max'].median():.4f}"
-    explorer = "".join(map(str, views.estimates(unwrap(fit), None)))
+    explorer = "".join(map(str, results.estimates(unwrap(fit), None)))
+    explorer = re.sub(r'<a data-field="(.*?)".*?</a>', r"\1", explorer)  # the page links to a key's field
     for text in (cli("fit", "white_shark").out, fit._repr_html_(), report_section(fit, "Result"), explorer):
         start = text.index("Recommended: the rT-adjusted estimate")
         assert start < text.index(median) < text.index("set fecundity.recruitment_error to 1") < text.index("steepness")
