@@ -121,14 +121,15 @@ class Allometry(Likelihood):
         """The distribution of rT."""
         return ALLOMETRIC_FAMILIES[self.family](self.a_rt, self.sigma_rt)
 
-    def is_of(self, taxon: str) -> bool:
-        """Whether it is that of a taxon: by name, or else by its constant."""
-        return bool(self.taxon == taxon if self.taxon else self.a_rt == TAXA[taxon]["a_rt"])
+    @property
+    def is_of_mammals(self) -> bool:
+        """Whether it is that of mammals: by name, or by its constant where no taxon is named."""
+        return bool(self.taxon == "mammals" if self.taxon else self.a_rt == TAXA["mammals"]["a_rt"])
 
     @property
     def is_of_birds_or_mammals(self) -> bool:
-        """Whether it is that of either taxon."""
-        return self.is_of("birds") or self.is_of("mammals")
+        """Whether it is that of either taxon, by name or by its constant."""
+        return any(self.taxon == name or self.a_rt == TAXA[name]["a_rt"] for name in ("birds", "mammals"))
 
     def gap(self, rt: Array) -> Array:
         """rT − a_rT, which is 0 in an rT-exact population."""

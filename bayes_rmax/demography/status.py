@@ -7,6 +7,9 @@ from .inputs import Number
 
 __all__ = ["Abundance", "BreedingPairs", "Status"]
 
+_MOST_ANIMALS = 1e15
+_A_COUNT = "Give a count above 0 and within that range."
+
 
 class Status(Form):
     """What is known of the population today. It changes neither r_max nor the constraint."""
@@ -58,7 +61,9 @@ class Status(Form):
 class Abundance(Status):
     """A count of animals."""
 
-    abundance = Number("abundance", "animals", 0, help="Animals of both sexes, aged 1 or more.")
+    abundance = Number(
+        "abundance", "animals", 0, _MOST_ANIMALS, "()", help="Animals of both sexes, aged 1 or more.", fix=_A_COUNT
+    )
 
 
 class BreedingPairs(Status):
@@ -68,5 +73,8 @@ class BreedingPairs(Status):
         "number of breeding pairs",
         "",
         0,
+        _MOST_ANIMALS,
+        "()",
         help="The pairs, or females, that breed in one year.",
+        fix=_A_COUNT,
     )

@@ -106,7 +106,7 @@ class Population:
     @property
     def is_a_mammal(self) -> bool:
         """Whether its allometry says so."""
-        return self.has_allometry and self.traits().allometry.is_of("mammals")
+        return self.has_allometry and self.traits().allometry.is_of_mammals
 
     @property
     def rt_is_fixed(self) -> bool:

@@ -89,3 +89,9 @@ def test_the_defaults_of_mammals_are_shown_only_for_mammals_and_stay_in_the_json
 def test_an_uneven_sex_ratio_is_said_where_pairs_are_doubled():
     for share, expected in ((0.7, ["uneven_sex_ratio"]), (0.52, []), (1, [])):
         assert codes_of(row, {"fecundity.female_fraction": share}) == expected
+
+
+def test_the_constant_of_mammals_under_another_taxon_warns_of_fish_estimators_but_shows_no_defaults():
+    life = br.load(STARTERS / "shark.toml", {"allometry.a_rt": 1.17})
+    assert "estimators_for_fishes" in codes_of(br.fit, life, draws=100)
+    assert "default_cetacean" not in br.pbr(br.fit(life, draws=100), 900, 0.2, 0.5).attrs["relevant"]

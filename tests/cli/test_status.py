@@ -122,6 +122,7 @@ def test_bad_input_to_project(cli, arguments, words):
         ("--set status.recovery_factor=none", "or give --recovery-factor"),
         ("--abundance 10 --breeding-pairs 10", "Keep one"),
         ("--abundance 10-20 --cv 0.2", "Remove status.cv"),
+        ("--abundance 1e15", "abundance is 1e+15"),
         ("--breeding-pairs 0", "breeding_pairs is 0"),
         ("--abundance 10,000-20,000", "no thousands separator"),
     ],
