@@ -1,6 +1,5 @@
 """Input values for an analysis: the priors' means, draws of the priors, or the draws of a fit."""
 
-import math
 from collections.abc import Callable, Collection, Iterable, Mapping
 from typing import Any, NamedTuple, TypeAlias
 
@@ -111,7 +110,7 @@ def changed_fit(source: AnySource, changes: Mapping[str, Any] | None) -> Result:
     """`open_fit`, with changes by dotted key. A fit is not made again, so only [fishing] and [status] can change."""
     if not is_fit(source):
         return open_fit(resolve(unwrap(source), changes))
-    return with_changes(open_fit(source), changes) if changes else open_fit(source)
+    return with_changes(open_fit(source), changes or {})
 
 
 def not_yet_raised(source: AnySource, warnings: Iterable[WarningRecord]) -> list[WarningRecord]:
@@ -147,9 +146,9 @@ def input_draws(
     if is_fit(source) or estimate is not None:
         fit = as_fit(source, settings)
         life, name = fit.life, fit.pick(estimate)
-        columns, step = fit.columns(name), math.ceil(fit.estimates[name].draws["r_max"].size / at_most)
-        values = life.prior.means() | {key: columns[key][::step] for key in life.prior.keys if key in columns}
-        return InputDraws(life, values, len(columns["r_max"][::step]), f"the {name} estimate", [], name)
+        columns = fit.columns(name, at_most)
+        values = life.prior.means() | {key: columns[key] for key in life.prior.keys if key in columns}
+        return InputDraws(life, values, len(columns["r_max"]), f"the {name} estimate", [], name)
     life = resolve(unwrap(source))
     warnings = [*life.warnings, *PilotSample(life, settings).impossible_warnings()]
     latent = SobolScores(life.prior.keys, settings.rng("inputs")).first(min(settings.draws, at_most))

@@ -11,13 +11,12 @@ import pandas as pd
 from ..api.fits import PriorsOrFit
 from ..demography.selectivity import Selectivity
 from ..formatting.glossary import glossary
-from ..inference.disagreement import DISAGREE
 from ..inference.fitting import with_matrix
 from ..inference.result import Result
 from ..support.errors import warn
 from ..support.progress import progress_bar
 from ..support.rounding import round_step
-from ..support.warning_records import WarningRecord, concerning, details, from_details, messages
+from ..support.warning_records import WarningRecord, details, from_details, messages
 from . import projection_checks as checks
 from .draws import changed_fit, not_yet_raised
 from .projection_inputs import (
@@ -120,8 +119,7 @@ class Projection:
 def _estimates(fit: Result, estimate: str | None) -> list[str]:
     """The one asked for, or else the constrained one, and then the matrix-only one."""
     usual = next((name for name in ("rt_adjusted", "rt_exact") if name in fit.estimates), "matrix")
-    first = fit.pick(estimate or usual, "r0")
-    return [name for name in dict.fromkeys([first, "matrix"]) if name in fit.estimates]
+    return fit.beside_matrix(fit.pick(estimate or usual, "r0"))
 
 
 def _summaries(runs: EstimateRuns, paths: np.ndarray, kind: str) -> tuple[dict[str, Any], dict[str, float]]:
@@ -180,8 +178,8 @@ def _of_the_fit(fit: Result, names: list[str], kills: bool) -> list[WarningRecor
     """The warnings about the inputs that a projection uses. Those about the limits of F are not among them."""
     of_selectivity = [each for each in fit.warnings if each.is_only_about(Selectivity.section) and not each.estimates]
     found = [ALL_AGES_FISHED] if kills and not fit.life.fishing else []
-    found += [*status_warnings(fit), *of_selectivity, *fit.model_warnings(*names), *fit.fixed_rt_warnings(names[0])]
-    return [each for each in concerning(found, *names) if each.code != DISAGREE]
+    found += [*status_warnings(fit), *of_selectivity, *fit.model_warnings(*names)]
+    return found + fit.fixed_rt_warnings(names[0])
 
 
 def projection_of(
@@ -199,7 +197,7 @@ def projection_of(
     fit = with_matrix(fit)
     runs = {name: EstimateRuns(fit, name, dynamics) for name in _estimates(fit, estimate)}
     frames, rows, limits = [], [], []
-    with progress_bar("Projecting", len(runs) * (len(scenarios) + bool(aim)), "scenarios") as bar:
+    with progress_bar("scenarios", len(runs) * (len(scenarios) + bool(aim)), "projections") as bar:
         for name, each in runs.items():
             for scenario in scenarios:
                 about = {"estimate": name, "scenario": scenario.label, "f": np.nan, "deaths": np.nan}

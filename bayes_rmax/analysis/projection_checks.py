@@ -39,9 +39,11 @@ _MANY_IN_FIRST_YEAR = 0.3
 
 
 def _on_largest(name: str, largest: pd.DataFrame) -> list[str]:
+    if largest.empty:
+        return []
     for kind, subject, words in (("deaths", "number of deaths a year", count_text), ("f", "F", rate_text)):
-        pair = largest.set_index("estimate").loc[["matrix", name], kind].to_numpy() if len(largest) else np.array([])
-        if len(pair) and (np.isnan(pair).sum() == 1 or limits_disagree(*pair)):
+        pair = largest.set_index("estimate").loc[["matrix", name], kind].to_numpy()
+        if np.isnan(pair).sum() == 1 or limits_disagree(*pair):
             alone, constrained = ("none" if np.isnan(each) else words(each) for each in pair)
             return [contrast(f"The largest {subject} that meets the aim", alone, constrained, name)]
     return []

@@ -140,8 +140,7 @@ def pbr_table(fit: Result, estimate: str | None = None) -> tuple[pd.DataFrame, l
         raise error
     fit = with_matrix(fit)
     asked = None if estimate is None else fit.pick(estimate)
-    wanted = fit.estimates if asked is None else dict.fromkeys([asked, "matrix"])
-    names = [name for name in wanted if name in fit.estimates]
+    names = list(fit.estimates) if asked is None else fit.beside_matrix(asked)
     leading = asked or fit.recommendation.estimate or fit.pick(None)
     drawn = {name: draw_status(fit, *model_inputs(fit, name)) for name in names}
     drawn |= dict.fromkeys(DEFAULT_R_MAX, drawn[leading])

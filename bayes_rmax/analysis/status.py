@@ -1,6 +1,5 @@
 """Draws of [status] beside those of a fit, with any count of breeding pairs turned into animals."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -54,13 +53,12 @@ def model_inputs(fit: Result, name: str, at_most: int | None = None) -> tuple[di
 
     An input that the estimate does not use, as dim does not use the proportion breeding, is drawn from its prior.
     """
-    prior, columns = fit.life.whole_prior, fit.columns(name)
-    step = math.ceil(len(columns["r_max"]) / at_most) if at_most else 1
-    size = len(columns["r_max"][::step])
+    prior, columns = fit.life.whole_prior, fit.columns(name, at_most)
+    size = len(columns["r_max"])
     values: dict[str, Array] = dict(prior.fixed)
     if not columns.keys() >= set(prior.keys):
         values = prior.values(shuffled_scores([fit.settings.rng(key) for key in prior.keys], size))
-    return values | {key: columns[key][::step] for key in prior.keys if key in columns}, size
+    return values | {key: columns[key] for key in prior.keys if key in columns}, size
 
 
 class StatusDraws(NamedTuple):
@@ -104,10 +102,11 @@ def draw_status(fit: Result, inputs: dict[str, Array], size: int) -> StatusDraws
 def status_warnings(fit: Result) -> list[WarningRecord]:
     """The fit's warnings about [status], and one if pairs are doubled although the sex ratio is uneven."""
     found = [warning for warning in fit.warnings if warning.is_only_about(Status.section)]
+    if count_key(fit.life) != BreedingPairs.breeding_pairs.key:
+        return found
     key = Fecundity.female_fraction.key
     females = fit.life.prior.means().get(key, 0.5)
-    is_even = females == 1 or _EVEN_SEX_RATIO[0] <= females <= _EVEN_SEX_RATIO[1]  # with 1, litters are of daughters
-    if is_even or count_key(fit.life) != COUNTS[1]:
+    if females == 1 or _EVEN_SEX_RATIO[0] <= females <= _EVEN_SEX_RATIO[1]:  # with 1, litters are of daughters
         return found
     message = (
         f"Breeding pairs were turned into animals with one male for each female, though {key} is {females:.2g}. If "

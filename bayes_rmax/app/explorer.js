@@ -98,7 +98,7 @@ function forget(id) {
 }
 
 function pin(isPinned) {
-  if (isPinned && (byId("results").matches(".stale") || !document.querySelector("#estimates table"))) return;
+  if (isPinned && byId("results").matches(".stale")) return;
   send("pin", isPinned);
   document.querySelector("[data-pin=unpin]").hidden = !isPinned;
   document.querySelector("[data-pin=pin]").focus();

@@ -57,7 +57,7 @@ def serve_documents(
                 now = Opened(int(asked["number"]), document, saved.hold(asked.get("id"), held()))
                 opened.set(now)
                 content = {"id": now.id, "form": form_of(document.entries)}
-                content |= {"advice": document.advice, "others": len(saved.summaries()) if asked.get("first") else 0}
+                content |= {"advice": document.advice, "others": len(saved.ids()) if asked.get("first") else 0}
             refused.set("")
         except InputError as error:
             refused.set(str(error))
@@ -68,7 +68,7 @@ def serve_documents(
     @reactive.event(input.forget)
     def _forget() -> None:
         try:
-            for id in [each.id for each in saved.summaries()] if input.forget() == "all" else [input.forget()]:
+            for id in saved.ids() if input.forget() == "all" else [input.forget()]:
                 saved.remove(id)
         except InputError as error:
             refused.set(str(error))

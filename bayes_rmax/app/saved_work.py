@@ -72,16 +72,19 @@ class SavedWork:
         fit = self._path(id, ".nc")
         return self._read(id)._replace(fit=storage.load(fit, "Your saved work") if fit.is_file() else None)
 
+    def ids(self) -> list[str]:
+        """Every piece, without reading any."""
+        return [path.stem for path in self.folder.glob("*.toml") if _ID.fullmatch(path.stem)]
+
     def summaries(self) -> list[Summary]:
         """Every piece, from the newest."""
         found = []
-        for path in self.folder.glob("*.toml"):
+        for id in self.ids():
             name = "A file that cannot be read"
             with suppress(InputError):
-                name = self._read(path.stem).entries["name"]
-            if _ID.fullmatch(path.stem):
-                with suppress(OSError):  # another tab has just removed it
-                    found.append(Summary(path.stem, name, datetime.fromtimestamp(path.stat().st_mtime)))
+                name = self._read(id).entries["name"]
+            with suppress(OSError):  # another tab has just removed it
+                found.append(Summary(id, name, datetime.fromtimestamp(self._path(id).stat().st_mtime)))
         return sorted(found, key=lambda each: each.changed, reverse=True)
 
     def remove(self, id: object) -> None:

@@ -47,13 +47,13 @@ class _Request:
 def _fit(document: Document, draft: Draft) -> Result:
     """A fit of the form. A saved fit keeps its own draws, for as long as only [fishing] and [status] change."""
     notes = (*document.notes, *draft.notes, *taxon_overridden(document.entries, draft.entries))
-    if document.fit is None:
-        return run_fit(build(draft.entries, document.origin, notes), Settings())
-    before, after = nest(document.fit.life.entries), nest(draft.entries)
-    changes = {name: after.get(name) for name in before | after if before.get(name) != after.get(name)}
-    if not needing_a_refit(changes):
-        return with_changes(document.fit, changes)
-    return run_fit(build(draft.entries, document.origin, (*notes, *document.fit.priors().notes)), Settings())
+    if document.fit is not None:
+        before, after = nest(document.fit.life.entries), nest(draft.entries)
+        changes = {name: after.get(name) for name in before | after if before.get(name) != after.get(name)}
+        if not needing_a_refit(changes):
+            return with_changes(document.fit, changes)
+        notes += document.fit.priors().notes
+    return run_fit(build(draft.entries, document.origin, notes), Settings())
 
 
 def _file(name: str, fit: Result) -> bytes:
@@ -164,7 +164,7 @@ def serve(first: Document | None, saved: SavedWork, input: Inputs, output: Outpu
     def progress() -> Any:
         req(viewing.answer(wanted()) is None)
         reactive.invalidate_later(0.25)
-        share = viewing.progress.get("scenarios") or viewing.progress.get("Projecting")
+        share = viewing.progress.get("scenarios")
         return ui.tags.progress(value=share, style="width: 100%; margin-top: 1rem", aria_label="Progress")
 
     @output(suspend_when_hidden=False)

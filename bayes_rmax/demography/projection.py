@@ -114,10 +114,10 @@ class AgeStructuredModel:
         """Baranov's catch, Σ N s F (1 − e^(−Z))/Z, and its slope in F. `exposed` is N s."""
         fishing = f * self._selectivity
         z = self._m + fishing
-        survival = np.exp(-z)
-        years_lived = np.where(z > 1e-6, (1 - survival) / z, 1.0) if z.min() <= 1e-6 else (1 - survival) / z
+        dying = -np.expm1(-z)
+        years_lived = dying / z
         per_f = xp.sum_of_products(exposed, years_lived)
-        return f * per_f, per_f + xp.sum_of_products(exposed, (survival - years_lived) * fishing / z)
+        return f * per_f, per_f + xp.sum_of_products(exposed, (1 - dying - years_lived) * fishing / z)
 
     def _f_for(self, females: _Females, catch: np.ndarray, f: np.ndarray) -> np.ndarray:
         """The F that takes a catch, from a guess. It is `HIGHEST_F` where no lower F does.

@@ -1,6 +1,7 @@
 """The estimates of one population, and what is known of their quality."""
 
 import copy
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -107,9 +108,15 @@ class Result:
         wanted = [q for q in one_or_more(quantities) if name != "dim" or q not in OUTPUTS or OUTPUTS[q].in_dim]
         return [quantity for quantity in wanted if self.pick(name, quantity)]
 
-    def columns(self, name: str) -> dict[str, np.ndarray]:
-        """An estimate's draws, with the chains end to end."""
-        return {key: column.ravel() for key, column in self.estimates[name].draws.items()}
+    def columns(self, name: str, at_most: int | None = None) -> dict[str, np.ndarray]:
+        """An estimate's draws, with the chains end to end, and thinned evenly if there are more than `at_most`."""
+        draws = self.estimates[name].draws
+        step = math.ceil(draws["r_max"].size / at_most) if at_most else 1
+        return {key: column.ravel()[::step] for key, column in draws.items()}
+
+    def beside_matrix(self, name: str) -> list[str]:
+        """An estimate's name, and then that of the matrix-only one if the fit has it."""
+        return [each for each in dict.fromkeys([name, "matrix"]) if each in self.estimates]
 
     def evidence_in(self, name: str) -> list[Likelihood]:
         """The likelihoods in an estimate, besides the allometry."""

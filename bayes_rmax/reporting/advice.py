@@ -8,7 +8,7 @@ from ..inference.disagreement import DEFAULT_RISK, chance_text, largest_safe_f, 
 from ..inference.estimate import LABELS, describe_draws
 from ..inference.result import Result
 
-__all__ = ["fishing_sentences"]
+__all__ = ["fishing_sentences", "titled"]
 
 _BASIS = {
     "rt_adjusted": "the rT-adjusted estimate, which assumes that this population can grow about as fast as similar "
@@ -16,6 +16,11 @@ _BASIS = {
     "matrix": "the matrix-only estimate, which uses the life history alone",
     "rt_exact": "the rT-exact estimate, whose interval is far too narrow for a risk",
 }
+
+
+def titled(title: str, name: str, names: list[str]) -> str:
+    """The title of a paragraph, which names its estimate where there are several."""
+    return f"{title}, {LABELS[name]}" if len(names) > 1 else title
 
 
 def _why_zero(fit: Result, name: str) -> str:
@@ -79,10 +84,10 @@ def _today(fit: Result, name: str) -> str:
 
 def fishing_sentences(fit: Result, name: str) -> dict[str, str]:
     """Short paragraphs by their titles: those of an estimate, each followed by that of any matrix-only one."""
-    names = [each for each in dict.fromkeys([name, "matrix"]) if each in fit.estimates]
+    names = fit.beside_matrix(name)
     text = {"Today": _today(fit, name)}
     for title, paragraph in (("The risk", _risk), ("The limit", _limits)):
-        text |= {f"{title}, {LABELS[each]}" if len(names) > 1 else title: paragraph(fit, each) for each in names}
+        text |= {titled(title, each, names): paragraph(fit, each) for each in names}
     basis = ", and from ".join(_BASIS[each] for each in names)
     evidence = "".join(f" The {each.title} is included." for each in fit.evidence_in(name))
     certain = "" if fit.life.whole_prior.keys else " No input has any uncertainty, so each chance is all or nothing."

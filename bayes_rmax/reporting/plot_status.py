@@ -12,7 +12,7 @@ from ..analysis.removal import DEFAULT_R_MAX
 from ..formatting.text import count_text
 from ..support.errors import InputError, choose
 from .status_advice import percent_text
-from .style import COLOURS, NAMES, NEUTRAL, axes, legend, spelled_out
+from .style import COLOURS, NAMES, NEUTRAL, axes, legend
 
 __all__ = ["plot_pbr", "plot_projection"]
 
@@ -98,15 +98,8 @@ def _new_figure(result: Projection, kind: str) -> np.ndarray:
         _draw_paths(drawn, result)
         for first_in_row in drawn[::columns]:
             first_in_row.set_ylabel(_DEPLETION)
-        notes = spelled_out(list(result.start["estimate"].map(NAMES)))
-        notes += [f"the paths are of {count} of the {total} scenarios"] * (total > count)
-        style: dict[str, Any] = {
-            "fontsize": "small",
-            "edgecolor": "none",
-            "title": "; ".join(notes),
-            "title_fontsize": "x-small",
-        }
-        figure.legend(*drawn[0].get_legend_handles_labels(), loc="outside upper center", ncols=2, **style)
+        notes = [f"the paths are of {count} of the {total} scenarios"] if total > count else []
+        legend(drawn[0], on=figure, notes=notes, loc="outside upper center", ncols=2)
     if kind != "paths":
         drawn.append(figure.add_subplot(grid[-1, :]))
         _draw_table(drawn[-1], result)

@@ -2,6 +2,7 @@
 
 import base64
 import os
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -30,7 +31,7 @@ from .exports import PROGRAMS, for_program
 from .figures import FIGURES, render
 from .methods import Methods
 from .plot_risk import draw_risk
-from .status_sections import pbr_section, recovery_section
+from .status_sections import Section, pbr_section, recovery_section
 from .style import COLOURS, NAMES
 
 __all__ = ["export_text", "export_texts", "page", "report_paths", "write_report"]
@@ -49,7 +50,6 @@ _CAPTIONS = {
     ("mortality", ""): "Natural mortality at age.",
     ("survivorship", ""): "Survivorship from birth.",
 }
-_STATUS_SECTIONS = {"How many deaths can it take?": pbr_section, "When will it recover?": recovery_section}
 
 
 def report_paths(folder: PathLike) -> list[Path]:
@@ -76,26 +76,27 @@ def _figures(fit: Result) -> list[dict[str, Any]]:
     return figures
 
 
-def _fishing(fit: Result) -> dict[str, Any] | None:
-    if not any("f_crash" in estimate.draws for estimate in fit.estimates.values()):
-        return None
+def _fishing(fit: Result) -> Section:
     name, fit = fit.pick(None), with_matrix(fit)
-    ax = draw_risk(risk_curve(fit), typical_fishing(fit.life).f, DEFAULT_RISK)
-    ax.figure.set_size_inches(6.5, 3.6)
-    relevant = concerning(other_warnings(fit), name, "matrix")
-    return {
-        "lead": messages(fishing_disagreement(fit)),
-        "text": advice.fishing_sentences(fit, name),
-        "image": _image(ax),
-        "caption": "The chance of overfishing and of decline at each F.",
-        "warnings": messages(relevant + fit.fixed_rt_warnings(name)),
-    }
+
+    def draw() -> Any:
+        ax = draw_risk(risk_curve(fit), typical_fishing(fit.life).f, DEFAULT_RISK)
+        ax.figure.set_size_inches(6.5, 3.6)
+        return ax
+
+    warnings = messages(concerning(other_warnings(fit), name, "matrix") + fit.fixed_rt_warnings(name))
+    caption = "The chance of overfishing and of decline at each F."
+    return Section(messages(fishing_disagreement(fit)), advice.fishing_sentences(fit, name), warnings, draw, caption)
 
 
-def _status(fit: Result) -> dict[str, dict[str, Any]]:
-    """By title, the sections that [status] allows. One that lacks an input says which."""
+def _sections(fit: Result) -> dict[str, dict[str, Any]]:
+    """By title, the sections that [fishing] and [status] allow. One that lacks an input says which."""
+    is_fished = any("f_crash" in estimate.draws for estimate in fit.estimates.values())
+    wanted: dict[str, Callable[[Result], Section]] = {"Is the fishing sustainable?": _fishing} if is_fished else {}
+    if fit.life.status:
+        wanted |= {"How many deaths can it take?": pbr_section, "When will it recover?": recovery_section}
     sections: dict[str, dict[str, Any]] = {}
-    for title, make in _STATUS_SECTIONS.items() if fit.life.status else ():
+    for title, make in wanted.items():
         try:
             with shown_in("page"):
                 section = make(fit)
@@ -148,7 +149,7 @@ def page(fit: Result) -> str:
         headline=_outputs(fit, headline=True),
         others=_outputs(fit, headline=False),
         left_out=text.left_out(fit),
-        sections=({"Is the fishing sustainable?": fishing} if (fishing := _fishing(fit)) else {}) | _status(fit),
+        sections=_sections(fit),
         figures=_figures(fit),
         priors=text.priors_table(life),
         posteriors=text.side_by_side(fit, life.whole_prior.keys),

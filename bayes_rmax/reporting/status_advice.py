@@ -14,6 +14,7 @@ from ..inference.disagreement import chance_text
 from ..inference.estimate import LABELS
 from ..support.errors import listing
 from ..support.rounding import rounded_down
+from .advice import titled
 
 __all__ = [
     "aim_sentences",
@@ -31,10 +32,6 @@ __all__ = [
 def _with_interval(summary: Mapping[str, float], unit: str = "") -> str:
     low, median, high = (count_text(summary[key]) for key in ("q2.5", "median", "q97.5"))
     return f"{median}{unit}" + ("" if low == high else f" (95% interval {low} to {high})")
-
-
-def _titled(title: str, name: str, names: list[str]) -> str:
-    return f"{title}, {LABELS[name]}" if len(names) > 1 else title
 
 
 def pbr_rule(table: pd.DataFrame, name: str) -> str:
@@ -61,7 +58,7 @@ def pbr_sentences(table: pd.DataFrame, name: str) -> dict[str, str]:
     names = [each for each in dict.fromkeys([name, "matrix"]) if each in table.index]
     deaths = table.attrs["deaths"]
     text = {"Today": f"People kill {_with_interval(deaths, ' animals a year')}."} if deaths else {}
-    text |= {_titled("The limit", each, names): _pbr_of(table.loc[each]) for each in names}
+    text |= {titled("The limit", each, names): _pbr_of(table.loc[each]) for each in names}
     if defaults := [
         f"{count_text(table.loc[basis, 'median'])} for a {basis.removeprefix('default_')} (R_max {rate:g})"
         for basis, rate in DEFAULT_R_MAX.items()
@@ -108,12 +105,12 @@ def percent_text(chance: float) -> str:
     return chance_text(chance).replace("under ", "<").replace("over ", ">").removesuffix("%")
 
 
-def years_text(row: Mapping[str, Any], last: int) -> str:
+def years_text(row: Mapping[str, Any], last: int, unit: str = "", lead: str = "") -> str:
     """The median first year at the target, and its 95% interval."""
     low, median, high = (
         f"over {last}" if pd.isna(row[key]) else f"{row[key]:.0f}" for key in ("q2.5", "median", "q97.5")
     )
-    return median if low == high else f"{median} ({low} to {high})"
+    return median + unit + ("" if low == high else f" ({lead}{low} to {high})")
 
 
 def _recovery_of(row: Mapping[str, Any], last: int) -> str:
@@ -122,8 +119,7 @@ def _recovery_of(row: Mapping[str, Any], last: int) -> str:
     elif pd.isna(row["median"]):
         when = f"The population most likely does not reach the target within {last} years."
     else:
-        years, _, interval = years_text(row, last).partition(" (")
-        when = f"The population reaches the target in about {years} years{interval and f' (95% interval {interval}'}."
+        when = f"The population reaches the target in about {years_text(row, last, ' years', '95% interval ')}."
     chance = f"The chance of being at or above it in year {last} is {chance_text(row['p_above_at_end'])}."
     collapse = f" The chance that it collapses by then is {chance_text(row['p_collapsed'])}."
     return f"{when} {chance}{collapse if row['p_collapsed'] >= 0.01 else ''}"
@@ -137,7 +133,7 @@ def recovery_sentences(result: Projection) -> dict[str, str]:
         text["The aim"] = " ".join(aim)
     for scenario, rows in result.recovery.groupby("scenario", sort=False):
         title = "With no deaths" if scenario == "F = 0" else f"With {scenario}"
-        text |= {_titled(title, row["estimate"], names): _recovery_of(row, last) for row in rows.to_dict("records")}
+        text |= {titled(title, row["estimate"], names): _recovery_of(row, last) for row in rows.to_dict("records")}
     limits = "The deaths, the environment and the carrying capacity are taken to stay as they are."
     return text | {"What this rests on": " ".join([assumptions(result), *cannot_grow(result), limits])}
 

@@ -10,7 +10,7 @@ from ..inference.estimate import LABELS
 from ..inputs.keys import item_of, quantity
 from ..support.errors import printable
 
-__all__ = ["COLOURS", "NAMES", "NEUTRAL", "axes", "estimate_title", "label", "legend", "literal", "spelled_out"]
+__all__ = ["COLOURS", "NAMES", "NEUTRAL", "axes", "estimate_title", "label", "legend", "literal"]
 
 # From Okabe and Ito's colour-blind-safe palette.
 COLOURS = {"matrix": "#0072B2", "rt_adjusted": "#D55E00", "rt_exact": "#CC79A7", "dim": "#009E73"}
@@ -44,14 +44,13 @@ def label(key: str, convention: str | None = None, plan: Plan | None = None) -> 
     return kind.label + (unit + place if names else place + unit)
 
 
-def spelled_out(labels: Sequence[str]) -> list[str]:
-    """The meaning of each abbreviation in these labels."""
+def _spelled_out(labels: Sequence[str]) -> list[str]:
     return [words for short, words in _ABBREVIATIONS.items() if any(short in text for text in labels)]
 
 
 def estimate_title(name: str) -> str:
     """An estimate's name for the title of a plot that has no legend to spell it out."""
-    notes = ";\n".join(spelled_out([NAMES[name]]))
+    notes = ";\n".join(_spelled_out([NAMES[name]]))
     return f"{NAMES[name]} ({notes})" if notes else NAMES[name]
 
 
@@ -73,8 +72,13 @@ def axes(ax: Any, height: float = 4.0) -> Any:
     return ax
 
 
-def legend(ax: Any, **options: Any) -> None:
-    """A small legend, if anything has a label. Its title spells out the abbreviations in it."""
-    if labels := ax.get_legend_handles_labels()[1]:
-        title = ("; " if options.get("ncols", 1) > 1 else "\n").join(spelled_out(labels))
-        ax.legend(fontsize="small", edgecolor="none", title=title or None, title_fontsize="x-small", **options)
+def legend(ax: Any, *, on: Any = None, notes: Sequence[str] = (), **options: Any) -> None:
+    """A small legend, if anything has a label, on the axes or else `on` their figure.
+
+    Its title spells out the abbreviations in it, and adds any notes.
+    """
+    handles, labels = ax.get_legend_handles_labels()
+    if labels:
+        title = ("; " if options.get("ncols", 1) > 1 else "\n").join([*_spelled_out(labels), *notes]) or None
+        style = {"fontsize": "small", "edgecolor": "none", "title_fontsize": "x-small"}
+        (on or ax).legend(handles, labels, title=title, **style, **options)
