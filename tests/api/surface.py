@@ -1,15 +1,16 @@
 """The public surface of whichever bayes_rmax is imported, as data.
 
-`surface-0.1.json` and `cf2157d-surface.json` are what this printed for the releases at c87c568 and cf2157d. Never
-write those files again.
+Each `*surface*.json` in `tests/fixtures` is what this printed for one release. Never write those files again.
 """
 
 import contextlib
 import inspect
 import io
 import json
+from functools import cache
 from pathlib import Path
 
+import pandas as pd
 import typer
 
 import bayes_rmax as br
@@ -19,6 +20,7 @@ ROOT = Path(__file__).parents[2]
 TREND = "--set trend.r=0.06 --set trend.se=0.02"
 AS_RELEASED = {"examples/fished_shark.toml": "tests/fixtures/cf2157d-fished_shark.toml"}
 """JSON has a key for each uncertain input, so an example that has since changed is read as it was then."""
+BIRD = "tests/fixtures/4100bde-priors.toml"
 COMMANDS = [
     f"fit white_shark --draws 100 {TREND}",
     "fit petrel --engine abc --draws 100",
@@ -33,6 +35,13 @@ COMMANDS = [
     "fishing examples/fished_shark.toml --draws 100",
     "fit examples/fished_shark.toml --draws 100",
     "pbr petrel --abundance 900 --cv 0.2 --recovery-factor 0.1 --deaths 2-4 --estimate rt_adjusted --draws 100",
+    f"fit {BIRD} --draws 100",
+    f"pbr {BIRD} --draws 100",
+    f"project {BIRD} --years 20 --by-year 20 --probability 0.3 --draws 100",
+    f"compare {BIRD} petrel --draws 100",
+    "fit tests/fixtures/4100bde-trace-pymc5.nc",
+    "field-data examples/simulated_fish.csv --draws 400",
+    "priors-from-draws tests/fixtures/4100bde-draws.csv --column Linf=growth.linf --column K=growth.k",
 ]
 
 
@@ -46,18 +55,49 @@ def members(instance):
     return {name: parameters(value) if inspect.ismethod(value) else [] for name, value in found.items()}
 
 
-def python_names():
-    functions = {name: parameters(value) for name in br.__all__ if inspect.isfunction(value := getattr(br, name))}
-    fit = br.fit("petrel", draws=10)
-    objects = [
+@cache
+def objects():
+    """One instance of each public class that a function returns."""
+    fit = br.fit(ROOT / BIRD, draws=100)
+    return [
         fit,
         fit.life_history,
         br.fishing(fit),
         br.matrix_analysis(fit),
         br.allometry(ROOT / "examples" / "populations.csv"),
+        br.project(fit, years=20, by_year=20, probability=0.3),
+        br.fit_field_data(ROOT / "examples" / "simulated_fish.csv", draws=400),
     ]
-    inside = {f"{type(each).__name__}.{name}": value for each in objects for name, value in members(each).items()}
+
+
+def python_names():
+    functions = {name: parameters(value) for name in br.__all__ if inspect.isfunction(value := getattr(br, name))}
+    inside = {f"{type(each).__name__}.{name}": value for each in objects() for name, value in members(each).items()}
     return {name: [] for name in br.__all__} | functions | inside
+
+
+def columns():
+    """The columns, index levels and `attrs` of each table that Python gets."""
+    fit = objects()[0]
+    tables = {f"{type(each).__name__}.{name}": getattr(each, name) for each in objects() for name in members(each)}
+    tables |= {
+        "Fit.summary": fit.summary(),
+        "Fit.draws": fit.draws(),
+        "compare": br.compare({"a": fit, "b": fit}),
+        "pbr": br.pbr(fit),
+        "batch": br.batch(ROOT / "examples" / "species.csv", draws=100, workers=1),
+        "scenarios": br.scenarios(ROOT / BIRD, {"maturity.age": [8]}, draws=100, workers=1),
+        "power_scaling": br.power_scaling(fit),
+        "variance_shares": br.variance_shares(fit),
+        "methods": br.methods("blacktip"),
+        "mortality": br.mortality("blacktip"),
+        "lambda_sensitivity": br.lambda_sensitivity("petrel"),
+    }
+    return {
+        name: [*map(str, table.columns), *filter(None, table.index.names), *(f"attrs {key}" for key in table.attrs)]
+        for name, table in tables.items()
+        if isinstance(table, pd.DataFrame)
+    }
 
 
 def flags():
@@ -80,4 +120,4 @@ def json_keys(command):
 
 if __name__ == "__main__":
     keys = {command: " ".join(json_keys(command)) for command in COMMANDS}
-    print(json.dumps({"python": python_names(), "flags": flags(), "json": keys}))
+    print(json.dumps({"python": python_names(), "flags": flags(), "json": keys, "columns": columns()}))

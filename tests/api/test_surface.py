@@ -1,4 +1,4 @@
-"""A program written against a release keeps working: its names, arguments, flags and JSON keys are all still there."""
+"""A program written against a release keeps working: its names, arguments, flags, columns and JSON keys remain."""
 
 import json
 
@@ -11,7 +11,7 @@ from . import surface
 
 RELEASES = {
     name: json.loads((TESTS / "fixtures" / name).read_text(encoding="utf-8"))
-    for name in ("surface-0.1.json", "cf2157d-surface.json")
+    for name in ("surface-0.1.json", "cf2157d-surface.json", "4100bde-surface.json")
 }
 each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
 
@@ -34,6 +34,14 @@ def test_flags(released):
     for command, then in released["flags"].items():
         assert then.keys() <= now[command].keys()
         assert all(then.get(flag) for flag, required in now[command].items() if required)
+
+
+def test_columns():
+    now = surface.columns()
+    then = [pair for release in RELEASES.values() for pair in release.get("columns", {}).items()]
+    assert then
+    for name, columns in then:
+        assert set(columns) <= set(now[name]), name
 
 
 @pytest.mark.parametrize("command", surface.COMMANDS)

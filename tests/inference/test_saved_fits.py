@@ -106,9 +106,22 @@ def test_a_fit_saved_by_cf2157d_opens_whole_and_shows_every_warning(cli, stack_n
         assert all(message in shown for message in then["warnings"])
 
 
-def test_a_prior_file_of_cf2157d_gives_the_same_draws():
-    then = br.load_fit(FIXTURES / "cf2157d-fit-pymc5.nc")
-    now = br.fit(FIXTURES / "cf2157d-priors.toml", draws=len(then.draws()), seed=then.seed)
+@pytest.mark.parametrize("name", ["fit-pymc5", "fit-pymc6", "trace-pymc5", "trace-pymc6"])
+def test_a_fit_saved_by_4100bde_opens_whole(name):
+    path = FIXTURES / f"4100bde-{name}.nc"
+    fit, then = br.load_fit(path), json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
+    now = fit.to_dict()
+    for estimate, quantities in then.pop("estimates").items():
+        for quantity, summary in quantities.items():
+            assert {key: now["estimates"][estimate][quantity][key] for key in summary} == pytest.approx(summary)
+    assert {key: now[key] for key in then} == then
+    assert fit.life_history == br.load(FIXTURES / "4100bde-priors.toml")
+
+
+@pytest.mark.parametrize("release", ["cf2157d", "4100bde"])
+def test_a_prior_file_of_a_release_gives_the_same_draws(release):
+    then = br.load_fit(FIXTURES / f"{release}-fit-pymc5.nc")
+    now = br.fit(FIXTURES / f"{release}-priors.toml", draws=len(then.draws()), seed=then.seed)
     for name in then.estimates:
         assert now.draws(name).to_numpy() == pytest.approx(then.draws(name).to_numpy(), rel=1e-6)
 
