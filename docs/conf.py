@@ -19,6 +19,7 @@ extensions = [
     "sphinx_copybutton",
     "generated_pages",
     "mathml",
+    "notebook_pages",
 ]
 exclude_patterns = ["_build", "**.ipynb_checkpoints"]
 templates_path = ["_templates"]

@@ -5,6 +5,7 @@ import re
 from ..helpers import DOCS, ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", ROOT / "CONTRIBUTING.md", *sorted(DOCS.rglob("*.md"))]
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("[1-9]*.ipynb"))
 _BLOCK = re.compile(r"^```(\S*)\n(.*?)^```$", re.M | re.S)
 
 

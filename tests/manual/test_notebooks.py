@@ -7,9 +7,9 @@ import pytest
 from nbclient import NotebookClient
 
 from ..helpers import DOCS, ROOT
-from .examples import in_bold, numbers
+from .examples import NOTEBOOKS, in_bold, numbers
 
-each_notebook = pytest.mark.parametrize("path", sorted((DOCS / "tutorials").glob("*.ipynb")), ids=lambda p: p.stem)
+each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda p: p.stem)
 
 
 def outputs(notebook):
@@ -28,6 +28,12 @@ def unsupported(notebook):
             count += len(claimed)
     assert count >= 3
     return missing
+
+
+def test_the_tutorials_page_links_to_each_notebook_at_the_top_level():
+    page = (DOCS / "tutorials" / "index.md").read_text(encoding="utf-8")
+    assert NOTEBOOKS
+    assert all(f"](../../notebooks/{path.name})" in page for path in NOTEBOOKS)
 
 
 @each_notebook

@@ -13,7 +13,7 @@ from bayes_rmax.inputs.spec import FAMILIES
 
 from ..api import surface
 from ..helpers import DOCS, ROOT
-from .examples import PAGES, page_name, pieces
+from .examples import NOTEBOOKS, PAGES, page_name, pieces
 
 
 def reference(name):
@@ -69,7 +69,7 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", title).lower().replace(" ", "-") for title in re.findall(r"^#+ (.+)", prose, re.M)}
 
 
-@pytest.mark.parametrize("page", PAGES, ids=page_name)
+@pytest.mark.parametrize("page", [*PAGES, *NOTEBOOKS], ids=page_name)
 def test_links_lead_to_a_file_and_its_heading(page):
     for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
         target = page.parent / path if path else page
