@@ -118,7 +118,8 @@ def field_data(
 
 def priors_from_draws(
     files: Annotated[
-        list[Path], Argument(metavar="CSV ...", help="Draws from Stan, JAGS or brms: one file, or one for each chain.")
+        list[Path],
+        Argument(metavar="FILE ...", help="A table of draws, or one for each chain; CODA files; or an ArviZ .nc file."),
     ],
     column: Annotated[
         list[str], Option(metavar="HEADER=KEY", help="A column to use, such as Linf=growth.linf. Repeatable.")

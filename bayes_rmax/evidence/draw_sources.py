@@ -1,101 +1,250 @@
-"""Posterior draws by name, from a DataFrame, an ArviZ object or the CSV files of a sampler."""
+"""Posterior draws by name, pooled from files, DataFrames, dicts or ArviZ objects, with their chains checked."""
 
-import csv
-import io
 import os
-from collections.abc import Collection, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ..inference.storage import is_netcdf
+from ..inference.weights import normalise
+from ..inputs.keys import quantity
 from ..support import stack
-from ..support.errors import InputError, located, some_of
-from ..support.files import decode, read_bytes
-from ..support.warning_records import WarningRecord
-from ..tables.cells import decimal_mark, is_missing, read_number
+from ..support.errors import InputError, listing, located
+from ..support.files import read_start, rereadable
+from ..support.warning_records import WarningRecord, messages
+from ..tables.columns import Columns, as_numbers, spelling, title_of, unit_in
+from ..tables.units import conversion
+from .draw_files import coda_index, read_coda, read_table_of_draws
 
-__all__ = ["read_draws"]
-
-_MAX_MEGABYTES = 1024
-_END_OF_WARM_UP = "# Adaptation terminated"
-"""CmdStan writes this line after any warm-up draws that it was asked to save."""
-
-
-def _frame_of_file(path: Path, notes: list[WarningRecord]) -> pd.DataFrame:
-    text, found = decode(read_bytes(path, _MAX_MEGABYTES), str(path))
-    notes += found
-    before, after = (
-        [line for line in part.split("\n") if line.strip() and not line.startswith("#")]
-        for part in text.partition(_END_OF_WARM_UP)[::2]
-    )
-    if len(before) > 1 and after:
-        notes.append(WarningRecord("rows_not_read", f"{path}: its {len(before) - 1:,} warm-up draws were not read."))
-    lines = before[:1] + after if after else before
-    if len(lines) < 2:
-        raise InputError(f"{path}: has no draws. Give a header row, and a row for each draw.")
-    delimiter = next((mark for mark in "\t;," if mark in lines[0]), " ")
-    try:
-        header = next(csv.reader(lines[:1], delimiter=delimiter, skipinitialspace=True))
-        body = io.StringIO("\n".join(lines[1:]))
-        frame = pd.read_csv(body, sep=delimiter, header=None, dtype=str, skipinitialspace=True, na_filter=False)
-        # R's write.table gives the column of row names no header
-        return frame.set_axis([""] * (frame.shape[1] == len(header) + 1) + [each.strip() for each in header], axis=1)
-    except (ValueError, csv.Error):
-        raise InputError(f"{path}: its rows and its header differ in length. Save it again as CSV.") from None
+_LOG_WEIGHT = ".log_weight"
+"""Where R's posterior package keeps the weights of draws."""
+_CHAIN = re.compile(r"\.?chain_*", re.IGNORECASE)
+_STEP = re.compile(r"\.?(iter|iteration|draw)_*", re.IGNORECASE)
+_WEIGHT = re.compile(r"\.?(log_?|importance_)?weights?_*", re.IGNORECASE)
+_ABOUT_DRAWS = re.compile("|".join(each.pattern for each in (_CHAIN, _STEP, _WEIGHT)), re.IGNORECASE)
+_SAMPLE_DIMS = ("chain", "draw", "sample")
+_MAX_R_HAT = 1.05
+"""Looser than for our own sampler: only chains that clearly disagree misstate a prior."""
+_SHORTEST_CHAIN = 20
 
 
-def _by_element(variables: Mapping[str, Any]) -> pd.DataFrame:
-    """A column for each variable of an xarray Dataset, or for each element, named as ArviZ does: `K[female]`."""
-    columns = {}
+class Draws(NamedTuple):
+    """The draws of each key with the chains end to end, their weights, which sum to 1, and any warnings."""
+
+    values: dict[str, np.ndarray]
+    weights: np.ndarray
+    warnings: list[WarningRecord]
+
+
+class _Chain(NamedTuple):
+    by_title: dict[str, np.ndarray]
+    log_weights: np.ndarray | None = None
+
+
+def _r_hat_if_high(chains: Sequence[np.ndarray]) -> float | None:
+    """R-hat, if it shows that chains disagree. One chain is judged by its halves, and a long one is thinned."""
+    chains = [each for each in chains if len(each) >= _SHORTEST_CHAIN]
+    if len(chains) == 1:
+        is_sorted = (np.diff(chains[0]) >= 0).all() or (np.diff(chains[0]) <= 0).all()
+        chains = [] if is_sorted else np.array_split(chains[0], 2)
+    if not chains:
+        return None
+    length = min(map(len, chains))
+    even = np.array([each[np.linspace(0, len(each) - 1, length).astype(int)] for each in chains])
+    r_hat = stack.chain_diagnostics(even)["rhat"] if np.ptp(even) else 1.0
+    return min(r_hat, 99) if r_hat > _MAX_R_HAT + 5 / even.size else None  # few draws raise it by chance
+
+
+def _log_weights(found: Columns) -> np.ndarray | None:
+    if _LOG_WEIGHT not in found.cells:
+        return None
+    cells = found.cells[_LOG_WEIGHT]
+    is_zero = [str(cell).strip().casefold() == "-inf" for cell in cells]
+    finite = [0 if zero else cell for zero, cell in zip(is_zero, cells, strict=True)]
+    return np.where(is_zero, -np.inf, as_numbers(_LOG_WEIGHT, finite, found.rows, found.delimiter))
+
+
+def _chains_of_table(found: Columns, names: Sequence[str], origin: str, notes: list[WarningRecord]) -> list[_Chain]:
+    titles = [title_of(found.titles, name) for name in names]
+    frame = pd.DataFrame({each: as_numbers(each, found.cells[each], found.rows, found.delimiter) for each in titles})
+    others = pd.DataFrame({title: cells for title, cells in found.cells.items() if title not in titles})
+    chain, steps = (list(filter(pattern.fullmatch, others)) for pattern in (_CHAIN, _STEP))
+    if steps and (chain or ".draw" in steps):  # the rows of one draw then have the same numbers in these
+        frame = frame[~pd.concat([frame, others[chain + steps]], axis=1).duplicated()]
+        if others.loc[frame.index, chain + steps].duplicated().any():
+            raise InputError(
+                f"several rows have the same {listing(chain + steps)}, so {listing(titles, 'or')} holds several "
+                "parameters. Give one row for each draw, and one column for each parameter."
+            )
+    for title in filter(_WEIGHT.fullmatch, others.columns.drop(_LOG_WEIGHT, errors="ignore")):
+        message = f"{origin}: {title} was not used. If it weighs the draws, give its logarithm as {_LOG_WEIGHT}."
+        notes.append(WarningRecord("unused_columns", message))
+    log_weights = _log_weights(found)
+    groups = frame.groupby(others[chain[0]].astype(str), sort=False, dropna=False) if chain else [("", frame)]
+    return [
+        _Chain(
+            {title: rows[title].to_numpy() for title in titles},
+            None if log_weights is None else log_weights[rows.index],
+        )
+        for _, rows in groups
+    ]
+
+
+def _columns_of_frame(frame: pd.DataFrame, names: Sequence[str]) -> Columns:
+    levels = [name for name in frame.index.names if name and name not in frame.columns]
+    titles = [*map(str, frame.columns), *map(str, levels)]
+    wanted = {*(title_of(titles, name) for name in names), *filter(_ABOUT_DRAWS.fullmatch, titles)}
+    cells = {str(name): frame.index.get_level_values(name).tolist() for name in levels if str(name) in wanted}
+    cells |= {str(name): frame.iloc[:, at].tolist() for at, name in enumerate(frame.columns) if str(name) in wanted}
+    return Columns(titles, cells, list(range(1, len(frame) + 1)), None, [], [])
+
+
+def _by_chain(arrays: Mapping[str, np.ndarray]) -> list[_Chain]:
+    """The chains of arrays that are chain × draw."""
+    if len({each.size for each in arrays.values()}) > 1:
+        raise InputError(f"{listing(arrays)} have different numbers of draws. Give draws from one run.")
+    count = max(map(len, arrays.values()))
+    flat = {title: as_numbers(title, each.ravel().tolist(), range(1, each.size + 1)) for title, each in arrays.items()}
+    return [_Chain({title: each.reshape(count, -1)[at] for title, each in flat.items()}) for at in range(count)]
+
+
+def _chains_of_variables(variables: Mapping[Any, Any], names: Sequence[str]) -> list[_Chain]:
+    """From xarray variables, whose elements are named as ArviZ names them: `K[female]`. Only those named are read."""
+    elements = {}
     for name, variable in variables.items():
-        others = [dim for dim in variable.dims if dim not in ("chain", "draw", "sample")]
-        if len(others) == variable.ndim:
+        dims = [dim for dim in variable.dims if dim not in _SAMPLE_DIMS]
+        if len(dims) == variable.ndim:
             continue
-        values = variable.transpose(*others, *(dim for dim in ("chain", "draw", "sample") if dim in variable.dims))
-        for at in np.ndindex(values.shape[: len(others)]):
-            place = ", ".join(str(variable[dim].values[i]) for dim, i in zip(others, at, strict=True))
-            columns[f"{name}[{place}]" if others else str(name)] = values.values[at].ravel()
-    return pd.DataFrame(columns)
+        labels = [variable[dim].values for dim in dims]
+        for at in np.ndindex(*map(len, labels)):
+            place = ", ".join(str(each[i]) for each, i in zip(labels, at, strict=True))
+            elements[f"{name}[{place}]" if dims else str(name)] = variable, dict(zip(dims, at, strict=True))
+    arrays = {}
+    for title in (title_of(list(elements), name) for name in names):
+        variable, element = elements[title]
+        values = variable.isel(element).transpose(*_SAMPLE_DIMS, missing_dims="ignore").values
+        arrays[title] = values.reshape(-1, values.shape[-1])
+    return _by_chain(arrays)
 
 
-def _frame(source: Any) -> pd.DataFrame:
+def _one_parameter(title: str, given: Any) -> np.ndarray:
+    """A dict's draws as chain × draw. Several rows count as chains only if they are few and agree."""
+    try:
+        values = np.atleast_2d(np.squeeze(given))
+    except ValueError:
+        raise InputError(f"{title} has lists of different lengths. Join its chains into one flat array.") from None
+    is_by_chain = values.ndim == 2 and len(values) < values.shape[1]
+    if not is_by_chain or (len(values) > 1 and values.dtype.kind in "fiu" and _r_hat_if_high(list(values))):
+        doubt = ", or chains that disagree" * is_by_chain
+        raise InputError(
+            f"{title} has the shape {np.shape(given)}, so it holds several parameters{doubt}. Give the draws of one "
+            "element as a flat array, such as one column of it."
+        )
+    return values
+
+
+def _chains_of_object(source: Any, names: Sequence[str], notes: list[WarningRecord]) -> list[_Chain]:
     if isinstance(source, pd.DataFrame):
-        return source
+        return _chains_of_table(_columns_of_frame(source, names), names, "draws", notes)
     if variables := stack.variables(source, "posterior") or getattr(source, "data_vars", None):
-        return _by_element(variables)
-    if isinstance(source, Mapping) and len({np.size(column) for column in source.values()}) == 1:
-        return pd.DataFrame({name: np.ravel(column) for name, column in source.items()})
-    raise InputError(
-        f"this {type(source).__name__} holds no table of draws. Give a DataFrame, an ArviZ object with a posterior, "
-        "or the path of a CSV file."
-    )
+        return _chains_of_variables(variables, names)
+    if not isinstance(source, Mapping):
+        raise InputError(
+            f"this {type(source).__name__} holds no table of draws. Give a DataFrame, an ArviZ object with a "
+            "posterior, or the path of a file."
+        )
+    given = {str(title): values for title, values in source.items()}
+    arrays = {title: _one_parameter(title, given[title]) for title in (title_of(list(given), name) for name in names)}
+    chains = _by_chain(arrays)
+    if len(chains) > 1 and _LOG_WEIGHT not in given:
+        return chains
+    size = next(iter(arrays.values())).size
+    about = {title: given[title] for title in filter(_ABOUT_DRAWS.fullmatch, given) if np.size(given[title]) == size}
+    frame = pd.DataFrame({title: np.ravel(values) for title, values in (about | arrays).items()})
+    return _chains_of_object(frame, names, notes)
 
 
-def _column(frame: pd.DataFrame, name: str) -> np.ndarray:
-    if (count := list(frame.columns).count(name)) > 1:
-        raise InputError(f"{count} columns are named {name}. Rename all but one.")
-    if not count:
-        known = [str(each) for each in frame.columns if each != "" and not str(each).endswith("__")]
-        like = [each for each in known if str(name).casefold() in each.casefold()]
-        raise InputError(f"there are no draws of {name}. Use one of {some_of(like or known or ['its columns'])}.")
-    cells = frame[name].tolist()
-    mark = decimal_mark(cells)
-    for position, cell in enumerate(cells, 1):
-        if is_missing(cell):
-            raise InputError(f"draw {position} of {name} is missing. Remove that row.")
-    return np.array([read_number(f"draw {position} of {name}", cell, mark) for position, cell in enumerate(cells, 1)])
+def _chains_of_netcdf(path: Path, names: Sequence[str]) -> list[_Chain]:
+    import h5py
+    import xarray as xr
+
+    try:
+        with h5py.File(path, "r") as file:
+            group, is_ours = "posterior" if "posterior" in file else None, "bayes_rmax_format" in file.attrs
+        if is_ours:
+            raise InputError("is a saved fit. In Python, give one of its estimates, such as br.load_fit(path).matrix.")
+        with xr.open_dataset(path, group=group, engine="h5netcdf") as data:
+            if not data.sizes.keys() & set(_SAMPLE_DIMS):
+                raise InputError("has no posterior group with draws. Save what the sampler returned with to_netcdf.")
+            return _chains_of_variables(data.data_vars, names)
+    except InputError:
+        raise
+    except Exception as error:  # HDF5 reports damage through many types
+        raise InputError(f"cannot be read as NetCDF ({error}). Save it again with ArviZ.") from None
 
 
-def read_draws(source: Any, names: Collection[str]) -> tuple[dict[str, np.ndarray], list[WarningRecord]]:
-    """The draws of these columns, with several sources end to end, and any warnings."""
+def _chains(sources: Sequence[Any], names: Sequence[str], notes: list[WarningRecord]) -> Iterator[_Chain]:
+    paths = [each for each in sources if isinstance(each, Path)]
+    netcdf = [path for path in paths if is_netcdf(path, read_start(path))]
+    indexes = {path: index for path in paths if path not in netcdf and (index := coda_index(path))}
+    if indexes and (len(indexes) > 1 or len(sources) == 1):
+        raise InputError(f"{listing(map(str, indexes))}: give one CODA index, with its chains, such as CODAchain1.txt.")
+    for source in sources:
+        if not isinstance(source, Path):
+            with located("draws"):
+                yield from _chains_of_object(source, names, notes)
+        elif source in netcdf:
+            with located(str(source)):
+                yield from _chains_of_netcdf(source, names)
+        elif not indexes:
+            found = read_table_of_draws(source, names, _ABOUT_DRAWS)
+            notes += found.warnings
+            with located(str(source)):
+                yield from _chains_of_table(found, names, str(source), notes)
+        elif source not in indexes:
+            yield _Chain(read_coda(source, next(iter(indexes.values())), names))
+
+
+def _in_unit(chain: _Chain, name: str, key: str, notes: list[WarningRecord]) -> np.ndarray:
+    title = spelling(list(chain.by_title), name)[0]
+    if not unit_in(title):
+        return chain.by_title[title]
+    with located(f"column {title}"):
+        factor, note = conversion(title, quantity(key).unit)
+    notes += [WarningRecord("unit_converted", f"Column {title} {note}.")] if note else []
+    return chain.by_title[title] * factor
+
+
+def read_draws(source: Any, keys: Mapping[str, str]) -> Draws:
+    """The draws of the columns that `keys` names, from one source or a list of them."""
     notes: list[WarningRecord] = []
-    parts = []
-    for each in source if isinstance(source, list | tuple) and source else [source]:
-        is_file = isinstance(each, str | os.PathLike)
-        frame = _frame_of_file(Path(each), notes) if is_file else None
-        with located(str(each) if is_file else "draws"):
-            frame = _frame(each) if frame is None else frame
-            parts.append({name: _column(frame, name) for name in names})
-    return {name: np.concatenate([part[name] for part in parts]) for name in names}, notes
+    with ExitStack() as files:
+        sources = [
+            files.enter_context(rereadable(Path(each))) if isinstance(each, str | os.PathLike) else each
+            for each in (source if isinstance(source, list | tuple) and source else [source])
+        ]
+        chains = list(_chains(sources, list(keys), notes))
+    columns = {key: [_in_unit(chain, name, key, notes) for chain in chains] for name, key in keys.items()}
+    if not (count := sum(map(len, next(iter(columns.values()))))):
+        raise InputError(" ".join([*messages(notes), "There are no draws. Give the output of a finished run."]))
+    weighted = [chain.log_weights for chain in chains if chain.log_weights is not None]
+    if 0 < len(weighted) < len(chains):
+        raise InputError(f"Only some of the chains have a {_LOG_WEIGHT} column. Give it for all, or for none.")
+    log_weights = np.concatenate(weighted) if weighted else np.zeros(count)
+    if log_weights.max() == -np.inf:
+        raise InputError(f"{_LOG_WEIGHT} gives every draw a weight of 0. Check that column.")
+    r_hats = {name: r_hat for name, key in keys.items() if (r_hat := _r_hat_if_high(columns[key]))}
+    if r_hats:
+        message = (
+            f"The {'chains' if len(chains) > 1 else 'earlier and later draws'} of {listing(r_hats)} disagree: R-hat is "
+            f"{max(r_hats.values()):.2f}. Remove any warm-up or stuck chain, or sample that model for longer."
+        )
+        notes.append(WarningRecord("not_converged", message, keys=tuple(keys[name] for name in r_hats)))
+    weights = normalise(log_weights)
+    kept = {key: np.concatenate(parts)[weights > 0] for key, parts in columns.items()}
+    return Draws(kept, weights[weights > 0], list(dict.fromkeys(notes)))

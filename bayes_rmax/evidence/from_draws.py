@@ -7,7 +7,11 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
+from ..inference.weights import effective_size
+from ..inputs.distributions import Choice
+from ..inputs.entries import SomePairs
 from ..inputs.keys import CORRELATIONS, number_of, quantity
+from ..inputs.quantile_table import QuantileTable
 from ..inputs.quantities import make_input
 from ..inputs.suggestions import suggest_key
 from ..support.errors import InputError, listing, plain, warn
@@ -20,35 +24,91 @@ __all__ = ["priors_from_draws"]
 _LEAST_DRAWS = 100
 _QUANTILES = 25
 _MOST_CHOICES = 30
+_GROUPS = 200
 _CURVED = 0.25
 """The share of an input's variance, given the others, that a curve must explain for the copula to count as wrong."""
 _UNEVEN = 0.35
 """The same for a funnel: the correlation between the size of an input's residual and the other inputs."""
 
 
-def _margin(draws: np.ndarray) -> dict[str, Any] | float:
-    values, counts = np.unique(draws, return_counts=True)
-    if len(values) == 1:
-        return float(values[0])
-    if len(values) <= _MOST_CHOICES:
-        return {"dist": "choice", "values": values.tolist(), "weights": counts.tolist()}
-    farthest = special.ndtri(1 - max(5 / len(draws), 0.001))
+def _shares(draws: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The different values, in order, and the weight of each."""
+    values, position = np.unique(draws, return_inverse=True)
+    return values, np.bincount(position, weights)
+
+
+def _ranks(draws: np.ndarray, weights: np.ndarray) -> np.ndarray:
+    """The share of the weight below each draw, with half of that at it."""
+    values, shares = _shares(draws, weights)
+    return (shares.cumsum() - shares / 2)[np.searchsorted(values, draws)].clip(1e-12, 1 - 1e-12)
+
+
+def _effective(weights: np.ndarray) -> int:
+    return round(effective_size(np.log(weights)))
+
+
+def _quantile_table(draws: np.ndarray, weights: np.ndarray) -> dict[str, Any]:
+    order = np.argsort(draws)
+    middles = weights[order].cumsum() - weights[order] / 2
+    farthest = special.ndtri(1 - max(5 / _effective(weights), 0.001))
     levels = special.ndtr(np.linspace(-farthest, farthest, _QUANTILES)).round(5)
-    values, tied = np.unique([significant(x, 8) for x in np.quantile(draws, levels)], return_inverse=True)
+    quantiles = np.interp(middles[0] + levels * np.ptp(middles), middles, draws[order])  # with equal weights, NumPy's
+    values, tied = np.unique([significant(x, 8) for x in quantiles], return_inverse=True)
     levels = (np.bincount(tied, levels) / np.bincount(tied)).round(5)
     return {"dist": "quantiles", "probabilities": levels.tolist(), "values": values.tolist()}
 
 
-def _scores(draws: np.ndarray) -> np.ndarray:
-    return special.ndtri((stats.rankdata(draws, axis=1) - 0.5) / draws.shape[1])
+def _follows(table: Mapping[str, Any], values: np.ndarray, shares: np.ndarray, size: int) -> bool:
+    """Whether a table's smooth curve gives each value, gap and interval the draws' share, to within chance."""
+    if len(table["values"]) < 2:
+        return False
+    smooth = QuantileTable.cdf(values, *table["probabilities"], *table["values"])
+    excess = np.r_[0, np.column_stack([shares.cumsum() - shares - smooth, shares.cumsum() - smooth]).ravel(), 0]
+    return bool(abs(np.diff(excess)).max() < max(0.01, 12 / size) and np.ptp(excess) < 0.01 + size**-0.5)
 
 
-def _copula(draws: np.ndarray) -> np.ndarray:
+def _choice(values: np.ndarray, shares: np.ndarray) -> dict[str, Any]:
+    """Neighbouring values are joined under their median. A spike has more than a group's share, and so stays whole."""
+    ranks = shares.cumsum() - shares / 2
+    group = np.searchsorted(special.ndtr(np.linspace(-3, 3, _GROUPS)), ranks)
+    joined = np.bincount(group, shares)[np.unique(group)]
+    medians = values[np.searchsorted(shares.cumsum(), joined.cumsum() - joined / 2).clip(max=len(values) - 1)]
+    return {"dist": "choice", "values": medians.tolist(), "weights": [significant(share, 4) for share in joined]}
+
+
+def _margin(draws: np.ndarray, weights: np.ndarray) -> dict[str, Any] | float:
+    """A table of quantiles, or a choice where the draws have few values, a spike or a gap."""
+    values, shares = _shares(draws, weights)
+    if len(values) == 1:
+        return float(values[0])
+    if len(values) <= _MOST_CHOICES:
+        counts = [significant(share * len(draws), 10) for share in shares]
+        return {"dist": "choice", "values": values.tolist(), "weights": counts}
+    table = _quantile_table(draws, weights)
+    return table if _follows(table, values, shares, min(len(values), _effective(weights))) else _choice(values, shares)
+
+
+def _kept_by_ties(margin: Mapping[str, Any]) -> float:
+    """The share of a weak rank correlation that is left once a copula's scores become the values of a choice."""
+    if margin["dist"] != "choice":
+        return 1.0
+    choice = Choice(margin["values"], margin["weights"])
+    ranks = choice.weights.cumsum() - choice.weights / 2
+    with_score = np.diff(ranks) @ stats.norm.pdf(choice.cuts) / np.sqrt(choice.weights @ (ranks - 0.5) ** 2)
+    return float(with_score / np.sqrt(3 / np.pi))
+
+
+def _copula(ranks: np.ndarray, weights: np.ndarray, kept: np.ndarray) -> np.ndarray:
     """The correlations of the Gaussian copula that has the draws' rank correlations, or of their scores if none has."""
-    matrix = 2 * np.sin(np.pi / 6 * np.corrcoef(stats.rankdata(draws, axis=1)))
+
+    def correlations(rows: np.ndarray) -> np.ndarray:
+        covariance = np.cov(rows, aweights=weights)
+        return covariance / np.sqrt(np.outer(covariance.diagonal(), covariance.diagonal()))
+
+    identity = np.eye(len(ranks))
+    matrix = np.where(identity, 1, 2 * np.sin(np.pi / 6 * (correlations(ranks) / np.outer(kept, kept)).clip(-1, 1)))
     if np.linalg.eigvalsh(matrix)[0] < 1e-4:
-        identity = np.eye(len(matrix))
-        matrix = identity + (1 - 1e-4) * (np.corrcoef(_scores(draws)) - identity)
+        matrix = identity + (1 - 1e-4) * (correlations(special.ndtri(ranks)) - identity)
     return matrix.round(6)
 
 
@@ -69,10 +129,14 @@ def _is_not_gaussian(score: np.ndarray, others: list[np.ndarray]) -> bool:
     return bool(1 - _residual(score, second_order)[1] / linear > _CURVED + noise or uneven > _UNEVEN**2 + noise)
 
 
-def _shape_warnings(draws: Mapping[str, np.ndarray], margins: Mapping[str, Any]) -> list[WarningRecord]:
-    scores = dict(zip(draws, _scores(np.array(list(draws.values()))), strict=True))
-    smooth = [key for key in draws if margins[key]["dist"] != "choice"]
-    lost = [key for key in smooth if _is_not_gaussian(scores[key], [scores[each] for each in draws if each != key])]
+def _shape_warnings(
+    ranks: Mapping[str, np.ndarray], weights: np.ndarray, margins: Mapping[str, Any]
+) -> list[WarningRecord]:
+    size = _effective(weights)
+    evenly = np.searchsorted(weights.cumsum(), (np.arange(size) + 0.5) / size)  # draws of equal weight
+    scores = {key: special.ndtri(column[evenly]) for key, column in ranks.items()}
+    smooth = [key for key in ranks if margins[key]["dist"] != "choice"]
+    lost = [key for key in smooth if _is_not_gaussian(scores[key], [scores[each] for each in ranks if each != key])]
     if not lost:
         return []
     message = (
@@ -86,7 +150,7 @@ def _shape_warnings(draws: Mapping[str, np.ndarray], margins: Mapping[str, Any])
 def _keys(names: Mapping[str, str]) -> dict[str, str]:
     if not isinstance(names, Mapping) or not names:
         raise InputError('Name each column of draws with its key, as in {"Linf": "growth.linf", "K": "growth.k"}.')
-    keys = {name: plain(key) for name, key in names.items()}
+    keys = {str(name): plain(key) for name, key in names.items()}
     for name, key in keys.items():
         if not number_of(key):
             raise InputError(f"{name} is mapped to {key}, which is not the key of a number. {suggest_key(key)}")
@@ -103,15 +167,16 @@ def priors_from_draws(draws: Any, names: Mapping[str, str]) -> dict[str, Any]:
     Parameters
     ----------
     draws
-        A DataFrame, an ArviZ object, or the path of a CSV file from Stan, JAGS or brms; or a list, such as one file
-        for each chain. The values must be in the units of their keys, and not on a log or logit scale.
+        A DataFrame, a dict of arrays, an ArviZ object, or the path of a table, a CODA file or an ArviZ NetCDF file; or
+        a list, such as one file for each chain. The values must be in the units of their keys, and not on a log or
+        logit scale.
     names
         The dotted key of each column to use, such as {"Linf": "growth.linf", "K[female]": "growth.k"}.
 
     Returns
     -------
     dict
-        Changes for `load`. Its correlations replace any that the same section had.
+        Changes for `load`. Its correlations replace those of the named keys, and leave the section's others.
 
     Examples
     --------
@@ -124,22 +189,23 @@ def priors_from_draws(draws: Any, names: Mapping[str, str]) -> dict[str, Any]:
     'quantiles'
     """
     keys = _keys(names)
-    columns, notes = read_draws(draws, keys)
-    by_key = {keys[name]: column for name, column in columns.items()}
-    if (count := len(next(iter(columns.values())))) < _LEAST_DRAWS:
-        raise InputError(f"There are {count} draws, too few to describe a prior. Give at least {_LEAST_DRAWS}.")
-    changes: dict[str, Any] = {key: _margin(column) for key, column in by_key.items()}
+    by_key, weights, notes = read_draws(draws, keys)
+    if (count := _effective(weights)) < _LEAST_DRAWS:
+        there = f"There are {count} draws" if count == len(weights) else f"The weights leave {count} effective draws"
+        raise InputError(f"{there}, too few to describe a prior. Give at least {_LEAST_DRAWS}.")
+    changes: dict[str, Any] = {key: _margin(column, weights) for key, column in by_key.items()}
     for key, margin in changes.items():
         make_input(key, quantity(key), margin, [])  # refuses draws that are on another scale, where its range can tell
-    uncertain = {key: column for key, column in by_key.items() if isinstance(changes[key], dict)}
+    uncertain = {key: _ranks(column, weights) for key, column in by_key.items() if isinstance(changes[key], dict)}
     if len(uncertain) > 1:
-        notes += _shape_warnings(uncertain, changes)
-        matrix = _copula(np.array(list(uncertain.values())))
+        notes += _shape_warnings(uncertain, weights, changes)
+        kept = np.array([_kept_by_ties(changes[key]) for key in uncertain])
+        matrix = _copula(np.array(list(uncertain.values())), weights, kept)
         for (i, first), (j, second) in combinations(enumerate(uncertain), 2):
             where, prefix = next(
                 each for each in CORRELATIONS.items() if first.startswith(each[1]) and second.startswith(each[1])
             )
             row = [first.removeprefix(prefix), second.removeprefix(prefix), float(matrix[i, j])]
-            changes.setdefault(where, []).append(row)
+            changes.setdefault(where, SomePairs()).append(row)
     warn(notes)
     return changes

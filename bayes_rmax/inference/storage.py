@@ -13,7 +13,7 @@ from ..inputs.entries import flatten
 from ..inputs.population import build
 from ..support import strict_json
 from ..support.errors import InputError, located
-from ..support.files import PathLike, atomic
+from ..support.files import PathLike, atomic, read_start
 from ..support.warning_records import UNCODED, WarningRecord, details, from_details, messages, uncoded
 from .arviz_groups import posterior
 from .estimate import Estimate, Settings
@@ -23,6 +23,7 @@ __all__ = [
     "FIT_FORMAT",
     "SIGNATURE",
     "from_bytes",
+    "is_netcdf",
     "is_old_fishing_warning",
     "is_saved_fit",
     "load",
@@ -37,17 +38,19 @@ _OLD_FISHING_PHRASES = ("The limit (", "of the draws of [fishing] are", "of the 
 """From the sentences about fishing in fits saved by version 0.2.0. Those files cannot change, so neither can these."""
 
 
+def is_netcdf(path: Path, start: bytes) -> bool:
+    """Whether a file's name or its first bytes say that it is NetCDF."""
+    return path.suffix.lower() == ".nc" or start.startswith(SIGNATURE)
+
+
 def is_saved_fit(source: object) -> bool:
     """Whether a path names a saved fit rather than a prior file."""
     if not isinstance(source, str | Path):
         return False
-    if Path(source).suffix.lower() == ".nc":
-        return True
     try:
-        with open(source, "rb") as file:
-            return file.read(len(SIGNATURE)) == SIGNATURE
-    except OSError:
-        return False
+        return is_netcdf(Path(source), read_start(Path(source), len(SIGNATURE)))
+    except InputError:
+        return is_netcdf(Path(source), b"")
 
 
 def _checksum(texts: list[str], estimates: Mapping[str, Estimate]) -> str:

@@ -18,6 +18,7 @@ __all__ = [
     "CORRELATION_DROPPED",
     "Entries",
     "SomeKeys",
+    "SomePairs",
     "drop_correlations_of_fixed",
     "flatten",
     "flatten_unfinished",
@@ -53,6 +54,10 @@ _FAMILY_OF_KEY |= {"mean": "normal", "interval": "normal"}
 
 class SomeKeys(dict[str, Any]):
     """Keys of a section that, as a change, leave its other keys as they are. A plain dict replaces the section."""
+
+
+class SomePairs(list[list[Any]]):
+    """Correlations that, as a change, leave those among other keys as they are. A plain list replaces them all."""
 
 
 def _spread(changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -236,11 +241,32 @@ def drop_correlations_of_fixed(before: Entries | None, changed: Entries) -> list
     return notes
 
 
+def _add_pairs(changed: Entries, new: Mapping[str, list[list[Any]]]) -> list[WarningRecord]:
+    """Join correlations to the earlier ones that still hold, and warn of any that end.
+
+    A new pair replaces the same pair in any list. In its own list, it ends those that tie one of its keys to another.
+    """
+    named = {CORRELATIONS[where] + name for where, rows in new.items() for row in rows for name in row[:2]}
+    notes = []
+    for where in [each for each in CORRELATIONS if each in changed or each in new]:
+        kept = []
+        for row in changed.get(where, []):
+            keys = tuple(CORRELATIONS[where] + name for name in row[:2])
+            if named.isdisjoint(keys) or not (where in new or named.issuperset(keys)):
+                kept.append(row)
+            elif not named.issuperset(keys):
+                message = f"The correlation of {listing(keys)} no longer applies, because only one is among the draws."
+                notes.append(WarningRecord(CORRELATION_DROPPED, message, keys=keys))
+        changed[where] = kept + new.get(where, [])
+    return notes
+
+
 def override(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, list[WarningRecord]]:
     """Entries with changes made, and warnings of what else this ends. None removes a key or section."""
     changed = dict(entries)
     parts: dict[str, dict[str, Any]] = {}
     places: Entries = {}
+    pairs: Entries = {}
     replaced, notes = set(), []
     for key, value in _spread(changes).items():
         remove = removes(key, value)
@@ -256,6 +282,8 @@ def override(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, lis
             parts.setdefault(entry, {})[part] = None if remove else read_entry(key, value)
         elif remove and key in KEYS:
             changed.pop(key, None)
+        elif isinstance(value, SomePairs) and key in CORRELATIONS:
+            pairs[key] = read_entry(key, value)
         else:
             (places if item_of(key) else changed)[key] = read_entry(key, value)
     for key in sorted(places | parts, key=lambda key: item.position if (item := item_of(key)) else -1):
@@ -264,6 +292,7 @@ def override(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, lis
             earlier, value = value, _with_parts(key, value, parts[key])
             notes += _lost_bounds(key, earlier, value, parts[key])
         _put(changed, key, value)
+    notes += _add_pairs(changed, pairs)
     if any(key.startswith(f"{_FISHING}.") for key in changed):
         changed[_FISHING] = {}
     if "survival.estimators" in entries and "survival.estimators" not in changed and "survival" not in replaced:

@@ -21,6 +21,7 @@ __all__ = ["describe", "distinct", "has_unit", "items_of", "read_entry", "read_n
 
 _MAX_RECORDS = 100
 _MAX_DESCRIBED = 9
+_MAX_LISTED = 30
 _WITHOUT_UNIT = ("dist", "cv", "sd_log", "sdlog", "alpha", "beta", "shape", "weights", "probabilities")
 
 
@@ -188,6 +189,8 @@ def describe(value: Any) -> str:
     if isinstance(value, dict) and _MAX_DESCRIBED < len(value.get("probabilities", ())) == len(value.get("values", ())):
         low, median, high = np.interp([0.025, 0.5, 0.975], value["probabilities"], value["values"])
         return f"quantiles(a table of {len(value['values'])}, median {median:.3g}, 95% from {low:.3g} to {high:.3g})"
+    if isinstance(value, dict) and value.get("dist") == "choice" and len(value.get("values", ())) > _MAX_LISTED:
+        return f"choice({len(value['values'])} values, from {min(value['values']):.3g} to {max(value['values']):.3g})"
     if isinstance(value, dict):
         title = "dist" if "dist" in value else "name"
         parts = ", ".join(f"{name} {describe(part)}" for name, part in value.items() if name != title)

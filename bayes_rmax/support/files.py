@@ -1,8 +1,11 @@
 """Reading bytes and text as people save them, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 import re
+import shutil
+import tempfile
 import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
@@ -13,10 +16,21 @@ from .errors import InputError
 from .interfaces import advice
 from .warning_records import WarningRecord
 
-__all__ = ["PathLike", "atomic", "decode", "read_bytes", "refuse_overwrite", "write_text"]
+__all__ = [
+    "PathLike",
+    "atomic",
+    "decode",
+    "open_text",
+    "read_bytes",
+    "read_start",
+    "refuse_overwrite",
+    "rereadable",
+    "write_text",
+]
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
+_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
 _CODE_PAGES = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -27,13 +41,30 @@ _MARKS = (
 )
 
 
+@contextmanager
+def _reading(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}). {_fix(error, 'Check the path.')}") from None
+
+
+def _fix(error: OSError, otherwise: str) -> str:
+    """What to do about a file that cannot be read or written."""
+    if isinstance(error, PermissionError):  # which is also how Windows reports a file that another program holds
+        return "If it is open in Excel or another program, close it. Otherwise check its permissions."
+    return "Free some disk space, or choose another place." if error.errno in _NO_ROOM else otherwise
+
+
+def read_start(path: Path, size: int = 2**16) -> bytes:
+    """The first bytes of a file."""
+    with _reading(path), path.open("rb") as file:
+        return file.read(size)
+
+
 def read_bytes(path: Path, megabytes: int) -> bytes:
     """The content of a file no larger than the limit."""
-    try:
-        with path.open("rb") as file:
-            content = file.read(megabytes * 2**20 + 1)
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read ({error.strerror}). Check the path.") from None
+    content = read_start(path, megabytes * 2**20 + 1)
     if len(content) > megabytes * 2**20:
         raise InputError(f"{path}: is larger than the limit of {megabytes} MB. Check that it is the right file.")
     return content
@@ -55,8 +86,8 @@ def _is_shift_jis(content: bytes) -> bool:
     return common and len(re.findall(r"[\uff61-\uff9f]", text)) < sum(map(len, runs))
 
 
-def decode(content: bytes, origin: str) -> tuple[str, list[WarningRecord]]:
-    """Text with plain line ends, and a warning where the encoding had to be assumed."""
+def _decoded(content: bytes, origin: str, whole: bool) -> tuple[str, str, list[WarningRecord]]:
+    """The text, its encoding, and a warning where that had to be assumed."""
     encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     if encoding is None and content.count(0) > len(content) / 4:
         encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
@@ -64,21 +95,47 @@ def decode(content: bytes, origin: str) -> tuple[str, list[WarningRecord]]:
         if attempt == "cp932" and not _is_shift_jis(content):
             continue
         try:
-            text = content.decode(attempt)
+            text = codecs.getincrementaldecoder(attempt)().decode(content, final=whole)
         except UnicodeDecodeError:
             continue
         if "\0" in text:
             break
         text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
         if attempt not in _CODE_PAGES:
-            return text, []
+            return text, attempt, []
         garbled = attempt == "cp1252" and re.search(rb"[\xa1-\xff]{4}", content)
         effect = (
             "Its names seem to be in another code page, and will be garbled." if garbled else "Names may look wrong."
         )
         message = f"{origin} is not UTF-8 and was read as {_CODE_PAGES[attempt]}. {effect} {_RESAVE}"
-        return text, [WarningRecord("encoding_assumed", message)]
+        return text, attempt, [WarningRecord("encoding_assumed", message)]
     raise InputError(f"{origin}: is not text in UTF-8, UTF-16, Windows-1252 or Shift-JIS. {_RESAVE}")
+
+
+def decode(content: bytes, origin: str, whole: bool = True) -> tuple[str, list[WarningRecord]]:
+    """Text with plain line ends, and any warning. Content that is not `whole` may end within a character."""
+    text, _, notes = _decoded(content, origin, whole)
+    return text, notes
+
+
+@contextmanager
+def open_text(path: Path) -> Iterator[tuple[Iterator[str], list[WarningRecord]]]:
+    """The lines of a file of any size, in the encoding that its start shows, and any warning."""
+    _, encoding, notes = _decoded(read_start(path), str(path), whole=False)
+    with _reading(path), path.open(encoding=encoding, errors="replace") as file:
+        yield (line.lstrip("\ufeff").rstrip("\x1a") for line in file), notes
+
+
+@contextmanager
+def rereadable(path: Path) -> Iterator[Path]:
+    """The path itself, or a copy of what a pipe gives, since that can be read only once."""
+    if not path.is_fifo():
+        yield path
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        with _reading(path), path.open("rb") as pipe, (Path(folder) / path.name).open("wb") as copy:
+            shutil.copyfileobj(pipe, copy)
+        yield Path(copy.name)
 
 
 def _same_file(output: Path, source: PathLike) -> bool:

@@ -11,9 +11,10 @@ from .cells import looks_numeric, tidy, without_mark
 from .grid import Grid, is_blank
 from .units import is_unit, split_unit
 
-__all__ = ["Header", "OtherNames", "among", "find_header", "loose"]
+__all__ = ["Header", "OtherNames", "among", "find_header", "has_row_names", "loose"]
 
 _ROWS_TRIED = 50
+_ROWS_THAT_COUNT = 5
 
 
 @lru_cache(maxsize=4096)
@@ -124,3 +125,22 @@ def find_header(grid: Grid, score: Callable[[Header], int]) -> tuple[int, Header
         if (points := score(header)) > best[0]:
             best = points, header
     return best
+
+
+def has_row_names(grid: Grid, header: Header) -> bool:
+    """Whether R's write.table put a name before each row, and none before the header."""
+    body = {number: cells for number, cells in grid.rows.items() if number > header.last}
+    if not grid.delimiter or not body or any(len(cells) != len(header.titles) + 1 for cells in body.values()):
+        return False
+    names = [cells[0].strip() for cells in body.values()]
+    if len(set(names)) < len(names) or all(is_blank(cells[-1]) for cells in body.values()):
+        return False
+    if {header.first, *body} <= grid.quoted:
+        return True
+    if loose(header.titles[0]) in ("iter", "iteration") and not all(
+        cells[1].strip().isdigit() for cells in body.values()
+    ):
+        return False  # the first cells are those iterations, and it is another column that lacks its name
+    if grid.delimiter == ",":  # where a decimal comma would add a cell too
+        return len(names) >= _ROWS_THAT_COUNT and names == [str(row + 1) for row in range(len(names))]
+    return all(name.isdigit() or (grid.delimiter == "\t" and not looks_numeric(name)) for name in names)

@@ -12,13 +12,13 @@ from ..support.warning_records import WarningRecord
 from .cells import decimal_mark, shown
 from .delimited import text_grids
 from .grid import Grid, is_blank, numbered
-from .headers import Header, OtherNames, find_header, loose
+from .headers import Header, OtherNames, find_header, has_row_names, loose
 from .layouts import ROLES, KeyColumn, find_key_column, widened
 from .selection import select
 from .table import Row, Table
 from .workbooks import is_workbook, workbook_grids
 
-__all__ = ["read_table"]
+__all__ = ["MAX_MEGABYTES", "hidden_rows", "read_table", "rows_above"]
 
 MAX_MEGABYTES = 20
 MAX_ROWS = 100_000
@@ -47,17 +47,6 @@ def _grids(source: Any, sheet: str | None) -> tuple[dict[str, Grid], str, list[W
             f"{origin}: has no sheet {sheet!r} with anything in it. Check the name, or leave {option('sheet')} out."
         )
     return grids, origin, notes
-
-
-def _has_row_names(grid: Grid, header: Header) -> bool:
-    """Whether R's write.table put a name before each row, and none before the header."""
-    body = {number: cells for number, cells in grid.rows.items() if number > header.last}
-    if not grid.delimiter or not body or any(len(cells) != len(header.titles) + 1 for cells in body.values()):
-        return False
-    names = [cells[0].strip() for cells in body.values()]
-    counted = grid.delimiter != "," and all(name.isdigit() for name in names)
-    marked = {header.first, *body} <= grid.quoted or counted or grid.delimiter == "\t"
-    return marked and len(set(names)) == len(names) and not all(is_blank(cells[-1]) for cells in body.values())
 
 
 def _is_comment(cells: list[Any], delimiter: str | None, width: int) -> bool:
@@ -94,13 +83,26 @@ def _rows(grid: Grid, header: Header, notes: list[WarningRecord], origin: str) -
             continue
         problem = _problem(cells, delimiter, width, len(titles)) if delimiter else None
         rows.append(Row(number, [*cells, *[None] * (len(titles) - len(cells))], problem))
-    if hidden := sum(number > header.last for number in grid.hidden):
-        message = (
-            f"{origin}: {hidden:,} rows are hidden, by a filter or by hand, and were left out; the {len(rows):,} that "
-            "show were read. To use them all, unhide them and save the file again."
-        )
-        notes.append(WarningRecord("rows_hidden", message))
+    notes += hidden_rows(grid, header, len(rows), origin)
     return rows
+
+
+def hidden_rows(grid: Grid, header: Header, read: int, origin: str) -> list[WarningRecord]:
+    """A warning if hidden rows were left out."""
+    hidden = sum(number > header.last for number in grid.hidden)
+    message = (
+        f"{origin}: {hidden:,} rows are hidden, by a filter or by hand, and were left out; the {read:,} that "
+        "show were read. To use them all, unhide them and save the file again."
+    )
+    return [WarningRecord("rows_hidden", message)] if hidden else []
+
+
+def rows_above(grid: Grid, header: Header, origin: str) -> list[WarningRecord]:
+    """A warning if rows above the header were left out."""
+    if not (above := [str(number) for number in grid.rows if number < header.first]):
+        return []
+    message = f"{origin}: the header is in row {header.first}; above it, row {listing(above)} was not read."
+    return [WarningRecord("rows_not_read", message)]
 
 
 @dataclass(frozen=True)
@@ -243,11 +245,8 @@ def read_table(
     if words.roles and not key_column:
         name, role = next(iter(words.roles.items()))
         raise InputError(f"{origin}: column {name} is mapped to {role}, which is not known. Use {expected}.")
-    notes += grid.notes
-    if above := [str(number) for number in grid.rows if number < header.first]:
-        message = f"{origin}: the header is in row {header.first}; above it, row {listing(above)} was not read."
-        notes.append(WarningRecord("rows_not_read", message))
-    if _has_row_names(grid, header):
+    notes += [*grid.notes, *rows_above(grid, header, origin)]
+    if has_row_names(grid, header):
         header = header._replace(titles=["", *header.titles], lower=["", *header.lower])
 
     table = Table(origin, header, {}, _rows(grid, header, notes, origin), None, notes)

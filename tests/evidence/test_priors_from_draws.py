@@ -4,9 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
+from scipy import special, stats
 
 import bayes_rmax as br
 from bayes_rmax.support import stack
+from bayes_rmax.support.wrapping import unwrap
 
 from ..helpers import codes_of
 
@@ -82,11 +84,11 @@ def test_whole_constant_and_collinear_draws():
 @pytest.mark.parametrize(
     ("change", "names", "message"),
     [
-        (lambda frame: frame, {"linf": "growth.linf"}, "no draws of linf. Use one of Linf"),
+        (lambda frame: frame, {"lin": "growth.linf"}, "no column lin. Use one of Linf"),
         (lambda frame: frame, {"Linf": "growth.lin"}, "Did you mean growth.linf"),
         (lambda frame: frame, {"Linf": "growth.k", "K": "growth.k"}, "Two columns"),
         (lambda frame: frame[:50], TWO, "at least 100"),
-        (lambda frame: frame.assign(K=frame["K"].where(frame.index != 4)), TWO, "draw 5 of K is missing"),
+        (lambda frame: frame.assign(K=frame["K"].where(frame.index != 4)), TWO, "row 5 has no value of K"),
         (lambda frame: frame.assign(K=np.log(frame["K"])), TWO, "growth.k"),
         (lambda frame: frame.to_numpy(), TWO, "Give a DataFrame"),
     ],
@@ -94,6 +96,88 @@ def test_whole_constant_and_collinear_draws():
 def test_bad_draws_are_refused(change, names, message):
     with pytest.raises(br.InputError, match=message):
         br.priors_from_draws(change(posterior()), names)
+
+
+def quantiles_of(changes, key, levels):
+    prior = unwrap(br.load("petrel", changes)).prior.priors[key]
+    return prior.from_score(special.ndtri(levels))
+
+
+ODD_SHAPES = {
+    "spike at the start": lambda x: np.maximum(7 + x, 7.3),
+    "small spike at the end": lambda x: np.minimum(7 + x, 8.5),
+    "spike within": lambda x: np.where(abs(x) < 0.2, 7, 7 + x),
+    "spike with noise": lambda x: np.maximum(7 + x, 7.3) + 1e-5 * np.sin(1e4 * x),
+    "gap": lambda x: 6 + 0.2 * x + 4 * (x > 0.6),
+}
+
+
+@pytest.mark.parametrize("shape", ODD_SHAPES)
+def test_a_prior_keeps_the_spikes_and_gaps_of_the_draws(shape):
+    draws = ODD_SHAPES[shape](np.random.default_rng(3).normal(size=2000))
+    changes = br.priors_from_draws({"age": draws}, {"age": "maturity.age"})
+    found = quantiles_of(changes, "maturity.age", (np.arange(2000) + 0.5) / 2000)
+    assert np.isin(found, draws).all()
+    assert stats.ks_2samp(found, draws, method="asymp").statistic < 0.012
+
+
+@pytest.mark.parametrize("size", [100, 400, 4000])
+def test_smooth_draws_stay_smooth_even_if_rounded_or_repeated(size):
+    for rng in map(np.random.default_rng, range(10)):
+        smooth = [rng.normal(9, 1, size), rng.lognormal(2, 0.5, size), rng.uniform(6, 9, size)]
+        repeated = smooth[0].repeat(rng.geometric(0.3, size))
+        for draws in (*smooth, smooth[0].round(2), repeated):
+            assert br.priors_from_draws({"a": draws}, {"a": "maturity.age"})["maturity.age"]["dist"] == "quantiles"
+
+
+def test_a_spike_keeps_its_rank_correlation():
+    draws = posterior().assign(age=lambda frame: frame["age"].clip(lower=7.1))
+    life = br.load(br.load("blacktip", {"maturity": {"age": 7}}), br.priors_from_draws(draws, NAMES))
+    found = br.fit(life, estimates="matrix").draws()[list(NAMES.values())]
+    np.testing.assert_allclose(found.corr("spearman"), draws.corr("spearman"), atol=0.025)
+
+
+def test_weights_give_the_margins_and_the_correlation_of_their_target():
+    x = np.random.default_rng(4).normal(0, 1.5, (20_000, 2))
+    target = stats.multivariate_normal([0.3, 0], [[1, -0.6], [-0.6, 1]])
+    log_weights = target.logpdf(x) - stats.norm(0, 1.5).logpdf(x).sum(axis=1)
+    draws = {"Linf": 160 + 5 * x[:, 0], "K": 0.16 + 0.01 * x[:, 1], ".log_weight": log_weights}
+    for source in (draws, pd.DataFrame(draws)):
+        changes = br.priors_from_draws(source, TWO)
+        assert changes["growth.correlation"][0][2] == pytest.approx(-0.6, abs=0.02)
+        table = changes["growth.linf"]
+        expected = stats.norm(161.5, 5).ppf(table["probabilities"])
+        np.testing.assert_allclose(table["values"][4:-4], expected[4:-4], atol=0.4)  # the central 96%
+    assert codes(draws, TWO) == []
+    with pytest.raises(br.InputError, match=r"The weights leave \d+ effective draws"):
+        br.priors_from_draws(draws | {".log_weight": 30 * x[:, 0]}, TWO)
+
+
+def test_correlations_among_other_keys_are_kept():
+    base = {
+        "fecundity.breeding_success": "0.6-0.8",
+        "fecundity.proportion_breeding": "0.6-0.8",
+        "survival.juvenile": "0.8-0.9",
+        "maturity.age": "6-8",
+        "correlation": [
+            ["fecundity.breeding_success", "survival.juvenile", 0.3],
+            ["survival.adult", "maturity.age", 0.1],
+            ["survival.adult", "fecundity.proportion_breeding", 0.2],
+        ],
+    }
+    before = br.load("petrel", base)
+    draws = posterior().assign(phi=lambda frame: 1 - 0.4 * frame["K"])
+    changes = br.priors_from_draws(draws, {"phi": "survival.adult", "age": "maturity.age"})
+    kept, new = br.load(before, changes).to_dict()["correlation"]
+    assert (kept, new[2]) == (base["correlation"][0], pytest.approx(0.4, abs=0.03))
+    assert codes_of(before.replace, changes) == ["correlation_dropped"]
+    assert br.load(before, {"correlation": list(changes["correlation"])}).to_dict()["correlation"] == [new]
+
+
+def test_a_pair_that_the_file_lists_at_its_top_is_replaced():
+    before = br.load("blacktip", {"growth.correlation": None, "correlation": [["growth.k", "growth.linf", 0.5]]})
+    after = br.load(before, br.priors_from_draws(posterior(), TWO)).to_dict()
+    assert (after["correlation"], after["growth"]["correlation"][0][2]) == ([], pytest.approx(-0.9, abs=0.01))
 
 
 def test_the_command_writes_a_prior_file(cli):
