@@ -12,7 +12,7 @@ from ..demography.likelihoods import LIKELIHOODS
 from ..demography.outputs import Solution, outputs_of
 from ..inputs.population import Population
 from .availability import likelihoods_of
-from .estimate import ESTIMATE_INDEX, ESTIMATES
+from .model_record import record_of
 from .pymc_priors import ScoreVariables
 from .pymc_root import symbolic_root
 
@@ -43,7 +43,8 @@ def assemble(
         wide = prior.values(1.5 * scores)
         ages = life.traits(wide).ages().ravel()
     with pm.Model() as model:
-        pm.Data(ESTIMATE_INDEX, ESTIMATES.index(name))
+        for label, value in record_of(life, name).items():
+            pm.Data(label, value)
         variables = ScoreVariables(prior, solved_key, pilot)
         values = {key: np.float64(value) for key, value in prior.fixed.items()} | variables.values
         for key in prior.fixed:

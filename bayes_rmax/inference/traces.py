@@ -1,37 +1,33 @@
 """A fit from a trace of the PyMC model, to which a user may have added data."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from ..inputs.distributions import Choice
 from ..inputs.population import Population
 from ..support import stack
 from ..support.errors import InputError, some_of
 from ..support.warning_records import WarningRecord
 from . import importance
-from .availability import require, same_as
+from .availability import same_as
 from .chains import convergence_warnings, estimate_of_chains
-from .estimate import ESTIMATE_INDEX, ESTIMATES, LABELS, MIN_DRAWS, EstimateUnavailable, Settings
+from .estimate import LABELS, MIN_DRAWS, Settings
 from .fitting import described, result_of
 from .forward import evaluate
+from .model_record import SAME_PRIORS, Arrays, check_estimate, check_likelihoods, of_other_priors, unchecked
 from .pilot import PilotSample
 from .result import FROM_TRACE, Result
 
 __all__ = ["fit_of_trace"]
 
-_Arrays = Mapping[str, np.ndarray]
-_SAME_PRIORS = "Give the priors that build_model was given."
 
-
-def _inputs(life: Population, posterior: _Arrays) -> dict[str, np.ndarray]:
+def _inputs(life: Population, posterior: Arrays) -> dict[str, np.ndarray]:
     """The draws of each uncertain input, with the chains end to end."""
     if not life.prior.keys:
-        raise InputError(f"no input has a distribution, so there is nothing to take from the trace. {_SAME_PRIORS}")
+        raise InputError(f"no input has a distribution, so there is nothing to take from the trace. {SAME_PRIORS}")
     if lacking := [key for key in life.prior.keys if key not in posterior]:
-        raise InputError(f"the trace has no {some_of(lacking)}. {_SAME_PRIORS} Sample without var_names.")
+        raise InputError(f"the trace has no {some_of(lacking)}. {SAME_PRIORS} Sample without var_names.")
     first = posterior[life.prior.keys[0]]
     if first.ndim != 2 or first.shape[1] < MIN_DRAWS:
         raise InputError(
@@ -40,49 +36,23 @@ def _inputs(life: Population, posterior: _Arrays) -> dict[str, np.ndarray]:
     return {key: posterior[key].ravel().astype(float) for key in life.prior.keys}
 
 
-def _of_other_priors(life: Population, inputs: _Arrays, posterior: _Arrays, constants: _Arrays) -> list[str]:
-    """The inputs whose prior in the trace's model is not the one in `life`."""
-    prior, other = life.prior, []
-    for group in (posterior, constants):
-        other += [key for key, value in prior.fixed.items() if not np.allclose(group.get(key, value), value)]
-    scores = prior.correlate([np.ravel(posterior.get(f"{key}_z", np.nan)) for key in prior.keys])
-    for key, score in scores.items():
-        each, drawn = prior.priors[key], inputs[key]
-        if isinstance(each, Choice) and not np.isin(drawn, each.values).all():
-            other.append(key)
-        elif not np.isnan(score).any():
-            off = abs(each.from_score(score) - drawn) > 1e-3 * np.ptp(each.from_score(np.array([-2.0, 2.0]))) + 1e-12
-            if off.mean() > 0.01:  # the model's spline stands in less well for the far tails
-                other.append(key)
-    return other
-
-
-def _check_estimate(life: Population, name: str, constants: _Arrays) -> None:
-    try:
-        require(name, life)
-    except EstimateUnavailable as reason:
-        raise InputError(f"there is no {name} model, because {reason}. Name the estimate that was built.") from None
-    index = constants.get(ESTIMATE_INDEX)
-    if index is not None and (built := ESTIMATES[int(index.item())]) != same_as(name, life):
-        raise InputError(f'the trace is of the {built} model, and not of {name}. Give estimate="{built}".')
-
-
 @np.errstate(over="ignore", invalid="ignore")
 def fit_of_trace(life: Population, trace: Any, name: str, seed: int) -> Result:
     """A fit with one estimate. Its outputs are computed again, which checks that the trace is of these priors."""
     posterior, constants = stack.group(trace, "posterior"), stack.group(trace, "constant_data")
     if not posterior:
         raise InputError(f"the {type(trace).__name__} has no posterior group. Give what pymc.sample returned.")
-    _check_estimate(life, name, constants)
+    check_estimate(life, name, constants)
+    check_likelihoods(life, same_as(name, life), posterior, constants)
     inputs = _inputs(life, posterior)
     shape = posterior[life.prior.keys[0]].shape
-    if other := _of_other_priors(life, inputs, posterior, constants):
-        raise InputError(f"the trace was made with another prior for {some_of(other)}. {_SAME_PRIORS}", keys=other)
+    if other := of_other_priors(life, inputs, posterior, constants):
+        raise InputError(f"the trace was made with another prior for {some_of(other)}. {SAME_PRIORS}", keys=other)
     values, possible, _ = evaluate(life.prior.fixed | inputs, life.plan, shape[0] * shape[1])
     checked = [key for key in ("r_max", "generation_time", "alpha_hat") if key in posterior]
     differing: list[str] = [key for key in checked if not np.allclose(posterior[key].ravel(), values[key], 1e-3, 1e-5)]
     if differing or not possible.all():
-        raise InputError(f"these priors do not give the trace's {some_of(differing or ['draws'])}. {_SAME_PRIORS}")
+        raise InputError(f"these priors do not give the trace's {some_of(differing or ['draws'])}. {SAME_PRIORS}")
 
     diverging = stack.group(trace, "sample_stats").get("diverging", np.zeros(shape))
     estimate = estimate_of_chains(dict(values) | inputs, diverging.astype(bool), "a PyMC trace")
@@ -103,5 +73,9 @@ def fit_of_trace(life: Population, trace: Any, name: str, seed: int) -> Result:
     return replace(
         result,
         prior_diagnostics=result.prior_diagnostics | {FROM_TRACE: True},
-        warnings=[*result.warnings, WarningRecord(FROM_TRACE, message)],
+        warnings=[
+            *result.warnings,
+            *unchecked(life, same_as(name, life), posterior, constants),
+            WarningRecord(FROM_TRACE, message),
+        ],
     )

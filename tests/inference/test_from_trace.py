@@ -3,11 +3,12 @@
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
+import xarray as xr
 
 import bayes_rmax as br
 from bayes_rmax.support import stack
 
-from ..helpers import codes_of
+from ..helpers import TESTS, codes, codes_of
 
 pytestmark = pytest.mark.slow
 CHANGES = {
@@ -99,6 +100,8 @@ def test_a_refit_from_its_priors_says_that_the_data_are_left_out(fit, cli):
         ({"survival.adult": 0.93}, "rt_adjusted", "another prior for .*survival.adult"),
         ({"correlation": None}, "rt_adjusted", "another prior for"),
         ({"allometry.sigma_rt": 0.3}, "rt_adjusted", "another prior for allometry.sigma_rt"),
+        ({"trend.r": 0.05, "trend.se": 0.01}, "rt_adjusted", r"had no \[trend\]"),
+        ({"allometry.family": "heavy_tailed"}, "rt_adjusted", "had another allometry.family"),
         ({"maturity.age": 9}, "rt_adjusted", "do not give the trace's r_max"),
         ({"maturity.age": "6-9"}, "rt_adjusted", "has no maturity.age"),
     ],
@@ -106,6 +109,35 @@ def test_a_refit_from_its_priors_says_that_the_data_are_left_out(fit, cli):
 def test_other_priors_or_another_estimate_are_refused(life, trace, changes, estimate, message):
     with pytest.raises(br.InputError, match=message):
         br.from_trace(br.load(life, changes), trace, estimate)
+
+
+def test_a_difference_that_no_output_shows_is_refused():
+    estimate = "rt_exact"  # which solves for one input, so that its prior has no score in the trace
+    ages = {"dist": "choice", "values": [6, 7], "weights": [1, 2]}
+    life = br.load("petrel", {"trend.r": 0.05, "trend.se": 0.03, "trend.kind": "at_least", "maturity.age": ages})
+    with stack.quiet("pymc"):
+        import pymc as pm
+
+        with br.build_model(life, estimate):
+            options = {"progressbar": False, "compile_kwargs": {"mode": "NUMBA"}, "compute_convergence_checks": False}
+            trace = pm.sample(20, tune=20, chains=1, random_seed=1, **options)
+    assert "trace_unchecked" not in codes_of(br.from_trace, life, trace, estimate)
+    changes = [{"trend": None}, {"trend.kind": "equal"}, {"trend.se": 0.02}, {"maturity.age.weights": [2, 1]}]
+    for change in [*changes, {"survival.adult": "0.86-0.97"}]:
+        with pytest.raises(br.InputError, match="Give the priors that build_model was given") as refusal:
+            br.from_trace(br.load(life, change), trace, estimate)
+        assert next(iter(change)).startswith(refusal.value.keys)
+
+
+def test_a_trace_of_4100bde_is_checked_as_far_as_it_can_be():
+    priors = TESTS / "fixtures" / "4100bde-priors.toml"
+    with xr.open_datatree(TESTS / "fixtures" / "4100bde-raw-trace.nc", engine="h5netcdf") as trace:
+        fit = br.from_trace(priors, trace)
+        with pytest.raises(br.InputError, match=r"had no \[trend\]"):
+            br.from_trace(br.load(priors, {"trend.r": 0.05, "trend.se": 0.01}), trace)
+    then = br.load_fit(TESTS / "fixtures" / "4100bde-trace-pymc6.nc")
+    assert fit.draws().to_numpy() == pytest.approx(then.draws().to_numpy())
+    assert "trace_unchecked" in codes(fit)
 
 
 def test_what_is_not_a_trace_is_refused(life):
