@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..demography.backend import Array
-from ..support.errors import InputError, choose, listing, one_or_more, whole_number
+from ..support.errors import InputError, choose, listing, one_or_more, plain, whole_number
 from ..support.warning_records import WarningRecord
 
 __all__ = [
@@ -42,6 +42,12 @@ class EstimateUnavailable(Exception):
     """An estimate cannot be made. The message is the reason."""
 
 
+def _sampler(name: str) -> str:
+    if plain(name) in ("numpyro", "blackjax"):
+        raise InputError(f"sampler is {name}, which needs JAX, and this model has no JAX version. Use pymc or nutpie.")
+    return choose("sampler", name, ("pymc", "nutpie"))
+
+
 @dataclass(frozen=True)
 class Settings:
     """The options of a run, checked. `layout` orders the keys for common random numbers."""
@@ -58,7 +64,7 @@ class Settings:
             raise InputError(f"tolerance is {self.tolerance!r}. Give a number above 0 and at most 1, such as 0.01.")
         self.__dict__.update(
             engine=choose("engine", self.engine, ENGINES),
-            sampler=choose("sampler", self.sampler, ("pymc", "nutpie")),
+            sampler=_sampler(self.sampler),
             draws=whole_number("draws", self.draws, MIN_DRAWS, MAX_DRAWS),
             seed=whole_number("seed", self.seed, 0, 2**63 - 1),
         )

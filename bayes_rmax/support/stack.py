@@ -3,6 +3,7 @@
 import math
 import multiprocessing
 import os
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from importlib.util import find_spec
@@ -106,6 +107,17 @@ def _failure_explained(label: str) -> Iterator[None]:
         ) from None
 
 
+def _cores(sampler: str) -> int:
+    """How many chains to run at once. nutpie uses threads, and PyMC's own sampler processes.
+
+    A process that is not forked imports PyMC and compiles the model again, which takes far longer than its chain.
+    """
+    method = multiprocessing.get_start_method(allow_none=True) or multiprocessing.get_all_start_methods()[0]
+    forks = method == "fork" and sys.platform != "darwin"  # where PyMC chooses a method of its own
+    in_a_worker = multiprocessing.current_process().name != "MainProcess"  # which cannot start processes of its own
+    return 1 if in_a_worker or (sampler == "pymc" and not forks) else min(CHAINS, os.cpu_count() or 1)
+
+
 def sample(
     model: Any,
     label: str,
@@ -124,7 +136,6 @@ def sample(
     if sampler == "nutpie" and find_spec("nutpie") is None:
         raise InputError("sampler is nutpie, which is not installed. Install the nutpie extra, or use pymc.")
     per_chain = math.ceil(draws / CHAINS)
-    in_a_worker = multiprocessing.current_process().name != "MainProcess"  # which cannot start processes of its own
     with quiet("pymc"), _failure_explained(label), progress_bar(label, CHAINS * (per_chain + TUNING_STEPS)) as bar:
         import pymc
 
@@ -136,7 +147,7 @@ def sample(
             per_chain,
             tune=TUNING_STEPS,
             chains=CHAINS,
-            cores=1 if in_a_worker else min(CHAINS, os.cpu_count() or 1),
+            cores=_cores(sampler),
             model=model,
             random_seed=seed,
             nuts_sampler=sampler,

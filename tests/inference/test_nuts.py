@@ -1,5 +1,7 @@
 """The PyMC model and the NUTS engine."""
 
+from unittest import mock
+
 import numpy as np
 import pytest
 
@@ -110,3 +112,27 @@ def test_implicit_gradient_is_that_of_the_numpy_model(case):
 def test_there_is_no_model_of_what_cannot_be_reached():
     with pytest.raises(br.InputError, match="do not reach rT = 1"):
         br.build_model("blacktip", "rt_exact")
+
+
+@pytest.mark.parametrize(
+    ("method", "platform", "sampler", "cores"),
+    [
+        ("fork", "linux", "pymc", 4),
+        ("spawn", "win32", "pymc", 1),
+        ("forkserver", "linux", "pymc", 1),
+        ("fork", "darwin", "pymc", 1),
+        ("spawn", "win32", "nutpie", 4),
+    ],
+)
+def test_chains_get_processes_only_where_those_need_not_compile_again(method, platform, sampler, cores):
+    with (
+        mock.patch("multiprocessing.get_start_method", return_value=method),
+        mock.patch("os.cpu_count", return_value=8),
+        mock.patch("sys.platform", platform),
+    ):
+        assert stack._cores(sampler) == cores
+
+
+def test_a_jax_sampler_is_refused_with_the_reason():
+    with pytest.raises(br.InputError, match="numpyro, which needs JAX"):
+        br.fit("petrel", engine="nuts", sampler="numpyro")
