@@ -12,6 +12,7 @@ from ..inference.estimate import estimates_named
 from ..inference.result import Result, quantities_named
 from ..inputs.keys import KEYS, SECTIONS
 from ..inputs.population import Population
+from ..support.arguments import checked
 from ..support.errors import InputError, listing, one_or_more, plain, warn
 from ..support.warning_records import WarningRecord, concerning, details
 from ..support.wrapping import unwrap
@@ -88,6 +89,7 @@ def comparison(
     return table
 
 
+@checked
 def compare(
     fits: Mapping[str, PriorsOrFit],
     *,

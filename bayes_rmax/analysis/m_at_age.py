@@ -11,6 +11,7 @@ from ..demography.life_table import LifeTable
 from ..demography.mortality import ESTIMATORS
 from ..demography.survival import Mortality, estimate_m
 from ..support import warning_records
+from ..support.arguments import checked
 from ..support.errors import InputError, choose, one_or_more, warn, whole_number
 from .draws import at_means, input_draws, summarise
 
@@ -21,6 +22,7 @@ def _estimated(name: str, table: LifeTable) -> object:
     return table.m if name == "combined" else estimate_m(table.traits, name, table.ages)
 
 
+@checked
 def mortality(
     source: PriorsOrFit,
     estimators: Iterable[str] | None = None,

@@ -10,6 +10,7 @@ from ..demography import leslie
 from ..demography.euler_lotka import Equation, solve
 from ..demography.life_table import LifeTable
 from ..inference.availability import NEEDS_FECUNDITY
+from ..support.arguments import checked
 from ..support.errors import InputError, warn
 from ..support.warning_records import WarningRecord
 from .draws import InputDraws, at_means, input_draws, summarise
@@ -59,6 +60,7 @@ def _defined(rows: dict[Any, np.ndarray], centres: dict[Any, np.ndarray]) -> tup
     return kept, float(max(lacking.values()))
 
 
+@checked
 def matrix_analysis(
     source: PriorsOrFit, *, estimate: str | None = None, draws: int = 4000, seed: int = 1, flat: bool = False
 ) -> MatrixAnalysis:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from numbers import Real
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,7 @@ from ..api.fits import PriorsOrFit
 from ..inference.result import Result
 from ..inference.weights import effective_size, normalise
 from ..support import stack
+from ..support.arguments import checked
 from ..support.errors import InputError, one_or_more, warn
 from ..support.warning_records import WarningRecord
 from .draws import as_fit, input_groups
@@ -52,6 +54,7 @@ def _distance(draws: np.ndarray, weights: np.ndarray) -> float:
     return largest
 
 
+@checked
 def power_scaling(
     source: PriorsOrFit,
     estimate: str | None = None,
@@ -94,7 +97,7 @@ def power_scaling(
     'constraint'
     """
     powers = one_or_more(powers)
-    if not powers or not all(0 < power < math.inf for power in powers):
+    if not powers or not all(isinstance(power, Real) and 0 < float(power) < math.inf for power in powers):
         raise InputError(f"powers is {powers!r}. Give numbers above 0, such as (0.8, 1, 1.25).")
     fit = as_fit(source)
     name = fit.pick(estimate)

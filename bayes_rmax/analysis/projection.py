@@ -13,6 +13,7 @@ from ..demography.selectivity import Selectivity
 from ..formatting.glossary import glossary
 from ..inference.fitting import with_matrix
 from ..inference.result import Result
+from ..support.arguments import checked
 from ..support.errors import warn
 from ..support.progress import progress_bar
 from ..support.rounding import round_step
@@ -20,22 +21,21 @@ from ..support.warning_records import WarningRecord, details, from_details, mess
 from . import projection_checks as checks
 from .draws import changed_fit, not_yet_raised
 from .projection_inputs import (
+    DEFAULT_DYNAMICS,
+    DEFAULT_YEARS,
     Aim,
+    Question,
     Scenario,
     lacks_for_projection,
-    read_aim,
-    read_dynamics,
-    read_scenarios,
-    read_years,
+    read_question,
     todays_scenarios,
 )
-from .projection_runs import Dynamics, EstimateRuns
+from .projection_runs import EstimateRuns
 from .risk import ALL_AGES_FISHED, typical_fishing
 from .status import status_warnings
 
-__all__ = ["DEFAULT_DYNAMICS", "DEFAULT_YEARS", "Projection", "project", "projection_of"]
+__all__ = ["Projection", "project", "projection_of"]
 
-DEFAULT_YEARS, DEFAULT_DYNAMICS = 100, Dynamics(target=0.5, shape=1.0, process_sd=0.0)
 _INTERVAL = {"q2.5": 0.025, "median": 0.5, "q97.5": 0.975}
 _FAN = _INTERVAL | {"q25": 0.25, "q75": 0.75}
 _LARGEST = ["estimate", "by_year", "probability", "f", "deaths", "p_without_deaths", "p_at_end_f", "p_at_end_deaths"]
@@ -176,22 +176,16 @@ def _amount(scenario: Scenario, runs: EstimateRuns, fit: Result) -> Any:
 
 def _of_the_fit(fit: Result, names: list[str], kills: bool) -> list[WarningRecord]:
     """The warnings about the inputs that a projection uses. Those about the limits of F are not among them."""
-    of_selectivity = [each for each in fit.warnings if each.is_only_about(Selectivity.section) and not each.estimates]
+    known = dict.fromkeys([*fit.warnings, *fit.life.warnings])  # a saved fit may be older than a check of the priors
+    of_selectivity = [each for each in known if each.is_only_about(Selectivity.section) and not each.estimates]
     found = [ALL_AGES_FISHED] if kills and not fit.life.fishing else []
     found += [*status_warnings(fit), *of_selectivity, *fit.model_warnings(*names)]
     return found + fit.fixed_rt_warnings(names[0])
 
 
-def projection_of(
-    fit: Result,
-    scenarios: list[Scenario],
-    years: int = DEFAULT_YEARS,
-    dynamics: Dynamics = DEFAULT_DYNAMICS,
-    aim: Aim | None = None,
-    estimate: str | None = None,
-    notes: tuple[WarningRecord, ...] = (),
-) -> Projection:
-    """`project`, for options that are already checked. The caller passes the warnings on, which include `notes`."""
+def projection_of(fit: Result, question: Question, estimate: str | None = None) -> Projection:
+    """`project`, for options that are already checked. The caller passes the warnings on."""
+    scenarios, years, dynamics, aim, notes = question
     if error := lacks_for_projection(fit.life, scenarios):
         raise error
     fit = with_matrix(fit)
@@ -232,6 +226,7 @@ def projection_of(
     )
 
 
+@checked
 def project(
     source: PriorsOrFit,
     changes: Mapping[str, Any] | None = None,
@@ -294,11 +289,8 @@ def project(
     >>> result.recovery.query("estimate == 'rt_adjusted'")["median"].tolist()
     [34.0, 59.0]
     """
-    notes: list[WarningRecord] = []
-    scenarios = read_scenarios(notes, f=f, deaths=deaths)
-    years = read_years(years)
-    dynamics, aim = read_dynamics(target, shape, process_sd), read_aim(by_year, probability, years)
+    question = read_question(f, deaths, years, target, shape, process_sd, by_year, probability)
     fit = changed_fit(source, changes)
-    result = projection_of(fit, scenarios or todays_scenarios(fit.life), years, dynamics, aim, estimate, tuple(notes))
+    result = projection_of(fit, question._replace(scenarios=question.scenarios or todays_scenarios(fit.life)), estimate)
     warn(not_yet_raised(source, from_details(result.warning_details)))
     return result

@@ -18,7 +18,7 @@ from ..inference.sobol import shuffled_scores
 from ..inputs.distributions import Prior
 from ..inputs.population import Population
 from ..inputs.quantities import make_input
-from ..inputs.values import read_numeric
+from ..inputs.values import read_argument
 from ..support.errors import InputError, one_or_more, whole_number
 from ..support.interfaces import option
 from ..support.warning_records import WarningRecord
@@ -27,26 +27,26 @@ from .projection_runs import Dynamics
 from .status import COUNTS, count_key, gives, missing
 
 __all__ = [
+    "DEFAULT_DYNAMICS",
+    "DEFAULT_YEARS",
     "MAX_SCENARIOS",
     "MAX_YEARS",
     "Aim",
+    "Question",
     "Scenario",
     "lacks_for_projection",
-    "read_aim",
-    "read_dynamics",
-    "read_scenarios",
-    "read_years",
+    "read_question",
     "split_scenarios",
     "todays_scenarios",
 ]
 
 MAX_YEARS, MAX_SCENARIOS = 1000, 50
+DEFAULT_YEARS, DEFAULT_DYNAMICS = 100, Dynamics(target=0.5, shape=1.0, process_sd=0.0)
 _TARGET = Number("the target", "", 0, 1, fix="Give a share of unfished births, such as 0.5 for 50%.")
 _SHAPE = Number("the shape", "", 0, 20, fix="Give 1 for Beverton-Holt, or 2.39 as is usual for marine mammals.")
 _PROCESS_SD = Number("the sd of ln recruitment", "", 0, 3, "[]", fix="Give a value such as 0.3.")
 _PROBABILITY = Number("a probability", "", 0, 1, "()", fix="Give a value above 0 and below 1, such as 0.7 for 70%.")
 _KINDS = {"f": Selectivity.f, "deaths": Status.deaths}
-_MAY_BE_ONE_NUMBER = {"f": r"0,\d+", "deaths": r"[1-9]\d?,\d{3}"}
 
 
 class Scenario(NamedTuple):
@@ -89,6 +89,16 @@ class Aim(NamedTuple):
     probability: float
 
 
+class Question(NamedTuple):
+    """All that a projection is asked, with any warnings about its scenarios."""
+
+    scenarios: list[Scenario]
+    years: int
+    dynamics: Dynamics
+    aim: Aim | None
+    notes: list[WarningRecord]
+
+
 def _number(name: str, kind: Number, value: Any) -> float:
     if isinstance(value, bool) or not isinstance(value, Real) or not np.isfinite(float(value)):
         raise InputError(f"{name} is {value!r}, which is not a number. {kind.fix}")
@@ -97,31 +107,22 @@ def _number(name: str, kind: Number, value: Any) -> float:
     return made
 
 
-def read_dynamics(target: Any, shape: Any, process_sd: Any) -> Dynamics:
-    """These three options, checked."""
-    return Dynamics(
-        _number("target", _TARGET, target),
-        _number("shape", _SHAPE, shape),
-        _number("process_sd", _PROCESS_SD, process_sd),
-    )
-
-
-def read_years(years: Any) -> int:
-    """The last year, checked."""
-    return whole_number("years", years, 1, MAX_YEARS)
+def _may_be_thousands(text: str) -> bool:
+    """Whether a comma may separate thousands. In a rising list of three or more, such as 0,50,100, it does not."""
+    if not re.search(r"(?<![\d.])[1-9]\d?,\d{3}(?!\d)", text):
+        return False
+    starts = [float(number) for number in re.findall(r"(?:^|,)\s*(\d+)", text)]
+    return len(starts) < 3 or starts != sorted(starts) or bool(re.search(r"(?<![\d.])\d,\d{3}(?!\d)", text))
 
 
 def split_scenarios(kind: str, text: str) -> list[str]:
     """The values of "f" or of "deaths" that are typed between commas."""
-    if re.fullmatch(rf"{_MAY_BE_ONE_NUMBER[kind]}|.*\d,0\d.*", text.strip()):
-        raise InputError(
-            f"{option(kind)} is {text!r}, which could be one number or a list. Write a number with a decimal point and "
-            "no thousands separator, or a list with a space after each comma."
-        )
-    return split_list(text) if text.strip() else []
+    is_doubtful = re.search(r"(?<![\d.])0,\d+(?![\d.])", text) if kind == "f" else _may_be_thousands(text)
+    is_doubtful = is_doubtful or re.search(r"\d,0\d", text)
+    return split_list(option(kind), text, bool(is_doubtful)) if text.strip() else []
 
 
-def read_aim(by_year: Any, probability: Any, years: int) -> Aim | None:
+def _aim(by_year: Any, probability: Any, years: int) -> Aim | None:
     """The aim, if one is given."""
     if by_year is None and probability is None:
         return None
@@ -134,17 +135,41 @@ def read_aim(by_year: Any, probability: Any, years: int) -> Aim | None:
     return Aim(year, _number("probability", _PROBABILITY, probability))
 
 
-def read_scenarios(warnings: list[WarningRecord], **amounts: Any) -> list[Scenario]:
+def _scenarios(warnings: list[WarningRecord], **amounts: Any) -> list[Scenario]:
     """A scenario for each value of `f` and of `deaths`. One that is given twice counts once."""
+    for kind, values in amounts.items():
+        if getattr(values, "ndim", 1) > 1:
+            raise InputError(f"{kind} is a table, but a scenario has one amount for all years. Give a list of amounts.")
     given = [(kind, value) for kind, values in amounts.items() for value in one_or_more(values)]
     if len(given) > MAX_SCENARIOS:
         raise InputError(f"There are {len(given)} scenarios, and the limit is {MAX_SCENARIOS}. Give fewer at a time.")
     scenarios: dict[str, Scenario] = {}
     for kind, value in given:
-        new = Scenario(kind, make_input(kind, _KINDS[kind], read_numeric(kind, _KINDS[kind], value), warnings))
+        new = Scenario(kind, make_input(kind, _KINDS[kind], read_argument(kind, _KINDS[kind], value), warnings))
         if scenarios.setdefault(new.label, new) != new:
             raise InputError(f"Two scenarios would both be named {new.label}. Project them one at a time.")
     return list(scenarios.values())
+
+
+def read_question(
+    f: Any = None,
+    deaths: Any = None,
+    years: Any = DEFAULT_YEARS,
+    target: Any = DEFAULT_DYNAMICS.target,
+    shape: Any = DEFAULT_DYNAMICS.shape,
+    process_sd: Any = DEFAULT_DYNAMICS.process_sd,
+    by_year: Any = None,
+    probability: Any = None,
+) -> Question:
+    """The options of `project`, checked. This needs no fit, so it comes before any work."""
+    notes: list[WarningRecord] = []
+    scenarios, years = _scenarios(notes, f=f, deaths=deaths), whole_number("years", years, 1, MAX_YEARS)
+    dynamics = Dynamics(
+        _number("target", _TARGET, target),
+        _number("shape", _SHAPE, shape),
+        _number("process_sd", _PROCESS_SD, process_sd),
+    )
+    return Question(scenarios, years, dynamics, _aim(by_year, probability, years), notes)
 
 
 def todays_scenarios(life: Population) -> list[Scenario]:

@@ -38,8 +38,8 @@ class EstimateRuns:
     def __init__(self, fit: Result, name: str, dynamics: Dynamics) -> None:
         self._settings, self._dynamics = fit.settings, dynamics
         self.inputs, self.size = model_inputs(fit, name, MAX_DRAWS_BY_AGE)
-        self.status, self._abundance, self.n_best, _ = draw_status(fit, self.inputs, self.size)
-        self._depletion = np.broadcast_to(self.status.depletion, self.size)
+        drawn = draw_status(fit, self.size)
+        self._depletion = np.broadcast_to(drawn.status.depletion, self.size)
         plan = fit.life.fishing.plan if fit.life.fishing else fit.life.plan
         with np.errstate(all="ignore"):
             self._blocks = [
@@ -48,6 +48,8 @@ class EstimateRuns:
             ]
             models = [model for _, model in self._blocks]
             self.first_year_share = np.concatenate([model.share_of_deaths_in_first_year() for model in models])
+        drawn = drawn.in_animals(lambda: np.concatenate([model.animals_per_pair for model in models]))
+        self.status, self._abundance, self.n_best, _ = drawn
         self.can_grow = np.concatenate([model.can_grow for model in models])
         self.is_held = np.concatenate([model.is_held for model in models])
         self.past_f = np.concatenate([model.past_f for model in models])

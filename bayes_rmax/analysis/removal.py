@@ -25,16 +25,18 @@ from ..inference.result import Result
 from ..inputs.keys import quantity
 from ..inputs.population import Population
 from ..inputs.quantities import make_input
-from ..inputs.values import read_numeric
+from ..inputs.values import read_argument
+from ..support.arguments import checked
 from ..support.errors import InputError, warn
 from ..support.interfaces import advice, option
 from ..support.warning_records import WarningRecord, details, messages
 from .draws import changed_fit, not_yet_raised, summarise
-from .status import COUNTS, StatusDraws, count_key, draw_status, gives, model_inputs, status_warnings
+from .status import COUNTS, StatusDraws, count_key, gives, status_warnings, unfished_status
 
 __all__ = ["DEFAULT_R_MAX", "lacks_for_pbr", "pbr", "pbr_table"]
 
 DEFAULT_R_MAX = {"default_cetacean": 0.04, "default_pinniped": 0.12}
+_LEAST_USUAL_FACTOR = 0.1
 _COUNTED = (
     "PBR counts animals of both sexes aged 1 or more, killed by all human causes together. It takes the deaths to fall "
     "on those ages alike, and is too high if they fall mostly on adults."
@@ -111,7 +113,7 @@ def _given_as_arguments(**arguments: Any) -> dict[str, Any]:
     for name, value in arguments.items():
         if value is not None:
             kind = quantity(key := f"{Status.section}.{name}")
-            changes[key] = read_numeric(name, kind, value)
+            changes[key] = read_argument(name, kind, value)
             make_input(name, kind, changes[key], [])
     return changes
 
@@ -129,7 +131,12 @@ def _notes(life: Population, drawn: StatusDraws) -> list[str]:
     if count_key(life) == COUNTS[1]:
         notes.append(
             f"The breeding pairs stand for about {count_text(describe_draws(drawn.n_best)['median'])} such animals, "
-            "by the age structure of a steady population."
+            "by the age structure of a steady, unfished population."
+        )
+    if (factor := float(np.median(drawn.status.recovery_factor))) < _LEAST_USUAL_FACTOR:
+        notes.append(
+            f"The recovery factor of {factor:.3g} is below {_LEAST_USUAL_FACTOR}, the usual value for an endangered "
+            "population (Wade 1998). Check that it is meant, since the limit is in proportion to it."
         )
     return notes if life.is_a_mammal else [*notes, _SEABIRDS]
 
@@ -142,7 +149,7 @@ def pbr_table(fit: Result, estimate: str | None = None) -> tuple[pd.DataFrame, l
     asked = None if estimate is None else fit.pick(estimate)
     names = list(fit.estimates) if asked is None else fit.beside_matrix(asked)
     leading = asked or fit.recommendation.estimate or fit.pick(None)
-    drawn = {name: draw_status(fit, *model_inputs(fit, name)) for name in names}
+    drawn = {name: unfished_status(fit, name) for name in names}
     drawn |= dict.fromkeys(DEFAULT_R_MAX, drawn[leading])
     rates = {name: fit.columns(name)["lambda_max"] - 1 for name in names} | DEFAULT_R_MAX
     allowed = {
@@ -171,6 +178,7 @@ def pbr_table(fit: Result, estimate: str | None = None) -> tuple[pd.DataFrame, l
     return frame, warnings
 
 
+@checked
 def pbr(
     source: PriorsOrFit,
     abundance: Any = None,

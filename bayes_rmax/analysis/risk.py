@@ -25,6 +25,7 @@ from ..inference.fishing_outputs import RISKS
 from ..inference.fitting import NEGATIVE_GROWTH, with_matrix
 from ..inference.result import Result
 from ..inputs.population import Population
+from ..support.arguments import checked
 from ..support.errors import InputError, choose, warn
 from ..support.rounding import round_step
 from ..support.warning_records import WarningRecord, details, messages
@@ -195,6 +196,7 @@ def _fit_with_fishing(source: PriorsOrFit, changes: Mapping[str, Any] | None) ->
     return replace(fit, warnings=[*fit.warnings, ALL_AGES_FISHED])
 
 
+@checked
 def fishing(
     source: PriorsOrFit,
     changes: Mapping[str, Any] | None = None,

@@ -20,6 +20,7 @@ from ..inference.estimate import describe_draws
 from ..inference.forward import evaluate, life_tables
 from ..inputs.population import Population, resolve
 from ..support import warning_records
+from ..support.arguments import checked
 from ..support.errors import InputError, listing, warn
 from ..support.warning_records import WarningRecord
 from .draws import InputDraws, at_means, input_draws
@@ -124,6 +125,7 @@ def _rule_failure(means: InputDraws, rates: Mapping[str, Array], own: Array) -> 
     return []
 
 
+@checked
 def methods(prior: Priors, *, intervals: bool = False, draws: int = 1000, seed: int = 1) -> pd.DataFrame:
     """r_max (1/yr) by six methods at the priors' means, with the steepness that each implies.
 

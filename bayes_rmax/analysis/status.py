@@ -1,5 +1,6 @@
 """Draws of [status] beside those of a fit, with any count of breeding pairs turned into animals."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +20,17 @@ from ..support.errors import InputError
 from ..support.interfaces import advice
 from ..support.warning_records import WarningRecord
 
-__all__ = ["COUNTS", "StatusDraws", "count_key", "draw_status", "gives", "missing", "model_inputs", "status_warnings"]
+__all__ = [
+    "COUNTS",
+    "StatusDraws",
+    "count_key",
+    "draw_status",
+    "gives",
+    "missing",
+    "model_inputs",
+    "status_warnings",
+    "unfished_status",
+]
 
 COUNTS = (Abundance.abundance.key, BreedingPairs.breeding_pairs.key)
 _LOW_PERCENTILE = 0.2
@@ -69,17 +80,24 @@ class StatusDraws(NamedTuple):
     n_best: Array | None = None
     n_min: Array | None = None
 
+    def in_animals(self, animals_per_pair: Callable[[], Array]) -> "StatusDraws":
+        """The same, with a count of breeding pairs turned into animals."""
+        if not isinstance(self.status, BreedingPairs):
+            return self
+        ratio = animals_per_pair()
+        return StatusDraws(self.status, *(count * ratio for count in self[1:]))
+
 
 def _animals_per_pair(life: Population, inputs: dict[str, Array], size: int) -> np.ndarray:
     ratio = np.empty(size)
     with np.errstate(all="ignore"):  # such as the survival of an age that no animal reaches
         for part, table in life_tables(inputs, life.plan, size):
-            ratio[part] = table.animals_per_pair
+            ratio[part] = table.animals_per_pair()
     return ratio
 
 
-def draw_status(fit: Result, inputs: dict[str, Array], size: int) -> StatusDraws:
-    """[status] for `size` draws of the model's inputs. Each of its own inputs has a stream of its own."""
+def draw_status(fit: Result, size: int) -> StatusDraws:
+    """`size` draws of [status], with the count as it is given. Each input has a stream of its own."""
     life = fit.life
     assert life.status is not None
     plan, prior = life.status
@@ -95,8 +113,13 @@ def draw_status(fit: Result, inputs: dict[str, Array], size: int) -> StatusDraws
         sd_log = lognormal_parameters(1.0, 0.0 if status.cv is None else status.cv)[1]
         count = values[key] * np.exp(sd_log * shuffled_scores([fit.settings.rng("count")], size)[0])
         median, low = values[key], values[key] * np.exp(-_WADES_Z * sd_log)
-    ratio = _animals_per_pair(life, inputs, size) if isinstance(status, BreedingPairs) else 1.0
-    return StatusDraws(status, count * ratio, median * ratio, low * ratio)
+    return StatusDraws(status, count, median, low)
+
+
+def unfished_status(fit: Result, name: str) -> StatusDraws:
+    """[status] for an estimate's draws, with any pairs as the animals of a steady, unfished population."""
+    inputs, size = model_inputs(fit, name)
+    return draw_status(fit, size).in_animals(lambda: _animals_per_pair(fit.life, inputs, size))
 
 
 def status_warnings(fit: Result) -> list[WarningRecord]:

@@ -14,6 +14,7 @@ from ..inference.estimate import ESTIMATES, Settings, estimates_named
 from ..inference.fitting import run_fit
 from ..inference.result import Result
 from ..inputs.population import resolve
+from ..support.arguments import checked
 from ..support.errors import warn
 from ..support.files import PathLike
 from ..support.warning_records import details, messages, uncoded
@@ -112,6 +113,7 @@ class Fit:
     def dim(self) -> Any:
         return arviz_groups.convert(self._inner, "dim")
 
+    @checked
     def draws(self, estimate: str | None = None) -> "pd.DataFrame":
         """One estimate's draws of every output and uncertain input.
 
@@ -143,6 +145,7 @@ class Fit:
         """
         return self._inner.to_dict()
 
+    @checked
     def summary(
         self,
         flat: bool = False,
@@ -220,6 +223,7 @@ PriorsOrFit: TypeAlias = Fit | Priors
 """A fit, the path of a saved one, or priors."""
 
 
+@checked
 def fit(
     prior: Priors,
     engine: str = "importance",

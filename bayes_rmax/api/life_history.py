@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ..formatting.text import priors_table
 from ..inputs.population import Population, resolve
 from ..inputs.prior_file import to_toml
+from ..support.arguments import checked
 from ..support.errors import warn
 from ..support.files import PathLike
 from ..support.wrapping import wrap
@@ -120,6 +121,7 @@ Priors: TypeAlias = LifeHistory | Mapping[str, Any] | PathLike
 """A life history, the content of a prior file as a dict, the path of one, or the name of a shipped one."""
 
 
+@checked
 def load(source: Priors, changes: Mapping[str, Any] | None = None) -> LifeHistory:
     """Read and validate priors.
 

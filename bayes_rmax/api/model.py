@@ -9,6 +9,7 @@ from ..inference.pilot import PilotSample
 from ..inference.result import FROM_TRACE
 from ..inference.traces import fit_of_trace
 from ..inputs.population import resolve
+from ..support.arguments import checked
 from ..support.errors import InputError, choose, located, warn
 from ..support.wrapping import wrap
 from .fits import Fit
@@ -17,6 +18,7 @@ from .life_history import Priors
 __all__ = ["build_model", "from_trace"]
 
 
+@checked
 def build_model(prior: Priors, estimate: str = "rt_adjusted", *, tolerance: float = 0.01) -> Any:
     """The PyMC model of an estimate, to sample or to extend.
 
@@ -62,6 +64,7 @@ def build_model(prior: Priors, estimate: str = "rt_adjusted", *, tolerance: floa
     return model
 
 
+@checked
 def from_trace(prior: Priors, trace: Any, estimate: str = "rt_adjusted", *, seed: int = 1) -> Fit:
     """A fit from a trace of `build_model`'s model, with whatever data you added to that.
 

@@ -119,12 +119,14 @@ def as_given(state: Mapping[str, Any]) -> Any:
     return {"dist": state["dist"], **kept}
 
 
-def _short(value: Any) -> Any:
+def _short(value: Any, digits: int) -> Any:
     """A suggested number, or a list of them, in a few digits."""
-    return [_short(item) for item in value] if isinstance(value, list) else number_text(significant(value, 4))
+    return (
+        [_short(item, digits) for item in value] if isinstance(value, list) else number_text(significant(value, digits))
+    )
 
 
-def offers(prior: Prior | float, value: Any) -> dict[str, Any]:
+def offers(prior: Prior | float, value: Any, digits: int) -> dict[str, Any]:
     """About the same prior in the boxes of every distribution, for them to start from when one is chosen.
 
     Under "own" are the entry's own parameters, which keep it exactly where its distribution is the one chosen.
@@ -143,7 +145,7 @@ def offers(prior: Prior | float, value: Any) -> dict[str, Any]:
         parts |= {"shape": cv**-2, "rate": cv**-2 / middle}
     if (size := middle * (1 - middle) / sd**2 - 1) > 0:
         parts |= {"alpha": middle * size, "beta": (1 - middle) * size}
-    boxes = {name: _short(part) for name, part in parts.items()}
+    boxes = {name: _short(part, digits) for name, part in parts.items()}
     own = {name: number_text(part) for name, part in value.items()} if isinstance(value, dict) else {}
     estimate = "{median} ({interval[0]} to {interval[1]})".format(**boxes)
     return {"boxes": boxes, "own": own, "text": _in_one_box(value) or estimate}

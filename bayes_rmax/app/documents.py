@@ -57,13 +57,15 @@ def _form_can_hold(entries: Entries) -> bool:
     return False
 
 
-def from_text(content: bytes, origin: str) -> Document:
-    """A prior file. A value that cannot be read is left for its field to mark."""
+def from_text(content: bytes, origin: str, is_draft: bool = False) -> Document:
+    """A prior file. A value that cannot be read is left for its field to mark, and so is a draft's doubtful count."""
     text, notes = decode(content, origin)
     parsed = prior_file.parse(text, origin)
+    doubts: list[WarningRecord] = []
     with located(origin):
         try:
-            entries = flatten(parsed)
+            entries = flatten(parsed, None if is_draft else doubts)
+            notes += doubts
         except InputError:
             if not _form_can_hold(entries := flatten_unfinished(parsed)):
                 raise

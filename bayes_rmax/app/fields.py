@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..demography.inputs import Names, Number, Records
-from ..inputs.distributions import Prior
 from ..inputs.entries import Entries, drop_correlations_of_fixed
 from ..inputs.keys import CORRELATIONS, INPUTS, quantity
 from ..inputs.population import with_taxon
 from ..inputs.quantities import make_input
-from ..inputs.values import items_of, read_entry
+from ..inputs.values import for_writing, items_of, read_entry
 from ..reporting.density import sketch
 from ..support.errors import InputError
 from ..support.rounding import significant
@@ -44,7 +43,7 @@ class Draft(NamedTuple):
 def _state_of(key: str, value: Any) -> Any:
     kind = FIELDS[key]
     if isinstance(kind, Number):
-        return boxes_of(value)
+        return boxes_of(for_writing(key, value))
     if isinstance(kind, Records):
         return [
             {"name": row.get("name", "")} | {name: boxes_of(row.get(name, "")) for name in kind.fields} for row in value
@@ -83,20 +82,20 @@ def _has_an_empty_box(given: Any) -> bool:
     return bool(given == "")
 
 
-def _preview(prior: Prior | float, value: Any, is_pictured: bool) -> dict[str, Any]:
+def _preview(key: str, value: Any, is_pictured: bool) -> dict[str, Any]:
+    prior = make_input(key, quantity(key), value, [])
+    offered = offers(prior, for_writing(key, value), 3 if quantity(key).is_count else 4)  # 1.234 could be thousands
     if isinstance(prior, float) or not is_pictured:
-        return {"offers": offers(prior, value)}
+        return {"offers": offered}
     low, high = (f"{significant(end, 3):,.10g}" for end in prior.from_score(np.array([-1.96, 1.96])))
     ends = f"{value['dist']}: 95% from {low} to {high}"
-    return {"offers": offers(prior, value), "outline": sketch(prior), "ends": ends}
+    return {"offers": offered, "outline": sketch(prior), "ends": ends}
 
 
 def _previews(key: str, value: Any) -> dict[str, dict[str, Any]]:
     """Check each of an entry's numbers by itself, and describe it."""
     items = items_of(key, value) if key in INPUTS else {}
-    return {
-        name: _preview(make_input(name, quantity(name), item, []), item, name == key) for name, item in items.items()
-    }
+    return {name: _preview(name, item, name == key) for name, item in items.items()}
 
 
 def read_form(form: Mapping[str, Any]) -> Draft:

@@ -65,7 +65,7 @@ class SavedWork:
         write_text(self._path(id), text)
 
     def _read(self, id: str) -> Document:
-        return from_text(read_bytes(self._path(id), prior_file.MAX_MEGABYTES), "Your saved work")
+        return from_text(read_bytes(self._path(id), prior_file.MAX_MEGABYTES), "Your saved work", is_draft=True)
 
     def open(self, id: str) -> Document:
         """A piece as it was last saved."""

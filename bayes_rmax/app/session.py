@@ -46,7 +46,9 @@ class _Request:
 
 def _fit(document: Document, draft: Draft) -> Result:
     """A fit of the form. A saved fit keeps its own draws, for as long as only [fishing] and [status] change."""
-    notes = (*document.notes, *draft.notes, *taxon_overridden(document.entries, draft.entries))
+    edited = [key for key, value in document.entries.items() if draft.entries.get(key) != value]
+    of_the_file = [note for note in document.notes if not note.names_any(edited)]
+    notes = (*of_the_file, *draft.notes, *taxon_overridden(document.entries, draft.entries))
     if document.fit is not None:
         before, after = nest(document.fit.life.entries), nest(draft.entries)
         changes = {name: after.get(name) for name in before | after if before.get(name) != after.get(name)}

@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 from shiny import ui
 
-from ..analysis.projection import DEFAULT_DYNAMICS, DEFAULT_YEARS
-from ..analysis.projection_inputs import read_aim, read_dynamics, read_scenarios, read_years, split_scenarios
+from ..analysis.projection_inputs import read_question, split_scenarios
 from ..analysis.risk import fishing
 from ..analysis.variance import variance_shares
 from ..api.fits import Fit
@@ -30,7 +29,7 @@ from ..reporting.status_sections import Section, pbr_section, recovery_section
 from ..reporting.style import COLOURS, NAMES, axes, label, legend, literal
 from ..studies.scenario_grid import scenarios
 from ..support.errors import InputError
-from ..support.warning_records import WarningRecord, messages
+from ..support.warning_records import messages
 from ..support.wrapping import wrap
 from ..tables.cells import read_number
 from .results import MAIN_OUTPUTS, warnings
@@ -167,13 +166,9 @@ def _section(section: Section) -> list[Any]:
 
 def _recovery(shown: Shown) -> list[Any]:
     typed = {name: words for name, words in shown.options.items() if words.strip()}
-    notes: list[WarningRecord] = []
-    others = read_scenarios(notes, **{kind: split_scenarios(kind, typed.pop(kind, "")) for kind in ("f", "deaths")})
-    numbers = {name: read_number(name, words) for name, words in typed.items()}
-    years = read_years(numbers.get("years", DEFAULT_YEARS))
-    dynamics = read_dynamics(*(numbers.get(name, usual) for name, usual in DEFAULT_DYNAMICS._asdict().items()))
-    aim = read_aim(numbers.get("by_year"), numbers.get("probability"), years)
-    return [*_section(recovery_section(shown.fit, others, years, dynamics, aim)), *warnings(notes)]
+    asked: dict[str, Any] = {kind: split_scenarios(kind, typed.pop(kind, "")) for kind in ("f", "deaths")}
+    asked |= {name: read_number(name, words) for name, words in typed.items()}
+    return _section(recovery_section(shown.fit, read_question(**asked)))
 
 
 def _downloads(shown: Shown) -> list[Any]:

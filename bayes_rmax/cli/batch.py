@@ -42,8 +42,13 @@ def _checkpoint(table: Path, out: Path | None) -> Iterator["Checkpoint"]:
     with closing(store):
         try:
             yield store
+            sys.stdout.flush()  # until then, results that were printed may not have been delivered
         except KeyboardInterrupt:
             note("Interrupted." + " The finished rows are kept: run the same command to go on." * bool(path))
+            raise
+        except (InputError, OSError):
+            if path and len(store):
+                note("The finished rows are kept. Once this is put right, run the same command to go on.")
             raise
     if path:
         path.unlink(missing_ok=True)

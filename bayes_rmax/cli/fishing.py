@@ -23,12 +23,13 @@ _TABLES = ("limits", "today", "curve", "largest_f", "slots")
 
 
 def say_lead(fit: "Fit", warnings: list[dict[str, Any]]) -> None:
-    """Any disagreement between the estimates, and then which of them is recommended."""
+    """Any warning that decides how the figures must be read, and then which estimate is recommended."""
     from ..inference.disagreement import DISAGREE
     from ..inference.recommendation import departures
+    from ..inputs.checks import ALMOST_NONE_CAUGHT
 
     for warning in warnings:
-        if warning["code"] == DISAGREE:
+        if warning["code"] in (DISAGREE, ALMOST_NONE_CAUGHT):
             say(warning["message"])
     if name := fit.recommended:
         say(" ".join([f"The recommended estimate is {name}.", *departures(unwrap(fit).life, name)]))

@@ -1,14 +1,17 @@
 """The `bayes-rmax` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
 
+import errno
 import io
 import os
 import sys
 import warnings
-from typing import Annotated
+from contextlib import suppress
+from typing import Annotated, TextIO
 
 import typer
 
 from ..support.errors import InputError, RmaxWarning
+from ..support.files import NO_ROOM, unwritable
 from ..support.interfaces import shown_in
 from ..support.version import __version__
 from . import analyses, batch, comparison, data, explore, fishing, fitting, sensitivity, status
@@ -56,6 +59,28 @@ def _about(
     """
 
 
+def _abandon(stream: TextIO) -> None:
+    """Discard what a stream could not take, or Python would try again as it exits, and print a traceback."""
+    with suppress(OSError):  # it has no file
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+
+
+def _run(arguments: list[str] | None) -> None:
+    """Run a command, and deliver its output. A full disk is an `InputError`, wherever it shows."""
+    try:
+        try:
+            app(arguments, prog_name="bayes-rmax")
+        finally:
+            sys.stdout.flush()
+    except OSError as error:
+        if error.errno not in (*NO_ROOM, errno.EPIPE):
+            raise
+        _abandon(sys.stdout)
+        if error.errno == errno.EPIPE:  # the reader, such as head, has seen enough
+            sys.exit(1)
+        raise unwritable(error.filename or "The output", error) from None
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command, print each warning once at the end, and exit: with 2 for bad input."""
     os.environ["MPLBACKEND"] = "agg"
@@ -67,7 +92,7 @@ def main(arguments: list[str] | None = None) -> None:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", RmaxWarning)
         try:
-            app(arguments, prog_name="bayes-rmax")
+            _run(arguments)
         except InputError as error:
             failure = error
         finally:

@@ -21,8 +21,15 @@ if TYPE_CHECKING:
     from ..api.life_history import LifeHistory
 
 
+def _refuse_thousands(text: str) -> None:
+    if re.fullmatch(r"[1-9]\d{0,2}([,.' ]\d{3})+", text.strip()):
+        digits = re.sub(r"\D", "", text)
+        raise BadParameter(f"{text!r} seems to have a thousands separator. Write {digits} if it has.")
+
+
 def _whole(text: str) -> int:
     """A whole number, as 10000, 1e4 or 10_000."""
+    _refuse_thousands(text)
     with suppress(ArithmeticError, ValueError):
         if (number := Decimal(text)) == number.to_integral_value() and abs(number) < 10**30:
             return int(number)
@@ -35,9 +42,7 @@ def _number(text: str) -> float:
 
     with suppress(ValueError):
         return float(text)
-    if re.fullmatch(r"[1-9]\d{0,2}([,.' ]\d{3})+", text.strip()):
-        digits = re.sub(r"\D", "", text)
-        raise BadParameter(f"{text!r} seems to have a thousands separator. Write {digits}, or use a decimal point.")
+    _refuse_thousands(text)
     try:
         return read_number("", text)
     except InputError:
@@ -45,10 +50,13 @@ def _number(text: str) -> float:
 
 
 def _value(text: str) -> str:
-    """A number as `_number` reads it, or else a range or a distribution, which the library reads."""
-    from ..tables.cells import is_distribution_text
+    """A number, a range or a distribution. The library gets it as it was typed, since a count has rules of its own."""
+    from ..tables.cells import is_distribution_text, looks_numeric
 
-    return text if is_distribution_text(text) else repr(_number(text))
+    if is_distribution_text(text):
+        return text
+    number = _number(text)
+    return text if looks_numeric(text) else repr(number)
 
 
 def value(metavar: str, help: str, *names: str) -> Any:
@@ -77,7 +85,7 @@ Set = Annotated[
 Column = Annotated[list[str] | None, Option(metavar="HEADER=KEY", help="Map one of your own headers. Repeatable.")]
 Where = Annotated[
     list[str] | None,
-    Option(metavar="CONDITION", help="Keep rows such as sex=F or 'year>=2015'; also !=, <=, > and <. Repeatable."),
+    Option(metavar="CONDITION", help='Keep rows such as sex=F or "year>=2015"; also !=, <=, > and <. Repeatable.'),
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet, if several hold a table.")]
 Engine = Annotated[str | None, Option(metavar="NAME", help="importance (the default), abc or nuts.")]
@@ -131,7 +139,7 @@ def conditions(items: list[str] | None) -> dict[str, list[str]]:
         parts = re.fullmatch(r"([^=]+?[<>!=]?=)(.+)" if "=" in text else r"([^<>]+[<>]+)(.+)", text.strip())
         if not parts or not parts[2].strip("<>= "):
             raise InputError(
-                f"--where is {item!r}. Give a name, a sign and a value, such as --where sex=F or --where 'year>=2015'. "
+                f'--where is {item!r}. Give a name, a sign and a value, such as --where sex=F or --where "year>=2015". '
                 "A shell needs the quotes around > and <."
             )
         found.setdefault(parts[1], []).append(parts[2].strip())

@@ -84,7 +84,7 @@ def sensitivity(
         files = [out / f"{table}{ending}" for table in _TABLES for ending in endings]
         o.check_outputs(force, [prior, *(swap or ())], others=files)
     life, settings = o.priors_of(prior, changes), o.given(draws=draws, seed=seed)
-    grid = {key: split_list(values) for key, values in o.pairs("--vary", vary).items()}
+    grid = {key: split_list(f"--vary {key}", values) for key, values in o.pairs("--vary", vary).items()}
     fitted = br.fit(life, **settings)
     base = unwrap(fitted)
     name = base.pick(estimate)

@@ -146,7 +146,7 @@ def project(
     F is the fishing mortality. The population starts at status.depletion, and deaths fall on the ages that [fishing]
     selects. Without --f or --deaths, the scenarios are F = 0, and today's F and deaths where the priors give them.
     """
-    from ..analysis.projection_inputs import split_scenarios
+    from ..analysis.projection_inputs import read_question, split_scenarios
 
     files = {} if out is None else {name: out / f"{name}.csv" for name in _TABLES}
     figures = [path for path in (out and out / "projection.png", plot) if path]
@@ -156,6 +156,7 @@ def project(
     asked = o.given(
         years=years, target=target, by_year=by_year, probability=probability, shape=shape, process_sd=process_sd
     )
+    read_question(f, deaths, **asked)  # refuses a bad option before the fit is made
     fit = o.quiet_fit_of(source, changes, draws=draws, seed=seed)
     result = br.project(fit, f=f, deaths=deaths, estimate=estimate, **asked)
     warn(from_details(result.warning_details))

@@ -4,6 +4,7 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -25,7 +26,8 @@ def say(text: str) -> None:
 
 def note(text: str) -> None:
     """A line for the person, which is no part of the result."""
-    sys.stdout.flush()
+    with suppress(OSError):  # what could not be written stays in the buffer, and is reported at the end
+        sys.stdout.flush()
     print(printable(text), file=sys.stderr)
 
 

@@ -55,13 +55,13 @@ class Fecundity(Form):
 
     @property
     def share_breeding_in_a_year(self) -> Array:
-        """The share of mature females that breed in any one year."""
-        return self.proportion_breeding / self.cycle
+        """The share of mature females that breed in any one year, whether once or more."""
+        return self.proportion_breeding / xp.maximum(self.cycle, 1.0)
 
     @property
     def daughters_per_young(self) -> Array:
         """Turns a litter size into daughters a year per mature female."""
-        daughters = self.female_fraction * self.share_breeding_in_a_year * self.breeding_success
+        daughters = self.female_fraction * (self.proportion_breeding / self.cycle) * self.breeding_success
         return daughters if self.recruitment_residual is None else daughters * self.recruitment_factor
 
     @property

@@ -60,7 +60,7 @@ class Number(Input):
     """A number with a physical range. `ends` says, in interval notation, whether that includes its ends.
 
     It may be a distribution unless it is `observed`. A `hidden` one is made by its form, and is no key.
-    `fix` is the advice for a value out of range, where it needs its own.
+    `is_count` marks a number of animals. `fix` is the advice for a value out of range, where it needs its own.
     """
 
     unit: str = ""
@@ -69,6 +69,7 @@ class Number(Input):
     ends: str = "(]"
     observed: bool = field(default=False, kw_only=True)
     hidden: bool = field(default=False, kw_only=True)
+    is_count: bool = field(default=False, kw_only=True)
     fix: str = field(default="", kw_only=True)
 
     def read(self, form: Any) -> Any:

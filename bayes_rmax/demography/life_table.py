@@ -131,21 +131,23 @@ class LifeTable:
         """The yearly rise of births past the last row, as a share of that row's births; None for no rise."""
         return self.traits.fecundity.rise(self.ages[-1] + self.offset)
 
-    @property
-    def animals_per_pair(self) -> Array:
-        """Animals of both sexes aged 1 or more in a steady population, for each female that breeds in a year.
+    def animals_per_pair(self, females: Array = None, further_mortality: Array = 0.0) -> Array:
+        """Animals of both sexes aged 1 or more, for each female that breeds in a year. NumPy only.
 
-        It is 2 Σ l(x) / Σ l(x) b(x), where b(x) is the share that breeds. NumPy only.
+        It is 2 Σ n(x) / Σ n(x) b(x), where b(x) is the share that lives to breed and does so. The `females` n(x) are by
+        default those of a steady, unfished population. Their last row includes any older ones.
         """
         traits = self.traits
-        alive = np.exp(self.log_survivorship) * self.within_lifespan(self.ages)
-        breeding = np.exp(self.log_survivorship_to_breeding) * self.share_breeding
+        if females is None:
+            older = 1 / np.expm1(self.m[-1]) if traits.lifespan is None else 0.0
+            females = np.exp(self.log_survivorship) * np.where(self.ages == self.ages[-1], 1 + older, 1.0)
+        to_breeding = self.log_survivorship_to_breeding - self.log_survivorship - self.offset * further_mortality
+        breeding = np.exp(to_breeding) * self.share_breeding
         if traits.has(Fecundity):
             breeding = breeding * (traits.fecundity.litter(self.breeding_ages) > 0)
-        years_past_table = 1 / np.expm1(self.m[-1]) if traits.lifespan is None else 0.0
-        females = alive[1:].sum(axis=0) + alive[-1] * years_past_table
-        breeders = breeding.sum(axis=0) + breeding[-1] * years_past_table
-        return 2 * females / (breeders * Fecundity(traits.values, traits.plan).share_breeding_in_a_year)
+        counted = (females * self.within_lifespan(self.ages))[1:].sum(axis=0)
+        breeders = (females * breeding).sum(axis=0) * Fecundity(traits.values, traits.plan).share_breeding_in_a_year
+        return 2 * counted / breeders
 
     @cached_property
     def _adult_years(self) -> Array:

@@ -78,6 +78,8 @@ class AgeStructuredModel:
         if not self.is_held.all():
             past = np.where(self.is_held, past, FishedLifeTable(equation, every_age).limit(steady_spr))
         self._start = self._stable_state(table.m + past, np.where(self.can_grow, 0.0, root.r))
+        self.animals_per_pair = table.animals_per_pair(self._start.by_age, past)
+        """In year 0, whose depletion leaves fewer breeders among the animals than an unfished population has."""
 
     def _share_recruited(self, depletion: Array) -> Array:
         return 1 / (1 + self._compensation * (depletion if self._shape == 1 else depletion**self._shape))

@@ -31,6 +31,7 @@ class Status(Form):
         "animals a year",
         0,
         ends="[]",
+        is_count=True,
         optional=True,
         help="Animals that people kill in a year, from all causes together, including those that are never seen.",
     )
@@ -62,7 +63,14 @@ class Abundance(Status):
     """A count of animals."""
 
     abundance = Number(
-        "abundance", "animals", 0, _MOST_ANIMALS, "()", help="Animals of both sexes, aged 1 or more.", fix=_A_COUNT
+        "abundance",
+        "animals",
+        0,
+        _MOST_ANIMALS,
+        "()",
+        help="Animals of both sexes, aged 1 or more.",
+        is_count=True,
+        fix=_A_COUNT,
     )
 
 
@@ -76,5 +84,6 @@ class BreedingPairs(Status):
         _MOST_ANIMALS,
         "()",
         help="The pairs, or females, that breed in one year.",
+        is_count=True,
         fix=_A_COUNT,
     )

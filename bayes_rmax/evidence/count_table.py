@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from ..demography.likelihoods import Trend
 from ..support.errors import InputError, listing
 from ..support.interfaces import option
 from ..support.warning_records import WarningRecord
-from ..tables.cells import is_missing
+from ..tables.cells import decimal_mark, doubt_about_count, is_missing, shown
 from ..tables.headers import OtherNames
 from ..tables.numbers import Column, read_numbers
 from ..tables.table import Table
@@ -102,12 +103,23 @@ def _may_be_logs(table: Table, count: np.ndarray) -> list[WarningRecord]:
     return [WarningRecord("counts_may_be_logs", message, keys=(Trend.section,))]
 
 
+def _refuse_doubtful(table: Table, keys: Sequence[str]) -> None:
+    """Refuse a percentage, and 1.200 among whole numbers. An index shows its decimals, or has three in every cell."""
+    cells = [(row, key, table.cell(row, key)) for key in keys for row in table.rows]
+    doubts = [(row, key, doubt_about_count(cell), cell) for row, key, cell in cells if not is_missing(cell)]
+    is_index = all(doubt for _, _, doubt, _ in doubts) or decimal_mark(shown(cell) for *_, cell in doubts)
+    for row, key, doubt, cell in doubts:
+        if doubt and ("%" in str(cell) or not is_index):
+            raise InputError(f"{table.place(row, key)} {doubt}")
+
+
 def read_counts(table: Table) -> tuple[pd.DataFrame, list[WarningRecord]]:
     """The `year`, `count` and any `cv` of each survey, in order of year."""
     every = pd.DataFrame(read_numbers(table, {key: COLUMNS[key] for key in ("year", "count")}))
     counted = [row for row, count in zip(table.rows, every["count"], strict=True) if not np.isnan(count)]
     filled = {key for key in table.columns if not all(is_missing(table.cell(row, key)) for row in counted)}
     errors = next((keys for keys in _ERRORS if filled.issuperset(keys)), ())
+    _refuse_doubtful(table, ["count", *(key for key in errors if key != "cv")])
     every = every.assign(**read_numbers(table, {key: COLUMNS[key] for key in errors}))
     data = every.dropna(subset="count").sort_values("year", kind="stable")
     warnings = table.warnings + table.unused_warnings(*every.columns)

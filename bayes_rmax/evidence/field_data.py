@@ -15,7 +15,8 @@ from ..inputs.distributions import Choice, Prior
 from ..inputs.entries import SomeKeys
 from ..inputs.prior_file import to_toml
 from ..inputs.quantities import make_input
-from ..inputs.values import read_numeric
+from ..inputs.values import read_argument
+from ..support.arguments import checked
 from ..support.errors import InputError, choose, located, warn, whole_number
 from ..support.interfaces import option
 from ..support.rounding import significant
@@ -234,12 +235,13 @@ def _birth_length(given: Any, notes: list[WarningRecord]) -> Prior | float | Non
     if given is None:
         return None
     name = option("birth_length")
-    found = make_input(name, Growth.l0, read_numeric(name, Growth.l0, given), notes)
+    found = make_input(name, Growth.l0, read_argument(name, Growth.l0, given), notes)
     if isinstance(found, Choice):
         raise InputError(f"{name} is a choice among values. Give a number or a continuous distribution.")
     return found
 
 
+@checked
 def fit_field_data(
     table: Any,
     columns: Mapping[str, str] | None = None,

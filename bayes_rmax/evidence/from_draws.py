@@ -14,6 +14,7 @@ from ..inputs.keys import CORRELATIONS, number_of, quantity
 from ..inputs.quantile_table import QuantileTable
 from ..inputs.quantities import make_input
 from ..inputs.suggestions import suggest_key
+from ..support.arguments import checked
 from ..support.errors import InputError, listing, plain, warn
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord
@@ -159,6 +160,7 @@ def _keys(names: Mapping[str, str]) -> dict[str, str]:
     return keys
 
 
+@checked
 def priors_from_draws(draws: Any, names: Mapping[str, str]) -> dict[str, Any]:
     """Turn the posterior of another model, such as a growth curve, into priors.
 

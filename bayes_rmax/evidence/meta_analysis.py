@@ -13,6 +13,7 @@ from ..demography import aggregated
 from ..inference.estimate import Settings, describe_draws
 from ..inputs.prior_file import to_toml
 from ..support import stack
+from ..support.arguments import checked
 from ..support.errors import InputError, warn
 from ..support.interfaces import option
 from ..support.rounding import significant
@@ -138,6 +139,7 @@ def _error_model(rt: np.ndarray, error: np.ndarray, seed: int) -> tuple[dict[str
     return posterior, {"n": len(rt), "r_hat": r_hat, "divergences": int(diverging.sum())}
 
 
+@checked
 def allometry(
     table: Any,
     columns: Mapping[str, str] | None = None,

@@ -1,9 +1,9 @@
 """Warnings of a result that is arithmetically right, and that no long-lived animal has."""
 
-import math
 from collections.abc import Mapping
 
 import numpy as np
+from scipy.constants import golden
 
 from ..demography import leslie, mortality
 from ..demography.backend import Array
@@ -12,7 +12,7 @@ from ..demography.life_table import LifeTable
 from ..demography.likelihoods import Allometry
 from ..demography.maturity import Ogive
 from ..demography.outputs import OUTPUTS
-from ..demography.survival import Longevity, Mortality
+from ..demography.survival import Longevity, Mortality, estimate_m
 from ..demography.traits import Traits
 from ..inputs.population import Population
 from ..support.errors import listing
@@ -38,7 +38,8 @@ def _traits(life: Population, values: Mapping[str, Array], index: np.ndarray) ->
 
 
 def _sample(size: int) -> np.ndarray:
-    return np.arange(0, size, math.ceil(size / _SAMPLE))
+    """Draws spread over all of them. An even step would fall in with the pattern of Sobol points."""
+    return np.arange(size) if size <= _SAMPLE else (np.arange(_SAMPLE) * golden % 1 * size).astype(int)
 
 
 def _likely_cause(life: Population, traits: Traits) -> tuple[str, tuple[str, ...]]:
@@ -117,9 +118,11 @@ def maximum_age_too_low(life: Population, values: Mapping[str, Array]) -> list[W
     if not sets_m or np.mean(would_grow) <= 0.5:
         return []
     draws = "The population cannot grow" if share == 1 else f"In {share:.0%} of prior draws the population cannot grow"
+    typical = life.traits(life.prior.values(np.zeros(len(life.prior.keys))))
+    rates = listing(f"{float(estimate_m(typical, name, typical.first_breeding)):.3g}" for name in names)
     message = (
         f"{draws}, because natural mortality (M) is estimated from the maximum age. With {listing(names)}, an age of "
-        f"{np.median(traits.part(Longevity).oldest):.3g} years gives an M of {np.median(m):.3g} a year. The oldest "
+        f"{typical.part(Longevity).oldest:.3g} years gives an M of {rates} a year. The oldest "
         "known animal is often far short of the lifespan, and these estimators were fitted mostly to bony fishes. "
         f"Check {ages[0]} and give it a range that allows for older animals, or give a measured M or survival."
     )

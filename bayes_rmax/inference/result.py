@@ -105,7 +105,8 @@ class Result:
 
     def having(self, name: str, quantities: Iterable[str]) -> list[str]:
         """These quantities, but for the outputs that dim never has. Any other that the estimate lacks is an error."""
-        wanted = [q for q in one_or_more(quantities) if name != "dim" or q not in OUTPUTS or OUTPUTS[q].in_dim]
+        asked = map(str, one_or_more(quantities))
+        wanted = [q for q in asked if name != "dim" or q not in OUTPUTS or OUTPUTS[q].in_dim]
         return [quantity for quantity in wanted if self.pick(name, quantity)]
 
     def columns(self, name: str, at_most: int | None = None) -> dict[str, np.ndarray]:

@@ -1,8 +1,8 @@
 """Saved fits: NetCDF with a group for each estimate, and the rest as JSON in the root's attributes."""
 
 import hashlib
+import io
 import json
-import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -13,7 +13,7 @@ from ..inputs.entries import flatten
 from ..inputs.population import build
 from ..support import strict_json
 from ..support.errors import InputError, located
-from ..support.files import PathLike, atomic, read_start
+from ..support.files import PathLike, as_path, atomic, read_start
 from ..support.warning_records import UNCODED, WarningRecord, details, from_details, messages, uncoded
 from .arviz_groups import posterior
 from .estimate import Estimate, Settings
@@ -61,8 +61,8 @@ def _checksum(texts: list[str], estimates: Mapping[str, Estimate]) -> str:
     return digest.hexdigest()
 
 
-def save(fit: Result, path: PathLike) -> None:
-    """Write a fit atomically."""
+def to_bytes(fit: Result) -> bytes:
+    """The content of a fit's file. It is made in memory, since HDF5 can crash the process when a disk is full."""
     import xarray as xr
 
     life, settings = fit.life, fit.settings
@@ -86,8 +86,14 @@ def save(fit: Result, path: PathLike) -> None:
         groups[name] = posterior(fit, name)
         if estimate.diverging is not None:
             groups[name]["diverging"] = (("chain", "draw"), estimate.diverging.astype("int8"))
+    xr.DataTree.from_dict(groups).to_netcdf(buffer := io.BytesIO(), engine="h5netcdf")
+    return buffer.getvalue()
+
+
+def save(fit: Result, path: PathLike) -> None:
+    """Write a fit atomically."""
     with atomic(path) as scratch:
-        xr.DataTree.from_dict(groups).to_netcdf(scratch, engine="h5netcdf")
+        scratch.write_bytes(to_bytes(fit))
 
 
 def _own(group: Any, name: str) -> Any:
@@ -110,10 +116,10 @@ def _warnings(record: Mapping[str, Any]) -> list[WarningRecord]:
     return from_details(record["warning_details"]) if "warning_details" in record else uncoded(record["warnings"])
 
 
-def _read(path: Path, origin: str) -> Result:
+def _read(source: Path | io.BytesIO, origin: str) -> Result:
     import h5py
 
-    with h5py.File(path, "r") as file:
+    with h5py.File(source, "r") as file:
         attrs: dict[str, Any] = {key: np.asarray(value).astype(str).item() for key, value in file.attrs.items()}
         if "bayes_rmax_format" not in attrs:
             raise InputError("is NetCDF, but not a saved fit. Give a fit that bayes_rmax saved.")
@@ -138,32 +144,29 @@ def _read(path: Path, origin: str) -> Result:
     return Result(life, settings, estimates, record["skipped"], diagnostics, _warnings(record), record["version"])
 
 
-def load(path: PathLike, origin: str | None = None) -> Result:
-    """Open a saved fit, and check that it is whole. Messages name it by `origin`, or else by its path."""
-    path = Path(path)
-    origin = str(path) if origin is None else origin
+def _checked(source: Path | io.BytesIO, origin: str) -> Result:
     with located(origin):
-        if not path.is_file():
-            raise InputError("no such file. Check the path.")
-        if path.stat().st_size > MAX_MEGABYTES * 2**20:
-            raise InputError(f"is larger than the limit of {MAX_MEGABYTES} MB. Check that it is a saved fit.")
         try:
-            return _read(path, origin)
+            return _read(source, origin)
         except InputError:
             raise
         except Exception as error:  # HDF5 reports damage through many types
             raise InputError(f"is damaged, or is not a saved fit ({error}). Restore a copy, or fit again.") from None
 
 
-def to_bytes(fit: Result) -> bytes:
-    """The content of the file that `save` writes."""
-    with tempfile.TemporaryDirectory() as folder:
-        save(fit, path := Path(folder) / "fit.nc")
-        return path.read_bytes()
+def load(path: PathLike, origin: str | None = None) -> Result:
+    """Open a saved fit, and check that it is whole. Messages name it by `origin`, or else by its path."""
+    path = as_path(path)
+    origin = str(path) if origin is None else origin
+    if not path.is_file():
+        raise InputError("no such file. Check the path.", origin=origin)
+    if path.stat().st_size > MAX_MEGABYTES * 2**20:
+        raise InputError(
+            f"is larger than the limit of {MAX_MEGABYTES} MB. Check that it is a saved fit.", origin=origin
+        )
+    return _checked(path, origin)
 
 
 def from_bytes(content: bytes, origin: str) -> Result:
     """The fit in the content of a saved file."""
-    with tempfile.TemporaryDirectory() as folder:
-        (path := Path(folder) / "fit.nc").write_bytes(content)
-        return load(path, origin)
+    return _checked(io.BytesIO(content), origin)

@@ -1,30 +1,39 @@
-"""Checks of the priors as a whole: that they describe a possible animal, in cm, and that no listed births are lost."""
-
-import re
+"""Checks of the priors as a whole: a possible animal, in cm, with no births lost and a selectivity that catches it."""
 
 import numpy as np
 
 from ..demography import mortality
+from ..demography.euler_lotka import Equation
 from ..demography.fecundity import Fecundity, LitterSize
+from ..demography.fishing import FishedLifeTable
 from ..demography.growth import Growth, Weight, other_unit
 from ..demography.juveniles import AfterStages
 from ..demography.life_table import LifeTable
 from ..demography.likelihoods import Allometry
 from ..demography.maturity import AtAge, KnifeEdge, Maturity, OgiveByCoefficients
-from ..demography.selectivity import Selectivity
+from ..demography.selectivity import Logistic, Selectivity
 from ..demography.status import Abundance, BreedingPairs, Status
-from ..demography.survival import Longevity
+from ..demography.survival import Longevity, Mortality
 from ..demography.traits import Traits
 from ..support.errors import ImpossibleInputs, InputError, listing
 from ..support.warning_records import WarningRecord
 from .joint import JointPrior
 
-__all__ = ["check_count", "check_typical_animal", "length_unit", "unused_births"]
+__all__ = [
+    "ALMOST_NONE_CAUGHT",
+    "almost_none_caught",
+    "check_count",
+    "check_typical_animal",
+    "length_unit",
+    "unused_births",
+]
 
 # Grams per cubic centimetre of body length. Eels and ribbonfish are near 0.001 and the stoutest
 # animals near 0.1, so a mix-up of grams and kilograms falls outside.
 _BODY_SHAPES = (2e-4, 0.5)
 _LONGEST_WHALE = 3400
+_LEAST_SELECTION, _LEAST_LOSS = 0.4, 0.02
+ALMOST_NONE_CAUGHT = "almost_none_caught"
 
 
 def _check_weight(weight: Weight, linf: float) -> None:
@@ -41,6 +50,10 @@ def _check_weight(weight: Weight, linf: float) -> None:
             f'Did you mean unit = "{"kg" if weight.unit == "g" else "g"}"? Lengths must be in cm.',
             keys=(Weight.unit.key,),
         )
+
+
+def _given(form: Selectivity) -> list[str]:
+    return [key for key in form.signature() if form.plan.lengths.get(key) or key in form.values]
 
 
 def check_typical_animal(traits: Traits) -> None:
@@ -68,7 +81,7 @@ def check_typical_animal(traits: Traits) -> None:
     if traits.has(Selectivity):
         selectivity = traits.part(Selectivity)
         if not np.any(selectivity.at(table.ages) * table.within_lifespan(table.ages) > 0):
-            keys = [key for key in selectivity.signature() if traits.plan.lengths.get(key) or key in traits.values]
+            keys = _given(selectivity)
             raise ImpossibleInputs(
                 f"{listing(keys)}: no whole age is fished, so the slot is empty. Widen it, or check its unit.",
                 keys=keys,
@@ -84,10 +97,8 @@ def check_count(prior: JointPrior) -> None:
             raise InputError(f"{message}, or give the count as a plain number.", keys=[cv, key])
 
 
-def _may_be_a_giant(typical: Traits, name: str) -> bool:
-    """Whether it may be a whale, or a whale shark or basking shark: by its name, its allometry or its single young."""
-    if re.search(r"(?i)whale|cetacean|balaen|megaptera|physeter|orcinus|rhincodon|basking|cetorhinus", name):
-        return True
+def _may_be_a_whale(typical: Traits) -> bool:
+    """Whether its allometry or its single young says so."""
     if typical.has(Allometry) and (typical.allometry.taxon or typical.allometry.is_of_birds_or_mammals):
         return typical.allometry.is_of_birds_or_mammals
     return (
@@ -95,11 +106,11 @@ def _may_be_a_giant(typical: Traits, name: str) -> bool:
     )
 
 
-def length_unit(typical: Traits, name: str) -> list[WarningRecord]:
+def length_unit(typical: Traits) -> list[WarningRecord]:
     """A warning if linf is unlikely to be in cm."""
     linf = typical.growth.linf
     unit = None if linf is None else other_unit(linf)
-    if unit is None or (unit == "mm" and linf <= _LONGEST_WHALE and _may_be_a_giant(typical, name)):
+    if unit is None or (unit == "mm" and linf <= _LONGEST_WHALE and _may_be_a_whale(typical)):
         return []
     message = (
         f"growth.linf is {linf:g}, and lengths are in cm. If that is in {unit}, convert it and every other length: "
@@ -107,6 +118,28 @@ def length_unit(typical: Traits, name: str) -> list[WarningRecord]:
     )
     whales = ' For a whale, set allometry.taxon to "mammals" to end this warning.' * (unit == "mm")
     return [WarningRecord("length_unit", message + whales, keys=(Growth.linf.key,))]
+
+
+def almost_none_caught(typical: Traits) -> list[WarningRecord]:
+    """A warning if the selectivity misses the population, so that any F would look safe."""
+    if not (typical.has(Selectivity) and typical.has(Fecundity) and typical.has(Maturity) and typical.has(Mortality)):
+        return []
+    table, selectivity = LifeTable(typical), typical.part(Selectivity)
+    selected = selectivity.at(table.ages)
+    highest = np.max(selected * table.within_lifespan(table.ages))
+    if isinstance(selectivity, Logistic) and highest < _LEAST_SELECTION:
+        cause = f"none suffers more than {max(highest, 0.01):.0%} of F"
+    elif np.all(FishedLifeTable(Equation.of(table), selected).spr(1.0) > 1 - _LEAST_LOSS):
+        cause = f"an F of 1 would take under {_LEAST_LOSS:.0%} of a female's births"
+    else:
+        return []
+    keys = _given(selectivity)
+    unit = f"in cm: growth.linf is {typical.growth.linf:.4g}" if selectivity.by_length else "by age in years"
+    message = (
+        f"The selectivity catches almost no animal: {cause}. So its risks and limits say nothing of a real fishery. "
+        f"Check {listing(keys)}, which must be {unit}."
+    )
+    return [WarningRecord(ALMOST_NONE_CAUGHT, message, keys=tuple(keys))]
 
 
 def unused_births(typical: Traits, prior: JointPrior) -> list[WarningRecord]:

@@ -8,7 +8,7 @@ from ..demography.inputs import Records
 from ..demography.selectivity import Selectivity
 from ..support.errors import InputError, listing, plain
 from ..support.warning_records import WarningRecord, keys_overlap
-from ..tables.cells import read_value
+from ..tables.cells import keeping_doubt, read_value
 from .keys import CORRELATIONS, FORMAT, INPUTS, KEYS, SECTIONS, TEXTS, item_of, number_of
 from .side_effects import defaults_restored, taxon_overridden
 from .spec import FAMILIES, USUAL
@@ -68,8 +68,8 @@ def _spread(changes: Mapping[str, Any]) -> dict[str, Any]:
     return spread | {key: value for key, value in given.items() if key not in partial}
 
 
-def flatten(content: Mapping[str, Any]) -> Entries:
-    """Entries from nested sections, dotted keys, or both."""
+def flatten(content: Mapping[str, Any], doubts: list[WarningRecord] | None = None) -> Entries:
+    """Entries from nested sections, dotted keys, or both. `doubts` is as for `read_entry`."""
     flat: Entries = {}
     top = distinct(content, "")
     read_entry("format", top.get("format", FORMAT))  # first, since a newer format may have newer keys
@@ -81,7 +81,7 @@ def flatten(content: Mapping[str, Any]) -> Entries:
             dotted = f"{name}.{key}" if key else name
             if dotted in flat:
                 raise InputError(f"{dotted} is given twice. Keep one.", keys=[dotted])
-            flat[dotted] = read_entry(dotted, entry)
+            flat[dotted] = read_entry(dotted, entry, doubts=doubts)
     return override({_FISHING: {}} if _FISHING in top else {}, flat)[0]
 
 
@@ -272,7 +272,8 @@ def override(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, lis
         remove = removes(key, value)
         entry, part = split_key(key)
         if key in SECTIONS:
-            value = read_value(key, value) if isinstance(value, str) and value.startswith("{") else value
+            if isinstance(value, str) and value.startswith("{"):
+                value = read_value(key, value, parse_float=keeping_doubt)
             if not remove and not isinstance(value, Mapping):
                 raise InputError(f"{key} is a section. Name one of its keys, or give none to remove it.", keys=[key])
             changed = {name: kept for name, kept in changed.items() if name.partition(".")[0] != key}

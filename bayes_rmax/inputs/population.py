@@ -18,10 +18,11 @@ from ..demography.selectivity import Selectivity
 from ..demography.status import Status
 from ..demography.survival import EstimatedMortality, Mortality
 from ..demography.traits import Conventions, Traits
+from ..support.arguments import is_dict
 from ..support.errors import InputError, located, plain
 from ..support.warning_records import WarningRecord, uncoded
 from ..support.wrapping import unwrap
-from .checks import check_count, check_typical_animal, length_unit, unused_births
+from .checks import almost_none_caught, check_count, check_typical_animal, length_unit, unused_births
 from .entries import Entries, flatten, nest, override, removals_of_nothing
 from .joint import JointPrior, correlations_in
 from .keys import INPUTS, SECTIONS, quantity
@@ -179,7 +180,7 @@ def build(
         typical = Traits({key: np.float64(value) for key, value in medians.items()}, plan)
         check_typical_animal(typical)
         warnings += [warning for form in typical.forms for warning in form.warnings()]
-        warnings += unused_births(typical, prior) + length_unit(typical, entries.get("name", ""))
+        warnings += unused_births(typical, prior) + length_unit(typical) + almost_none_caught(typical)
 
     def without(*parts: type[Form]) -> Plan:
         return replace(plan, forms={part: form for part, form in plan.forms.items() if part not in parts})
@@ -206,11 +207,13 @@ def read_entries(source: object) -> tuple[Entries, str, list[WarningRecord]]:
     else:
         raise InputError(f"A {type(source).__name__} is not a prior. Give a name, a path, a dict or a LifeHistory.")
     with located(origin):
-        return name | flatten(content), origin, notes
+        return name | flatten(content, None if isinstance(found, Mapping) else notes), origin, notes
 
 
 def resolve(source: object, changes: Mapping[str, Any] | None = None) -> Population:
     """The population of any source, with changes by dotted key. The caller passes its warnings on."""
+    if changes is not None and not is_dict(changes):
+        raise InputError('changes must be a dict of values by dotted key, such as {"maturity.age": 12}.')
     if isinstance(found := unwrap(source), Population) and not changes:
         return found
     entries, origin, notes = read_entries(source)

@@ -10,9 +10,10 @@ from typing import Any
 from ..support.errors import InputError, listing, plain
 from ..support.files import PathLike, decode, read_bytes
 from ..support.warning_records import WarningRecord
-from ..tables.cells import tidy
+from ..tables.cells import keeping_doubt, tidy
 from .entries import Entries, flatten_unfinished, nest
 from .keys import SECTIONS
+from .values import for_writing
 
 __all__ = [
     "MAX_MEGABYTES",
@@ -103,7 +104,7 @@ def _as_toml(text: str) -> str:
 def parse(text: str, origin: str) -> dict[str, Any]:
     """The content of a prior file's text."""
     try:
-        return tomllib.loads(_as_toml(text))
+        return tomllib.loads(_as_toml(text), parse_float=keeping_doubt)
     except (ValueError, RecursionError) as error:
         number = re.search(r"at line (\d+)", str(error))
         line = text.rstrip().split("\n")[int(number[1]) - 1 :][:1] if number else text.rstrip().split("\n")[-1:]
@@ -136,7 +137,7 @@ def to_toml(content: Mapping[str, Any]) -> str:
     for name, value in content.items():
         if isinstance(value, Mapping):
             section = tomlkit.table()
-            section.update({key: _inline(entry) for key, entry in value.items()})
+            section.update({key: _inline(for_writing(f"{name}.{key}", entry)) for key, entry in value.items()})
             value = section
         document[name] = value
     return tomlkit.dumps(document)
@@ -154,7 +155,8 @@ def edited(text: str, entries: Entries) -> str:
             if key not in entries:
                 (document[section] if section else document).pop(name, None)
             elif entries[key] != before.get(key) and key not in SECTIONS:
-                (document.setdefault(section, tomlkit.table()) if section else document)[name] = _inline(entries[key])
+                table = document.setdefault(section, tomlkit.table()) if section else document
+                table[name] = _inline(for_writing(key, entries[key]))
         if nest(flatten_unfinished(tomllib.loads(changed := tomlkit.dumps(document)))) == nest(entries):
             fixed = changed
     if nest(flatten_unfinished(tomllib.loads(fixed))) != nest(entries):

@@ -73,7 +73,8 @@ class SpeciesTable:
         self._rows = {row.number: row for row in table.rows}
         self.keys = [key for key in table.columns if key != "name"]
         numeric = [key for key in self.keys if number_of(split_key(key)[0]) and has_unit(key)]
-        self._factors = {key: table.conversion(key, quantity(split_key(key)[0]).unit).factor for key in numeric}
+        kinds = {key: quantity(split_key(key)[0]) for key in numeric}
+        self._factors = {key: table.factors(key, kind.unit, kind.is_count) for key, kind in kinds.items()}
         self._codes = {key: self._codes_in(key) for key in numeric}
         self.warnings = [*notes, *table.warnings, *mixtures(table, species=False)]
         for key in sorted(table.by_other_name):
@@ -119,7 +120,8 @@ class SpeciesTable:
         changes: dict[str, Any] = {}
         notes = []
         for key in self.keys:
-            cell, column = self.table.cell(row, key), f"Column {self.table.header(key)}"
+            cell, header = self.table.cell(row, key), self.table.header(key, row)
+            column = f"Column {header}"
             lack = "has no value" if is_missing(cell) else None
             if self._codes.get(key) and (code := self._number(row, key)) in self._codes[key]:
                 if 0 < code < 999:  # populations differ so much that this may be a real value
@@ -133,7 +135,7 @@ class SpeciesTable:
                 value = read_entry(key, cell, self.table.mark)
                 if number := number_of(key):
                     refuse_ambiguous_brackets(key, cell, self.table.mark, positive=number.lowest >= 0)
-                factor = 1.0 if "%" in str(cell) else self._factors.get(key, 1.0)
+                factor = 1.0 if "%" in str(cell) else self._factors.get(key, {}).get(header, 1.0)
                 changes[key] = value if factor == 1 else rescaled(key, value, factor)
             elif key not in TEXTS:
                 if value_at(self.template, split_key(key)[0]) is not None:

@@ -4,6 +4,7 @@ import datetime
 import math
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,24 @@ import numpy as np
 from ..demography.inputs import MAX_AGE, ByAge, Names, Number, Option, Records
 from ..support.errors import InputError, about, choose, listing, plain, suggest
 from ..support.rounding import significant
-from ..tables.cells import read_number, read_value, tidy, value_syntax
+from ..support.warning_records import WarningRecord
+from ..tables.cells import doubt_about_count, keeping_doubt, read_number, read_value, tidy, value_syntax
 from .keys import FORMAT, INPUTS, KEYS, item_of, number_of
 from .objects import is_distribution, table_of
 from .spec import LISTS, Spec
 from .suggestions import suggest_key
 
-__all__ = ["describe", "distinct", "has_unit", "items_of", "read_entry", "read_numeric", "rescaled", "split_key"]
+__all__ = [
+    "describe",
+    "distinct",
+    "for_writing",
+    "has_unit",
+    "items_of",
+    "read_argument",
+    "read_entry",
+    "rescaled",
+    "split_key",
+]
 
 _MAX_RECORDS = 100
 _MAX_DESCRIBED = 9
@@ -60,7 +72,7 @@ def _part(key: str, name: str, value: Any, mark: str | None) -> Any:
     return [number] if name in LISTS else number  # R sends a list of one as a number
 
 
-def read_numeric(key: str, kind: Number, value: Any, mark: str | None = None) -> Any:
+def _numeric(key: str, kind: Number, value: Any, mark: str | None = None) -> Any:
     """A number, a distribution's table, or a list of those by age."""
     value = table_of(key, value) if is_distribution(value) else _python(value)
     if isinstance(value, str | datetime.date):
@@ -72,8 +84,46 @@ def read_numeric(key: str, kind: Number, value: Any, mark: str | None = None) ->
             raise InputError(f"{key} is a list. Give {value_syntax()}.")
         if not 0 < len(value) <= MAX_AGE:
             raise InputError(f"{key} lists {len(value)} ages. Give 1 to {MAX_AGE:,} values, from age 0.")
-        return [read_numeric(f"{key}[{age}]", kind.item, item, mark) for age, item in enumerate(value)]
+        return [_numeric(f"{key}[{age}]", kind.item, item, mark) for age, item in enumerate(value)]
     return read_number(key, value)
+
+
+def _doubt(kind: Number | None, part: str, value: Any) -> str | None:
+    """Any doubt about a number of animals, wherever it stands in a value."""
+    if kind is None or not kind.is_count or not has_unit(plain(part)):
+        return None
+    if isinstance(value, str) and value.strip().startswith(("{", "[")):
+        with suppress(InputError):  # which the reading of the value reports
+            value = read_value(part, value, parse_float=keeping_doubt)
+    if isinstance(value, Mapping | list | tuple):
+        parts = value.items() if isinstance(value, Mapping) else ((part, item) for item in value)
+        return next(filter(None, (_doubt(kind, name, item) for name, item in parts)), None)
+    return doubt_about_count(value)
+
+
+def read_argument(name: str, kind: Number, value: Any) -> Any:
+    """A number or a distribution's table, from a function's argument."""
+    if doubt := _doubt(kind, "", value):
+        raise InputError(f"{name} {doubt}")
+    return _numeric(name, kind, value)
+
+
+class _Unambiguous(float):
+    """A count with three decimals, which gets a fourth in writing so that it cannot be in thousands."""
+
+    def __repr__(self) -> str:
+        return f"{self:.4f}"
+
+
+def for_writing(key: str, value: Any) -> Any:
+    """An entry whose numbers, once they are text, read back with no doubt."""
+    if not ((kind := number_of(key)) and kind.is_count):
+        return value
+    if isinstance(value, dict):
+        return {name: for_writing(key, part) for name, part in value.items()}
+    if isinstance(value, list):
+        return [for_writing(key, item) for item in value]
+    return _Unambiguous(value) if isinstance(value, float) and doubt_about_count(repr(value)) else value
 
 
 def _records(kind: Records, value: Any, mark: str | None) -> list[dict[str, Any]]:
@@ -127,10 +177,22 @@ def _format(value: Any) -> int:
     return FORMAT
 
 
-def read_entry(key: str, value: Any, mark: str | None = None) -> Any:
-    """One key's value in standard form. `mark` is the decimal mark of the table that it came from."""
-    with about(split_key(key)[0], key):
-        return _standard_form(key, _python(value), mark)
+def read_entry(key: str, value: Any, mark: str | None = None, doubts: list[WarningRecord] | None = None) -> Any:
+    """One key's value in standard form. `mark` is the decimal mark of the table that it came from.
+
+    A doubtful count is refused, unless there is a list of `doubts` to add a warning to: a stored file must still open.
+    """
+    entry, part = split_key(key)
+    with about(entry, key):
+        doubt = _doubt(number_of(entry), part, value)
+        if doubt and doubts is None:
+            raise InputError(f"{key} {doubt}")
+        standard = _standard_form(key, _python(value), mark)
+    if doubt and doubts is not None:
+        doubts.append(
+            WarningRecord("ambiguous_count", f"{key} {doubt} It was read as {describe(standard)}.", keys=(entry,))
+        )
+    return standard
 
 
 def _standard_form(key: str, value: Any, mark: str | None) -> Any:
@@ -140,7 +202,7 @@ def _standard_form(key: str, value: Any, mark: str | None) -> Any:
     if part:
         return _part(entry, part, value, mark)
     if number := number_of(key):
-        return read_numeric(key, number, value, mark)
+        return _numeric(key, number, value, mark)
     if isinstance(kind := INPUTS.get(key), Records):
         return _records(kind, value, mark)
     if isinstance(kind, Option):

@@ -13,6 +13,7 @@ from ..formatting.glossary import glossary
 from ..formatting.text import CONVENTIONS
 from ..inference.recommendation import departures
 from ..inference.result import Result
+from ..support.arguments import checked
 from ..support.errors import InputError, choose, warn
 from ..support.warning_records import WarningRecord
 from ..tables.writing import write_csv
@@ -63,6 +64,7 @@ def _draws_as_csv(fit: Result, name: str) -> str:
     return stream.getvalue()
 
 
+@checked
 def export(
     source: PriorsOrFit,
     to: str,

@@ -8,12 +8,14 @@ import numpy as np
 from ..demography.fecundity import Fecundity
 from ..evidence.field_data import UNITS, FieldFit, counts_of, relation_of
 from ..evidence.meta_analysis import MetaAnalysis
+from ..support.arguments import checked
 from ..support.errors import choose
 from .style import COLOURS, NEUTRAL, axes, label, legend
 
 __all__ = ["plot_allometry", "plot_field_data"]
 
 
+@checked
 def plot_allometry(result: MetaAnalysis, *, ax: Any = None) -> Any:
     """r_max against generation time on log axes, as in Dillingham et al.'s Fig. 2.
 
@@ -74,6 +76,7 @@ def _trend(result: FieldFit, draws: dict[str, np.ndarray], ax: Any) -> None:
     _plain_ticks(ax.yaxis, (1, 2, 5) if np.ptp(np.log10(counts.number)) > 1.5 else (1, 1.5, 2, 3, 4, 5, 6, 8))
 
 
+@checked
 def plot_field_data(result: FieldFit, section: str | None = None, *, ax: Any = None) -> Any:
     """The data of `fit_field_data`, with the fitted "growth", "maturity", "fecundity" or "trend", and its 95% band.
 

@@ -12,6 +12,7 @@ from ..api.fits import PriorsOrFit
 from ..demography.survival import EstimatedMortality
 from ..inference.sobol import stratified_scores
 from ..inputs.distributions import Choice
+from ..support.arguments import checked
 from ..support.errors import InputError, choose, one_or_more
 from .density import Curve, draw_densities, draw_probabilities
 from .fonts import with_fallback_fonts
@@ -21,6 +22,7 @@ from .style import COLOURS, NAMES, NEUTRAL, axes, label, legend, literal
 __all__ = ["plot_comparison", "plot_prior_posterior", "plot_rt_overlap"]
 
 
+@checked
 @with_fallback_fonts
 def plot_comparison(
     source: PriorsOrFit | Mapping[str, PriorsOrFit],
@@ -75,6 +77,7 @@ def plot_comparison(
     return ax
 
 
+@checked
 @with_fallback_fonts
 def plot_rt_overlap(source: PriorsOrFit, *, ax: Any = None) -> Any:
     """Plot the r_max × generation time (rT) that the life history gives, beside that which the allometry expects.
@@ -110,6 +113,7 @@ def plot_rt_overlap(source: PriorsOrFit, *, ax: Any = None) -> Any:
     return ax
 
 
+@checked
 @with_fallback_fonts
 def plot_prior_posterior(
     source: PriorsOrFit, key: str | None = None, *, estimate: str | None = None, ax: Any = None

@@ -13,6 +13,7 @@ from ..demography.backend import Array
 from ..demography.life_table import LifeTable
 from ..demography.maturity import KnifeEdge, Maturity
 from ..demography.survival import Mortality
+from ..support.arguments import checked
 from ..support.errors import InputError, choose, warn
 from .fonts import with_fallback_fonts
 from .style import COLOURS, NAMES, NEUTRAL, axes, label, legend, literal
@@ -32,6 +33,7 @@ _MAX_POINTS = 2000
 _LEVELS = (0.025, 0.5, 0.975)
 
 
+@checked
 @with_fallback_fonts
 def plot_by_age(
     source: PriorsOrFit, schedule: str = "survivorship", *, estimate: str | None = None, ax: Any = None
@@ -88,6 +90,7 @@ def plot_by_age(
     return ax
 
 
+@checked
 @with_fallback_fonts
 def plot_survival(source: PriorsOrFit, *, ax: Any = None) -> Any:
     """r_max against adult survival, as in Dillingham et al.'s Fig. 1.

@@ -7,18 +7,12 @@ import pandas as pd
 
 from ..analysis.risk import FishingRisk
 from ..demography.selectivity import HIGHEST_F
-from ..support.errors import InputError
+from ..support.arguments import checked
 from .style import COLOURS, NAMES, NEUTRAL, axes, estimate_title, legend
 
 __all__ = ["draw_risk", "plot_critical_f", "plot_fishing_risk"]
 
 _LINES = {"overfishing": "--", "decline": "-"}
-
-
-def _checked(result: object) -> FishingRisk:
-    if not isinstance(result, FishingRisk):
-        raise InputError("This plot needs what fishing returns.")
-    return result
 
 
 def draw_risk(curve: pd.DataFrame, today: float | None, level: float | None, ax: Any = None) -> Any:
@@ -39,6 +33,7 @@ def draw_risk(curve: pd.DataFrame, today: float | None, level: float | None, ax:
     return ax
 
 
+@checked
 def plot_fishing_risk(result: FishingRisk, *, ax: Any = None) -> Any:
     """The probability of overfishing and of decline against F, from `fishing`.
 
@@ -59,10 +54,11 @@ def plot_fishing_risk(result: FishingRisk, *, ax: Any = None) -> Any:
     >>> import bayes_rmax as br
     >>> ax = br.plot_fishing_risk(br.fishing("white_shark", {"fishing.f": 0.03}))
     """
-    today = next(iter(_checked(result).today["f"]), None)
+    today = next(iter(result.today["f"]), None)
     return draw_risk(result.curve, today, result.largest_f["risk"].iloc[0], ax)
 
 
+@checked
 def plot_critical_f(result: FishingRisk, *, ax: Any = None) -> Any:
     """The median critical F over the youngest and oldest animals caught, from `fishing`. Grey is the cap.
 
@@ -86,7 +82,7 @@ def plot_critical_f(result: FishingRisk, *, ax: Any = None) -> Any:
     from matplotlib import colormaps
     from matplotlib.colors import LogNorm
 
-    slots = _checked(result).slots
+    slots = result.slots
     grid = slots.fillna({"oldest": np.inf}).pivot(index="oldest", columns="youngest", values="median")
     values = grid.to_numpy()
     ordinary = np.where((values > 0) & (values < HIGHEST_F), values, np.nan)

@@ -10,6 +10,7 @@ import pandas as pd
 from ..analysis.projection import Projection
 from ..analysis.removal import DEFAULT_R_MAX
 from ..formatting.text import count_text
+from ..support.arguments import checked
 from ..support.errors import InputError, choose
 from .status_advice import percent_text
 from .style import COLOURS, NAMES, NEUTRAL, axes, legend
@@ -106,6 +107,7 @@ def _new_figure(result: Projection, kind: str) -> np.ndarray:
     return np.array(drawn)
 
 
+@checked
 def plot_projection(result: Projection, kind: str | None = None, *, ax: Any = None) -> np.ndarray:
     """The fan of projected paths under each scenario, and the chance of being above the target as a map.
 
@@ -130,8 +132,6 @@ def plot_projection(result: Projection, kind: str | None = None, *, ax: Any = No
     >>> import bayes_rmax as br
     >>> axes = br.plot_projection(br.project("white_shark", {"status.depletion": 0.2}, f=[0, 0.02]))
     """
-    if not isinstance(result, Projection):
-        raise InputError("This plot needs what project returns.")
     kind = choose("kind", kind or ("both" if ax is None else "paths"), _KINDS)
     if ax is None:
         return _new_figure(result, kind)
@@ -146,6 +146,7 @@ def plot_projection(result: Projection, kind: str | None = None, *, ax: Any = No
     return panels
 
 
+@checked
 def plot_pbr(table: pd.DataFrame, *, ax: Any = None) -> Any:
     """Potential biological removal by estimate, with its 95% interval, against any deaths that people cause.
 

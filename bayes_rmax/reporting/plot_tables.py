@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..demography.outputs import OUTPUTS
 from ..studies.scenario_grid import BASE
+from ..support.arguments import checked
 from ..support.errors import InputError, choose
 from .fonts import with_fallback_fonts
 from .style import COLOURS, NAMES, NEUTRAL, axes, estimate_title, label, legend, literal
@@ -57,6 +58,7 @@ def _forest_of_methods(table: pd.DataFrame, quantity: str, ax: Any) -> Any:
     return ax
 
 
+@checked
 @with_fallback_fonts
 def plot_forest(table: pd.DataFrame, quantity: str = "r_max", *, ax: Any = None) -> Any:
     """Estimates with their 95% intervals, from the table of `methods` or of `batch`.
@@ -120,6 +122,7 @@ def forest_of_fits(rows: pd.DataFrame, without_rt_exact: bool, ax: Any) -> Any:
     return ax
 
 
+@checked
 @with_fallback_fonts
 def plot_tornado(table: pd.DataFrame, quantity: str = "r_max", *, estimate: str | None = None, ax: Any = None) -> Any:
     """How far each thing varied in `scenarios` moves the median, the largest first.
@@ -174,6 +177,7 @@ def plot_tornado(table: pd.DataFrame, quantity: str = "r_max", *, estimate: str 
     return ax
 
 
+@checked
 @with_fallback_fonts
 def plot_power_scaling(table: pd.DataFrame, quantity: str = "r_max", *, ax: Any = None) -> Any:
     """The sensitivity to each prior and to the constraint, from `power_scaling`. Unreliable bars are hatched.
@@ -213,6 +217,7 @@ def plot_power_scaling(table: pd.DataFrame, quantity: str = "r_max", *, ax: Any 
     return ax
 
 
+@checked
 @with_fallback_fonts
 def plot_variance_shares(table: pd.DataFrame, quantity: str = "r_max", *, ax: Any = None) -> Any:
     """The share of the variance that each input explains, from `variance_shares`.

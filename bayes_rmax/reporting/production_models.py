@@ -22,9 +22,9 @@ _TOO_MANY_BELOW = 0.1
 
 
 def _check_shape(shape: float) -> None:
-    if not 1 < shape <= 20:
+    if isinstance(shape, str) or not 1 < shape <= 20:
         raise InputError(
-            f"shape is {shape:g}. Give a value above 1 and up to 20. At 1 or below, growth has no maximum."
+            f"shape is {shape!r}. Give a number above 1 and up to 20. At 1 or below, growth has no maximum."
         )
 
 

@@ -3,6 +3,7 @@
 import base64
 import os
 from collections.abc import Callable
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -20,11 +21,12 @@ from ..inference.disagreement import DEFAULT_RISK, fishing_disagreement
 from ..inference.fitting import with_matrix
 from ..inference.result import Result
 from ..inputs.prior_file import prior_path, to_toml
+from ..support.arguments import checked
 from ..support.errors import InputError, reason_of
-from ..support.files import PathLike, refuse_overwrite, write_text
+from ..support.files import PathLike, as_path, atomic, refuse_overwrite
 from ..support.interfaces import shown_in
 from ..support.warning_records import concerning, messages
-from ..tables.writing import frame_rows, write_table
+from ..tables.writing import frame_rows, write_in_place
 from . import advice
 from .export_parts import comment
 from .exports import PROGRAMS, for_program
@@ -54,7 +56,7 @@ _CAPTIONS = {
 
 def report_paths(folder: PathLike) -> list[Path]:
     """The saved fit, the summary and the page."""
-    return [Path(folder) / name for name in ("fit.nc", "summary.csv", "report.html")]
+    return [as_path(folder) / name for name in ("fit.nc", "summary.csv", "report.html")]
 
 
 def _image(ax: Any) -> str:
@@ -172,6 +174,7 @@ def _summary(fit: Result) -> pd.DataFrame:
     )
 
 
+@checked
 def write_report(source: PriorsOrFit, folder: PathLike, *, overwrite: bool = False) -> Path:
     """Write `fit.nc`, `summary.csv` and `report.html` in a folder.
 
@@ -201,7 +204,9 @@ def write_report(source: PriorsOrFit, folder: PathLike, *, overwrite: bool = Fal
     refuse_overwrite(paths, overwrite, [prior_path(source)] if isinstance(source, str | os.PathLike) else [])
     fit = as_fit(source)
     html = page(fit)
-    storage.save(fit, saved)
-    write_table(summary, *frame_rows(_summary(fit)))
-    write_text(html_path, html)
+    with ExitStack() as files:  # none replaces an earlier file until all are written
+        files.enter_context(atomic(saved)).write_bytes(storage.to_bytes(fit))
+        files.enter_context(atomic(html_path)).write_bytes(html.encode())
+        # The last is put in place first, and this is the one that Excel may hold.
+        write_in_place(files.enter_context(atomic(summary)), *frame_rows(_summary(fit)))
     return html_path

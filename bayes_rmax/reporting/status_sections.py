@@ -1,11 +1,10 @@
 """The sections on potential biological removal and on recovery, as a report and the explorer both show them."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from ..analysis.projection import DEFAULT_DYNAMICS, DEFAULT_YEARS, projection_of
-from ..analysis.projection_inputs import Aim, Scenario, lacks_for_projection, todays_scenarios
-from ..analysis.projection_runs import Dynamics
+from ..analysis.projection import projection_of
+from ..analysis.projection_inputs import Question, lacks_for_projection, read_question, todays_scenarios
 from ..analysis.removal import pbr_table
 from ..inference.disagreement import DISAGREE
 from ..inference.result import Result
@@ -41,17 +40,12 @@ def pbr_section(fit: Result) -> Section:
     return _section(fit, text, concerning(warnings, name, "matrix"), lambda: plot_pbr(table), caption)
 
 
-def recovery_section(
-    fit: Result,
-    others: Sequence[Scenario] = (),
-    years: int = DEFAULT_YEARS,
-    dynamics: Dynamics = DEFAULT_DYNAMICS,
-    aim: Aim | None = None,
-) -> Section:
+def recovery_section(fit: Result, question: Question | None = None) -> Section:
     """Recovery with no deaths, with today's, and in any other scenarios. An `InputError` says what [status] lacks."""
     errors = {each: lacks_for_projection(fit.life, [each]) for each in todays_scenarios(fit.life)}
     possible = [each for each, error in errors.items() if error is None]
-    result = projection_of(fit, list(dict.fromkeys([*possible, *others])), years, dynamics, aim)
+    question = question or read_question()
+    result = projection_of(fit, question._replace(scenarios=list(dict.fromkeys([*possible, *question.scenarios]))))
     text = status_advice.recovery_sentences(result)
     if error := next(filter(None, errors.values()), None):
         text["Left out"] = f"Today's deaths are not among the scenarios, because {reason_of(error)}"

@@ -14,6 +14,7 @@ from ..inference.fitting import INCLUDES, run_fit
 from ..inference.recommendation import RT_EXACT_NOTE
 from ..inputs.population import build
 from ..inputs.species_table import SpeciesRow, SpeciesTable
+from ..support.arguments import checked
 from ..support.errors import InputError, reason_of, warn
 from ..support.files import PathLike
 from ..support.interfaces import shown_in
@@ -139,6 +140,7 @@ def tidy_rows(results: BatchRun) -> Iterator[dict[str, Any]]:
                 yield start | {"estimate": name, "notes": " ".join(notes)}
 
 
+@checked
 def batch(
     table: Any,
     template: Priors | None = None,

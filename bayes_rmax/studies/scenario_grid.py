@@ -19,8 +19,11 @@ from ..inference.fishing_outputs import RISKS
 from ..inference.fitting import NEGATIVE_GROWTH, run_fit
 from ..inputs.entries import CORRELATION_DROPPED
 from ..inputs.population import Population, resolve
+from ..inputs.side_effects import NO_EFFECT
 from ..inputs.values import describe
+from ..support.arguments import checked
 from ..support.errors import ImpossibleInputs, InputError, one_or_more, plain, warn
+from ..support.files import PathLike
 from ..support.progress import progress_bar, silence
 from ..support.warning_records import WarningRecord, details, from_details, messages, skipped
 from .workers import run_jobs
@@ -105,10 +108,36 @@ def _new_warnings(case: _Scenario, result: Mapping[str, Any], base: Mapping[str,
     return [replace(warning, message=f"Scenario {case.label}: {warning.message}") for warning in found]
 
 
+def _without_effect(
+    keys: Iterable[str], cases: Sequence[_Scenario], results: Mapping[str, Any], known: Sequence[WarningRecord]
+) -> list[WarningRecord]:
+    """A warning for each varied key whose values all give one result, alone and beside any other changes."""
+
+    def outputs(case: _Scenario) -> Any:
+        estimates = results[case.label].get("estimates", {})
+        return {name: {key: each[key] for key in each if key in OUTPUTS} for name, each in estimates.items()}
+
+    def has_effect(key: str) -> bool:
+        by_other_changes: dict[Any, Any] = {(): outputs(cases[0])}
+        for case in (each for each in cases if key in each.changes):
+            others = tuple(pair for pair in case.changes.items() if pair[0] != key)
+            if by_other_changes.setdefault(others, found := outputs(case)) != found:
+                return True
+        return False
+
+    said = [warning for warning in known if warning.code == NO_EFFECT]
+    return [
+        WarningRecord(NO_EFFECT, f"Varying {key} over these values changes none of the results.", keys=(key,))
+        for key in keys
+        if not any(warning.names_any([key]) for warning in said) and not has_effect(key)
+    ]
+
+
+@checked
 def scenarios(
     prior: Priors,
     vary: Mapping[str, Sequence[Any]] | None = None,
-    swap: Mapping[str, Priors] | None = None,
+    swap: Mapping[str, Priors] | Sequence[Priors] | PathLike | None = None,
     *,
     estimates: Iterable[str] | None = None,
     draws: int = 4000,
@@ -127,7 +156,7 @@ def scenarios(
         key is varied alone, and then in every combination with the others. With neither `vary`
         nor `swap`, each uncertain input is fixed in turn at its 10th and 90th percentile.
     swap
-        Whole other priors, by label.
+        Whole other priors, by label. Names or paths may be given alone, and are their own labels.
     estimates
         By default matrix and rt_adjusted, or dim where there is no fecundity.
     draws
@@ -193,6 +222,7 @@ def scenarios(
                 rows.append(row | {"alpha_hat": result["alpha_hat"], "error": ""})
     if not rows:
         raise InputError(f"no scenario gave an estimate. {' '.join(messages(warnings[-1:]))}", origin=life.origin)
+    warnings += _without_effect(map(plain, vary or ()), cases, results, warnings)
     warn(warnings)
     table = pd.DataFrame(rows + failed)
     table.attrs = {"warnings": messages(warnings), "warning_details": details(warnings)}

@@ -1,6 +1,7 @@
 """The error for bad input, the warning for results that need a second look, and help with their wording."""
 
 import difflib
+import inspect
 import re
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
@@ -105,10 +106,13 @@ class RmaxWarning(UserWarning):
 
 def warn(records: Iterable[WarningRecord]) -> None:
     """Raise each as a warning at the line that called the public function."""
+    frame, level = inspect.currentframe(), 1
+    while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("bayes_rmax."):
+        frame, level = frame.f_back, level + 1
     for record in records:
         warning = RmaxWarning(record.message)
         warning.code, warning.estimates, warning.keys = record.kind
-        warnings.warn(warning, stacklevel=3)
+        warnings.warn(warning, stacklevel=level)
 
 
 def plain(name: object) -> str:
@@ -151,7 +155,9 @@ def one_or_more(given: Any) -> list[Any]:
     """A list, from None, one value or several. R sends a list of one as the value itself."""
     if given is None:
         return []
-    is_single = isinstance(given, str | Mapping) or not isinstance(given, Iterable)
+    if getattr(given, "ndim", 1) > 1:  # a DataFrame would otherwise give the names of its columns
+        raise InputError("A table was given where one value or a list is needed. Give one of its columns as a list.")
+    is_single = isinstance(given, str | Mapping) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0
     return [given] if is_single else list(given)
 
 

@@ -17,7 +17,10 @@ from .interfaces import advice
 from .warning_records import WarningRecord
 
 __all__ = [
+    "FULL_DISK",
+    "NO_ROOM",
     "PathLike",
+    "as_path",
     "atomic",
     "decode",
     "open_text",
@@ -25,12 +28,14 @@ __all__ = [
     "read_start",
     "refuse_overwrite",
     "rereadable",
+    "unwritable",
     "write_text",
 ]
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
-_NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+NO_ROOM = (errno.ENOSPC, errno.EFBIG, errno.EDQUOT)
+FULL_DISK = "Free some disk space, or choose another place."
 _CODE_PAGES = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -39,6 +44,13 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+
+
+def as_path(given: object) -> Path:
+    """A path that a user gave."""
+    if not isinstance(given, str | os.PathLike):
+        raise InputError(f"A {type(given).__name__} is not a path. Give text or a pathlib.Path.")
+    return Path(given)
 
 
 @contextmanager
@@ -53,7 +65,7 @@ def _fix(error: OSError, otherwise: str) -> str:
     """What to do about a file that cannot be read or written."""
     if isinstance(error, PermissionError):  # which is also how Windows reports a file that another program holds
         return "If it is open in Excel or another program, close it. Otherwise check its permissions."
-    return "Free some disk space, or choose another place." if error.errno in _NO_ROOM else otherwise
+    return FULL_DISK if error.errno in NO_ROOM else otherwise
 
 
 def read_start(path: Path, size: int = 2**16) -> bytes:
@@ -162,10 +174,16 @@ def refuse_overwrite(paths: Iterable[Path], overwrite: bool, inputs: Collection[
             )
 
 
+def unwritable(place: object, error: OSError) -> InputError:
+    """The error for a file or a stream that could not be written."""
+    fix = _fix(error, "Choose another place.")
+    return InputError(f"{place}: cannot be written ({error.strerror or error}). {fix}")
+
+
 @contextmanager
 def atomic(path: PathLike) -> Iterator[Path]:
     """A scratch path that takes the place of `path` only once it is written in full."""
-    path = Path(path)
+    path = as_path(path)
     scratch = path.parent / f".{uuid.uuid4().hex}{path.suffix}"
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -177,7 +195,7 @@ def atomic(path: PathLike) -> Iterator[Path]:
         finally:
             scratch.unlink(missing_ok=True)
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror or error}). Choose another place.") from None
+        raise unwritable(path, error) from None
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -2,7 +2,8 @@
 
 import re
 import tomllib
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from itertools import pairwise
 from typing import Any
 
 from ..support.errors import InputError
@@ -13,8 +14,10 @@ __all__ = [
     "Percent",
     "as_superscript",
     "decimal_mark",
+    "doubt_about_count",
     "is_distribution_text",
     "is_missing",
+    "keeping_doubt",
     "looks_numeric",
     "read_number",
     "read_value",
@@ -158,12 +161,12 @@ def read_number(where: str, cell: object, mark: str | None = None) -> float:
     return float(cell)
 
 
-def read_value(where: str, text: str, mark: str | None = None) -> Any:
+def read_value(where: str, text: str, mark: str | None = None, parse_float: Callable[[str], Any] = float) -> Any:
     """A number, a distribution's table or a list, from text."""
     text = tidy(text).strip()
     if text.startswith(("{", "[")):
         try:
-            return tomllib.loads(f"value = {text}")["value"]
+            return tomllib.loads(f"value = {text}", parse_float=parse_float)["value"]
         except (tomllib.TOMLDecodeError, RecursionError):
             raise InputError(f"{where} is {text!r}, which is not valid TOML. Give {value_syntax()}.") from None
     match = _match(text)
@@ -182,6 +185,28 @@ def read_value(where: str, text: str, mark: str | None = None) -> Any:
         raise InputError(f"{where} is {text!r}, which could be an sd or a cv. Put % on both numbers or on neither.")
     mean, sd = (_float(where, part, first_percent, mark) for part in (first, second))
     return {"dist": "normal", "mean": mean, "sd": sd}
+
+
+def keeping_doubt(digits: str) -> Any:
+    """For TOML's `parse_float`: a number, or its text where that could be in thousands, as 20.000 could."""
+    return digits if _MAYBE_THOUSANDS.fullmatch(digits) else float(digits)
+
+
+def doubt_about_count(cell: object) -> str | None:
+    """Why a cell may not be the number of animals that it reads as, with the fix; None if it is clear."""
+    match = _match(str(cell)) if isinstance(cell, str | Percent) else None
+    if match is None:
+        return None
+    if any(match.groups()[1::2]):
+        return f"is {str(cell).strip()}, but a count is never a percentage. Give a number of animals."
+    if digits := next(filter(_MAYBE_THOUSANDS.fullmatch, match.groups()[::2]), None):
+        whole = re.sub("[.,]", "", digits)
+        small = f"{int(whole) / 1000:g}"
+        clear = small + "0" * bool(_MAYBE_THOUSANDS.fullmatch(small))
+        return (
+            f"has {digits}, which could be {whole} or {small}. Write {whole} with no thousands separator, or {clear}."
+        )
+    return None
 
 
 def refuse_ambiguous_brackets(where: str, cell: object, mark: str | None, positive: bool) -> None:
@@ -203,8 +228,11 @@ def refuse_ambiguous_brackets(where: str, cell: object, mark: str | None, positi
         )
 
 
-def split_list(text: str) -> list[str]:
-    """Split at the commas that stand outside any brackets."""
+def split_list(where: str, text: str, may_be_one_number: bool = False) -> list[str]:
+    """Split at the commas that stand outside any brackets.
+
+    It is refused where the caller knows that a comma may be within a number, or where only some precede a space.
+    """
     parts, depth = [""], 0
     for character in text:
         depth += (character in "[{(") - (character in "]})")
@@ -212,4 +240,14 @@ def split_list(text: str) -> list[str]:
             parts.append("")
         else:
             parts[-1] += character
+    pairs = list(pairwise(parts))
+    is_spaced = any(after[:1].isspace() for _, after in pairs)
+    is_within = any(
+        re.search(r"(?<![\d.])\d+$", before) and re.match(r"\d+(?![\d.])", after) for before, after in pairs
+    )
+    if may_be_one_number or (is_spaced and is_within):
+        raise InputError(
+            f"{where} is {text!r}, in which digits around a comma could be one number or a list. Write numbers with "
+            "a decimal point and no thousands separator, and put a space after each comma of a list."
+        )
     return [part.strip() for part in parts]

@@ -7,14 +7,15 @@ from itertools import islice
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
-from ..support.errors import InputError, listing
+from ..support.errors import InputError, listing, some_of
 from ..support.interfaces import option
 from ..support.warning_records import WarningRecord
 from .cells import is_missing, looks_numeric, shown
 from .grid import Grid, column_letters, is_blank
 from .headers import Header, loose
 from .selection import SPECIES_COLUMN, has_both_sexes
-from .table import Row, Table
+from .table import Row, Table, check_size
+from .units import split_unit
 
 __all__ = ["ROLES", "KeyColumn", "find_key_column", "widened"]
 
@@ -32,7 +33,8 @@ ROLES = {
 """What a column may hold where the keys run down another one, with the headers that say so."""
 _ROLE_OF = {word: role for role, words in ROLES.items() for word in words.split()}
 _NUMERIC_ROLES = ("value", "sd", "lower", "upper", "min", "max")
-_ROWS_TRIED = 50
+_ROWS_TRIED, _LABELS_TRIED = 50, 5000
+_MOST_CELLS = 50_000_000
 
 
 class KeyColumn(NamedTuple):
@@ -62,7 +64,7 @@ def find_key_column(grid: Grid, input_of: Callable[[str], str | None], roles: Ma
     labels: dict[int, dict[str, int]] = defaultdict(dict)
     for number, cells in grid.rows.items():
         for position, cell in enumerate(cells):
-            if isinstance(cell, str) and cell[:1] not in "0123456789":
+            if isinstance(cell, str) and cell[:1] not in "0123456789" and len(labels[position]) < _LABELS_TRIED:
                 labels[position].setdefault(cell, number)
     keys = {at: {input_of(text): row for text, row in reversed(first.items())} for at, first in labels.items()}
     keys = {at: {key: row for key, row in found.items() if key} for at, found in keys.items()}
@@ -124,25 +126,47 @@ def _transposed(table: Table, position: int, roles: Mapping[str, int], corner: s
     return replace(_with_rows(table, labels, rows, message), selected=frozenset(), settled=frozenset())
 
 
-def _value(row: Row, roles: Mapping[str, int]) -> Any:
-    """A long row's value with its spread, in the value syntax."""
+def _given(row: Row, roles: Mapping[str, int]) -> dict[str, Any]:
+    """The cells of a long row that hold numbers, by role."""
     cells = {role: row.cells[roles[role]] for role in _NUMERIC_ROLES if role in roles}
-    given = {role: cell for role, cell in cells.items() if not is_missing(cell)}
+    return {role: cell for role, cell in cells.items() if not is_missing(cell)}
+
+
+def _value(row: Row, roles: Mapping[str, int]) -> Any:
+    """A long row's value with its spread, in the value syntax or as a distribution's table."""
+    given = _given(row, roles)
+    if given.keys() <= {"value"}:
+        return row.cells[roles["value"]] if "value" in roles else None
+    texts = {role: shown(cell) for role, cell in given.items()}
+    if given.keys() == {"lower", "upper"}:
+        percent = "%" * any("%" in text for text in texts.values())
+        return {"dist": "normal", "interval": [text.removesuffix("%") + percent for text in texts.values()]}
     patterns = {
         "value sd": "{value} ± {sd}",
         "value sd lower upper": "{value} ± {sd}",
         "value lower upper": "{value} ({lower} to {upper})",
-        "lower upper": "{lower} to {upper}",
         "min max": "{min} to {max}",
     }
-    if given.keys() <= {"value"}:
-        return cells.get("value")
     if " ".join(given) not in patterns:
         raise InputError(
             f"has {listing(given)} in row {row.number}, which do not make a distribution. Give a value alone, a value "
-            "with its sd, a value with its lower and upper 95% limits, or the two ends of a range."
+            "with its sd, lower and upper 95% limits with or without a value, or the min and max of a range."
         )
-    return patterns[" ".join(given)].format(**{role: shown(cell) for role, cell in given.items()})
+    return patterns[" ".join(given)].format(**texts)
+
+
+def _how_limits_were_read(table: Table, roles: Mapping[str, int]) -> str:
+    """Sentences on the lower and upper limits of a long table, if any row has them."""
+    with_limits = [(row, given) for row in table.rows if (given := _given(row, roles)).keys() >= {"lower", "upper"}]
+    if not with_limits:
+        return ""
+    limits = listing(table.head.titles[roles[role]] for role in ("lower", "upper"))
+    unused = [str(row.number) for row, given in with_limits if "sd" in given]
+    read = f"{limits} were read as a 95% interval. " * (len(unused) < len(with_limits))
+    if not unused:
+        return read.strip()
+    sd = table.head.titles[roles["sd"]]
+    return f"{read}{sd} was used, and not {limits}, in row {some_of(unused)}. To use the limits, empty {sd} there."
 
 
 def _spelling(cell: Any) -> str:
@@ -169,16 +193,23 @@ def _identifying(table: Table, others: Sequence[int]) -> list[int]:
     return table.columns.get("name") or sorted(named + ids) or unremarkable[:1]
 
 
-def _gathered(table: Table, rows: list[Row], labels: Sequence[str], position: int, roles: Mapping[str, int]) -> Row:
-    """One wide row from the long rows of one population: first their other columns, and then a cell for each label."""
-    width = len(table.head.titles)
-    cells = [_joined(row.cells[at] for row in rows) for at in range(width)] + [None] * len(labels)
+def _gathered(
+    table: Table,
+    rows: list[Row],
+    columns: Mapping[str, int],
+    titles: Sequence[str],
+    position: int,
+    roles: Mapping[str, int],
+) -> Row:
+    """One wide row from the long rows of one population. `columns` has the place of each label among the `titles`."""
+    cells = [_joined(row.cells[at] for row in rows) for at in range(len(table.head.titles))]
+    cells += [None] * (len(titles) - len(cells))
     sources: dict[int, Row] = {}
     try:
         if has_both_sexes(replace(table, rows=rows)):
             raise InputError(f"has values for both sexes. Choose the rows with {option('where')}.")
         for row in rows:
-            at = width + labels.index(label := _label(row, position, roles))
+            at = columns[label := _label(row, position, roles)]
             if at in sources:
                 raise InputError(
                     f"gives {label} twice, in rows {sources[at].number} and {row.number}. Keep one, or choose the "
@@ -188,10 +219,11 @@ def _gathered(table: Table, rows: list[Row], labels: Sequence[str], position: in
     except InputError as error:
         return Row(rows[0].number, cells, str(error))
     places: dict[int | None, str] = {at: f"row {row.number}" for at, row in sources.items()}
-    return Row(rows[0].number, cells, None, places)
+    own = {at: label for at, row in sources.items() if (label := _label(row, position, roles)) != titles[at]}
+    return Row(rows[0].number, cells, None, places, own)
 
 
-def _from_long(table: Table, position: int, roles: Mapping[str, int]) -> Table:
+def _from_long(table: Table, position: int, roles: Mapping[str, int], input_of: Callable[[str], str | None]) -> Table:
     consumed = {position, *roles.values()}
     identifying = _identifying(table, [at for at in range(len(table.head.titles)) if at not in consumed])
     groups: dict[tuple[str, ...], list[Row]] = defaultdict(list)
@@ -200,21 +232,34 @@ def _from_long(table: Table, position: int, roles: Mapping[str, int]) -> Table:
             title = table.head.titles[identifying[0]]
             raise InputError(f"{table.origin}: row {row.number} has no {title}. Give it in every row.")
         groups[tuple(_spelling(row.cells[at]) for at in identifying)].append(row)
-    labels = list(dict.fromkeys(_label(row, position, roles) for row in table.rows))
+    check_size(table.origin, len(groups), "different names, each of which would be a row")
     titles = ["" if at in consumed else title for at, title in enumerate(table.head.titles)]
-    is_interval = roles.keys() >= {"value", "lower", "upper"} and "sd" not in roles
-    message = "lower and upper were read as the 95% interval of the value beside them." if is_interval else ""
-    rows = [_gathered(table, rows, labels, position, roles) for rows in groups.values()]
-    return replace(_with_rows(table, titles + labels, rows, message), columns={"name": identifying})
+    columns: dict[str, int] = {}
+    places: dict[Any, int] = {}
+    for label in dict.fromkeys(_label(row, position, roles) for row in table.rows):
+        whatever_its_unit = (key, loose(split_unit(label)[0])) if (key := input_of(label)) else label
+        if whatever_its_unit not in places:
+            places[whatever_its_unit] = len(titles)
+            titles.append(label)
+        columns[label] = places[whatever_its_unit]
+    if len(groups) * len(titles) > _MOST_CELLS:
+        raise InputError(
+            f"{table.origin}: has {len(places):,} different parameters for {len(groups):,} names, which is too many. "
+            f"Keep the rows that are inputs, or choose them with {option('where')}."
+        )
+    rows = [_gathered(table, rows, columns, titles, position, roles) for rows in groups.values()]
+    return replace(_with_rows(table, titles, rows, _how_limits_were_read(table, roles)), columns={"name": identifying})
 
 
-def widened(table: Table, position: int, given: Mapping[str, str], corner: str) -> Table:
+def widened(
+    table: Table, position: int, given: Mapping[str, str], corner: str, input_of: Callable[[str], str | None]
+) -> Table:
     """The table with a column for each key. Of its `columns`, only those of the name still hold."""
     if broken := next((row for row in table.rows if row.problem), None):
         raise InputError(f"{table.origin}: row {broken.number} {broken.problem}")
     roles = {role: at for role, at in _roles_in(table, given).items() if at != position}
     if roles.keys() & set(_NUMERIC_ROLES):
-        return _from_long(table, position, roles)
+        return _from_long(table, position, roles, input_of)
     counts = Counter(_label(row, position, roles) for row in table.rows)
     if repeated := next((label for label in counts if label and counts[label] > 1), None):
         raise InputError(

@@ -38,7 +38,8 @@ def codes_among(values: Sequence[float]) -> set[float]:
 
 
 def _read(table: Table, key: str, column: Column) -> np.ndarray:
-    factor = table.conversion(key, column.unit).factor
+    factors = table.factors(key, column.unit)
+    factor = [factors[table.header(key, row)] for row in table.rows]
     places = [table.place(row, key) for row in table.rows]
     cells: list[Any] = [table.cell(row, key) for row in table.rows]
     cells = [column.words.get(plain(cell), cell) for cell in cells] if column.words else cells

@@ -5,7 +5,7 @@ from itertools import product
 from zipfile import ZipFile
 
 from .cells import Percent, as_superscript
-from .sheet_layout import Layout, Scanner, Tags
+from .sheet_layout import Layout, Scanner, Tags, is_marked_as_percent
 
 __all__ = ["ods_layouts"]
 
@@ -90,15 +90,25 @@ class _Content(_RaisedStyles):
             self.layout.formula_is_zero[self.row, self.column] = value == 0
             if kind is None or (value == 0 and not self.was_calculated):
                 return "=" + self.cell["formula"].partition("=")[2]
-        if kind == "percentage" or (kind == "float" and text.rstrip().endswith("%")):
+        if kind == "percentage" or (kind == "float" and _has_a_percent_sign(value, text)):
             return Percent(value / 100 if _shows_itself(value, text) else value)
         return text if kind == "error" or (kind == "string" and self.any_raised) else None
 
 
+def _own_digits(value: float, text: str) -> tuple[float, re.Match[str]] | None:
+    """The number in a cell's text that is nearest to what it stores. Any other is part of a label."""
+    found = [(float(digits[0].replace(",", ".")), digits) for digits in re.finditer(r"\d+(?:[.,]\d+)?", text)]
+    return min(found, key=lambda each: abs(each[0] - abs(value)), default=None)
+
+
+def _has_a_percent_sign(value: float, text: str) -> bool:
+    own = _own_digits(value, text) if "%" in text else None
+    return own is not None and is_marked_as_percent(text[: own[1].start()], text[own[1].end() :])
+
+
 def _shows_itself(value: float, text: str) -> bool:
     """Whether a percent sign was only put after the number, which is then not 100 times what is stored."""
-    digits = re.search(r"\d+(?:[.,]\d+)?", text)
-    number = float(digits[0].replace(",", ".")) if digits else 0.0
+    number = own[0] if (own := _own_digits(value, text)) else 0.0
     return number > 0 and abs(number - abs(value)) < abs(number - 100 * abs(value))
 
 

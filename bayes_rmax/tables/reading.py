@@ -15,13 +15,12 @@ from .grid import Grid, is_blank, numbered
 from .headers import Header, OtherNames, find_header, has_row_names, loose
 from .layouts import ROLES, KeyColumn, find_key_column, widened
 from .selection import select
-from .table import Row, Table
+from .table import Row, Table, check_size
 from .workbooks import is_workbook, workbook_grids
 
 __all__ = ["MAX_MEGABYTES", "hidden_rows", "read_table", "rows_above"]
 
 MAX_MEGABYTES = 20
-MAX_ROWS = 100_000
 _TEXTS = ("name", "source")
 
 
@@ -183,7 +182,7 @@ def _from_key_column(
     table = replace(table, columns=words.columns(table.head), mark=_mark(table, grid, range(len(table.head.titles))))
     early = {name: values for name, values in where.items() if table.head.find(name.rstrip("<>=! "))}
     corner = _corner(table.head.titles[position], words)
-    wide = widened(select(table, early), position, words.roles, corner)
+    wide = widened(select(table, early), position, words.roles, corner, words.input_of)
     labels = list(map(loose, wide.head.titles))
     if labels.count(loose(corner)) > 1:  # a row of its own gives the name
         wide.head.titles[0] = ""
@@ -252,9 +251,7 @@ def read_table(
     table = Table(origin, header, {}, _rows(grid, header, notes, origin), None, notes)
     if key_column and table.rows:
         table, where = _from_key_column(table, grid, key_column.position, words, where)
-    if not 0 < len(table.rows) <= MAX_ROWS:
-        hidden = " that are not hidden" if grid.hidden else ""
-        raise InputError(f"{origin}: has {len(table.rows):,} rows under its header{hidden}. Give 1 to {MAX_ROWS:,}.")
+    check_size(origin, len(table.rows), "rows under its header" + " that are not hidden" * bool(grid.hidden))
     table = _with_columns(table, words)
     numeric = (at[0] for key, at in table.columns.items() if key not in _TEXTS)
     return select(replace(table, mark=_mark(table, grid, numeric)), where)

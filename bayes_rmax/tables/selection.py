@@ -64,6 +64,8 @@ def _conditions(table: Table, key: str, given: Any) -> list[_Condition]:
     if not (found := table.head.find(name) or table.columns.get(plain(name), [])):
         hint = suggest(name, filter(None, table.head.titles))
         raise InputError(f"{table.origin}: {option('where')} names {name}, which is not a column. {hint}")
+    if any(found[0] in row.titles for row in table.rows):
+        raise InputError(f"{table.origin}: {option('where')} names {name}, whose rows differ in unit. Use one unit.")
     levels, by_sign = _levels(table, found[0]), defaultdict[str, list[Any]](list)
     for value in one_or_more(given):
         signed = re.fullmatch(rf"({_SIGN})\s*(.+)", value.strip()) if isinstance(value, str) else None

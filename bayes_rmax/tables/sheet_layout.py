@@ -3,6 +3,7 @@
 Each sheet's XML is read as a stream, so the work follows the cells that are written, wherever they lie.
 """
 
+import operator
 import re
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,7 +12,11 @@ from zipfile import ZipFile
 
 from .cells import Percent
 
-__all__ = ["Layout", "Scanner", "Tags", "as_shown"]
+__all__ = ["Layout", "Scanner", "Tags", "as_shown", "is_marked_as_percent"]
+
+_FORMAT_TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|.', re.IGNORECASE | re.DOTALL)
+_CONDITION = re.compile(r"\[(<=|>=|<>|[<>=])\s*(-?\d*\.?\d+(?:[eE][+-]?\d+)?)\]")
+_SIGNS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
 
 
 @dataclass
@@ -36,12 +41,41 @@ class Layout:
         self.last_row, self.last_column = max(self.last_row, row), max(self.last_column, column)
 
 
+def _section_for(value: float, number_format: str) -> list[str]:
+    """The tokens of the part of an Excel format that applies to a value, by its sign or by conditions such as [>1]."""
+    sections: list[list[str]] = [[]]
+    for token in _FORMAT_TOKEN.findall(number_format):
+        if token == ";":
+            sections.append([])
+        else:
+            sections[-1].append(token)
+    *conditional, otherwise = [tokens for tokens in sections[:3] if "@" not in tokens] or [[]]  # @ is for text
+    by_sign = ["[>0]", "[<0]"] if len(conditional) == 2 else ["[>=0]"]
+    for tokens, default in zip(conditional, by_sign, strict=False):
+        sign, limit = next(filter(None, map(_CONDITION.fullmatch, [*tokens, default]))).groups()
+        if _SIGNS[sign](value, float(limit)):
+            return tokens
+    return otherwise
+
+
+def is_marked_as_percent(before: str, after: str) -> bool:
+    """Whether the text around a number gives it a percent sign. That of a label, such as (95% CI), does not count."""
+    return bool(re.search(r"(?<![\d\s])\s*%", f"x{before}x{after}"))
+
+
 def as_shown(value: float, number_format: str) -> Percent | None:
     """The percentage that a number shows under an Excel format, if it shows one. A quoted % does not scale it."""
-    positive = number_format.partition(";")[0]
-    if "%" in re.sub(r'"[^"]*"|[\\_*].', "", positive):
+    if "%" not in number_format:
+        return None
+    tokens = _section_for(value, number_format)
+    if "%" in tokens:
         return Percent(value)
-    return Percent(value / 100) if re.search(r'"[^"]*%[^"]*"|\\%', positive) else None
+    digits = [at for at, token in enumerate(tokens) if token.casefold() in ("0", "#", "?", "general")] or [0]
+    before, after = (
+        "".join(token.strip('"\\') for token in part if token[0] not in "[_*")
+        for part in (tokens[: digits[0]], tokens[digits[-1] + 1 :])
+    )
+    return Percent(value / 100) if is_marked_as_percent(before, after) else None
 
 
 class Scanner:

@@ -8,21 +8,31 @@ from ..support.errors import InputError
 from ..support.warning_records import WarningRecord
 from .cells import shown
 from .headers import Header
-from .units import Conversion, conversion
+from .units import conversion, refuse_unit_of_count
 
-__all__ = ["Row", "Table"]
+__all__ = ["Row", "Table", "check_size"]
+
+MAX_ROWS = 100_000
+
+
+def check_size(origin: str, count: int, which: str) -> None:
+    """Refuse a table with no rows, or with too many."""
+    if not 0 < count <= MAX_ROWS:
+        raise InputError(f"{origin}: has {count:,} {which}. Give 1 to {MAX_ROWS:,}.")
 
 
 class Row(NamedTuple):
     """A row's number as a spreadsheet shows it, its cells, and anything that makes it unreadable.
 
     A row that was put together from another layout has `places`: where each cell stood, and under None, the whole.
+    It has `titles` for any cells whose unit is not that of their column's title.
     """
 
     number: int
     cells: list[Any]
     problem: str | None
     places: Mapping[int | None, str] = {}
+    titles: Mapping[int, str] = {}
 
     @property
     def place(self) -> str:
@@ -57,9 +67,10 @@ class Table:
         unused = ", ".join(self.unused(*keys))
         return [WarningRecord("unused_columns", f"{self.origin}: unused columns: {unused}.")] if unused else []
 
-    def header(self, key: str) -> str:
-        """The user's own header for a key."""
-        return self.head.titles[self.columns[key][0]]
+    def header(self, key: str, row: Row | None = None) -> str:
+        """The user's own header for a key, with the unit that any given row has."""
+        position = self.columns[key][0]
+        return (row.titles.get(position) if row else None) or self.head.titles[position]
 
     def cell(self, row: Row, key: str) -> Any:
         """The cell of a key, or None if the table has no such column."""
@@ -77,13 +88,17 @@ class Table:
         parts = [shown(row.cells[position]) for position in self.columns.get("name", [])]
         return ", ".join(filter(None, parts)) or row.place
 
-    def conversion(self, key: str, unit: str) -> Conversion:
-        """How to bring a key's column to a unit. A conversion is noted among the warnings."""
-        subject = f"{self.origin}: column {self.header(key)}"
-        try:
-            found = conversion(self.header(key), unit)
-        except InputError as error:
-            raise InputError(f"{subject} {error}") from None
-        if found.note:
-            self.warnings.append(WarningRecord("unit_converted", f"{subject} {found.note}."))
+    def factors(self, key: str, unit: str, is_count: bool = False) -> dict[str, float]:
+        """For each `header` of a key, the factor that brings it to a unit. A conversion is noted among the warnings."""
+        found = {}
+        for header in dict.fromkeys([self.header(key), *(self.header(key, row) for row in self.rows if row.titles)]):
+            subject = f"{self.origin}: column {header}"
+            try:
+                if is_count:
+                    refuse_unit_of_count(header)
+                found[header], note = conversion(header, unit)
+            except InputError as error:
+                raise InputError(f"{subject} {error}") from None
+            if note:
+                self.warnings.append(WarningRecord("unit_converted", f"{subject} {note}."))
         return found

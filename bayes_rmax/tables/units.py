@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..support.errors import InputError, listing
 from .cells import tidy, without_mark
 
-__all__ = ["Conversion", "conversion", "is_unit", "split_unit", "states_unit"]
+__all__ = ["Conversion", "conversion", "is_unit", "refuse_unit_of_count", "split_unit", "states_unit"]
 
 
 def _for_each_spelling(sizes: dict[str, float]) -> dict[str, float]:
@@ -79,6 +79,13 @@ def split_unit(header: str) -> tuple[str, str | None]:
 def states_unit(header: str, wanted: str) -> bool:
     """Whether a header gives a unit that can be converted to the one wanted."""
     return _normal(split_unit(header)[1] or "") in _SIZES[wanted]
+
+
+def refuse_unit_of_count(header: str) -> None:
+    """Refuse a header that puts a number of animals in percent, in thousands or by weight."""
+    stated = split_unit(header)[1] or ""
+    if _normal(stated) in {*_PERCENT, *_SIZES["kg"]} or re.search(r"(?i)%|000|10\^|thousand|million|^k$", stated):
+        raise InputError(f"has the unit {stated!r}, but it must be a plain number of animals. Convert its values.")
 
 
 def conversion(header: str, wanted: str) -> Conversion:

@@ -1,11 +1,14 @@
 """Tables as CSV, TSV, Excel or JSON, a row at a time, in which text stays text."""
 
 import csv
+import errno
+import io
 import math
 import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -13,7 +16,7 @@ from ..support import strict_json
 from ..support.files import PathLike, atomic
 from ..support.formats import table_format
 
-__all__ = ["frame_rows", "write_csv", "write_json_list", "write_table"]
+__all__ = ["frame_rows", "write_csv", "write_in_place", "write_json_list", "write_table"]
 
 _EXCEL_ROWS = 1_048_576
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
@@ -63,30 +66,46 @@ def _write_excel(path: Path, header: Sequence[str], rows: _Rows) -> None:
         return cell
 
     book = openpyxl.Workbook(write_only=True)
-    for number, row in enumerate(rows):
-        if number % (_EXCEL_ROWS - 1) == 0:  # a full sheet goes on in another
-            sheet = book.create_sheet("results")
-            sheet.freeze_panes = "A2"
-            sheet.append(header)
-        sheet.append([typed(value) for value in row])
-    book.save(path)
+    try:
+        for number, row in enumerate(rows):
+            if number % (_EXCEL_ROWS - 1) == 0:  # a full sheet goes on in another
+                sheet = book.create_sheet("results")
+                sheet.freeze_panes = "A2"
+                sheet.append(header)
+            sheet.append([typed(value) for value in row])
+        for each in book.worksheets:
+            each.close()
+    except Exception as error:
+        for each in book.worksheets:  # each has a scratch file, which would report the failure again as it is collected
+            with suppress(Exception):
+                each.close()
+        if type(error).__module__ == "lxml.etree":  # openpyxl writes through lxml where that is installed
+            raise OSError(errno.ENOSPC, f"its scratch file failed with {error}") from None
+        raise
+    book.save(packed := io.BytesIO())
+    path.write_bytes(packed.getvalue())
+
+
+def write_in_place(path: Path, header: Sequence[str], rows: _Rows) -> None:
+    """Write a table in the format of the file's ending."""
+    if (kind := table_format(path)) == "xlsx":
+        _write_excel(path, header, rows)
+        return
+    with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as text:
+        if kind == "json":
+            write_json_list(text, (dict(zip(header, row, strict=True)) for row in rows))
+        else:
+            write_csv(text, header, rows, "," if kind == "csv" else "\t")
+        text.seek(0)
+        plain_ascii = all(line.isascii() for line in text)
+        text.seek(0)
+        encoding = "utf-8" if plain_ascii or kind == "json" else "utf-8-sig"  # else Excel garbles accents
+        with path.open("w", encoding=encoding, newline="") as file:
+            shutil.copyfileobj(text, file)
 
 
 def write_table(path: PathLike, header: Sequence[str], rows: _Rows) -> None:
-    """Write a table atomically, in the format of the file's ending."""
-    kind = table_format(path)
+    """`write_in_place`, atomically."""
+    table_format(path)  # so that an error names this file
     with atomic(path) as scratch:
-        if kind == "xlsx":
-            _write_excel(scratch, header, rows)
-            return
-        with tempfile.TemporaryFile("w+", encoding="utf-8", newline="") as text:
-            if kind == "json":
-                write_json_list(text, (dict(zip(header, row, strict=True)) for row in rows))
-            else:
-                write_csv(text, header, rows, "," if kind == "csv" else "\t")
-            text.seek(0)
-            plain_ascii = all(line.isascii() for line in text)
-            text.seek(0)
-            encoding = "utf-8" if plain_ascii or kind == "json" else "utf-8-sig"  # else Excel garbles accents
-            with scratch.open("w", encoding=encoding, newline="") as file:
-                shutil.copyfileobj(text, file)
+        write_in_place(scratch, header, rows)

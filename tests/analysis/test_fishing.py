@@ -8,7 +8,7 @@ from scipy import stats
 import bayes_rmax as br
 
 from ..animals import life_table, random_animal
-from ..helpers import CASES, uniform, warnings_of
+from ..helpers import CASES, codes, codes_of, report_section, uniform, warnings_of
 
 SILKY = CASES / "life_histories" / "silky_fished.toml"
 
@@ -153,3 +153,28 @@ def test_deaths_against_pbr(fitted, cli):
     assert cli(*arguments, "12 (8-20)", "--json").json["matrix"]["ratio_q97.5"] is None
     assert "PBR is 0" in cli(*arguments, 12).out
     assert "deaths is -3" in cli(*arguments, -3, status=2).err
+
+
+@pytest.mark.parametrize(
+    "selectivity",
+    [{"l50": 900, "l95": 1200}, {"l50": 600, "l95": 1200}, {"a50": 60, "a95": 84}, {"selectivity": [0.0001]}],
+    ids=str,
+)
+def test_a_selectivity_that_catches_almost_no_animal_is_not_called_safe(cli, selectivity):
+    life = br.load("blacktip", {"fishing": selectivity | {"f": 0.3}, "status.depletion": 0.3})
+    fit = br.fit(life, draws=100)
+    for result in (fit, br.fishing(fit), br.project(fit, years=5)):
+        assert "almost_none_caught" in codes(result)
+    fit.save("fit.nc")
+    assert "catches almost no animal" in cli("fishing", "fit.nc").out.splitlines()[1]
+    section = report_section(fit, "sustainable")
+    assert ("cannot be judged" in section, "keeps the risk" in section) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "selectivity",
+    [{}, {"l50": 150, "l95": 170}, {"from_length": 150}, {"to_age": 0}, {"from_age": 15}, {"selectivity": [0, 0.05]}],
+    ids=str,
+)
+def test_an_ordinary_selectivity_gives_no_such_warning(selectivity):
+    assert "almost_none_caught" not in codes_of(br.load, "blacktip", {"fishing": selectivity})

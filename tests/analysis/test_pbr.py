@@ -7,7 +7,7 @@ from scipy import stats
 
 import bayes_rmax as br
 
-from ..helpers import CASES, ROOT, codes_of, uniform
+from ..helpers import CASES, ROOT, codes_of, fault, uniform
 
 PAIRS = CASES / "breeding_pairs.toml"
 STARTERS = ROOT / "bayes_rmax" / "inputs" / "starters"
@@ -95,3 +95,13 @@ def test_the_constant_of_mammals_under_another_taxon_warns_of_fish_estimators_bu
     life = br.load(STARTERS / "shark.toml", {"allometry.a_rt": 1.17})
     assert "estimators_for_fishes" in codes_of(br.fit, life, draws=100)
     assert "default_cetacean" not in br.pbr(br.fit(life, draws=100), 900, 0.2, 0.5).attrs["relevant"]
+
+
+def test_a_female_with_two_litters_a_year_is_one_pair():
+    row = br.pbr(fault("two_litters_a_year"), breeding_pairs=1000, cv=0, recovery_factor=0.5).loc["matrix"]
+    assert (row["abundance"], round(row["median"])) == (pytest.approx(2 * 1000 / 0.8), 184)
+
+
+def test_a_recovery_factor_below_the_usual_gets_a_note(cli):
+    for factor, is_noted in (("0.05", True), ("0.1", False)):
+        assert ("is below 0.1" in cli("pbr", PAIRS, "--recovery-factor", factor, "--draws", 10).out) == is_noted

@@ -243,3 +243,21 @@ def test_random_priors_give_ordered_finite_paths_that_fall_with_the_deaths(seed)
     assert (fished <= none).all()
     assert (many <= few).all()
     assert (few <= none).all()
+
+
+def test_year_0_holds_the_pairs_that_were_counted():
+    result = project(fault("pairs_in_a_projection"), f=0, by_year=60, probability=0.5)
+    assert (round(result.start["abundance"].item()), round(result.largest["deaths"].item())) == (22_558, 637)
+
+
+@pytest.mark.parametrize(("age", "cycle", "share_breeding"), [(10, 1, 1), (7.5, 2, 0.5), (3.2, 0.5, 1)])
+def test_pairs_are_animals_by_the_survival_that_holds_the_depletion(age, cycle, share_breeding):
+    start = project(fault("pairs_in_a_projection"), {"maturity.age": age, "fecundity.cycle": cycle}, f=0).start
+    survival = 0.96 * math.exp(-start["f"].item())
+    assert start["abundance"].item() == pytest.approx(2 * 5000 * survival ** (1 - age) / share_breeding)
+
+
+def test_the_years_are_checked_before_the_fit(cli, monkeypatch):
+    monkeypatch.setattr("bayes_rmax.cli.options.quiet_fit_of", pytest.fail)
+    assert "from 1 to 1,000" in cli("project", ALBATROSS, "--years", 5000, status=2).err
+    assert "Raise --years" in cli("project", ALBATROSS, "--by-year", 500, "--probability", 0.5, status=2).err

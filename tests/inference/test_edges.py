@@ -7,7 +7,7 @@ import pytest
 import bayes_rmax as br
 
 from .. import reference
-from ..helpers import SHIPPED, fault, normal, point, uniform, warnings_of
+from ..helpers import SHIPPED, codes_of, fault, normal, point, uniform, warnings_of
 
 ELASTICITIES = [f"elasticity_{name}" for name in ("fecundity", "juvenile_survival", "adult_survival")]
 
@@ -150,3 +150,20 @@ def test_each_command_asks_only_for_what_it_needs(cli):
         "plot --kind maturity --out b.png",
     ):
         assert "maturity.age is missing" in cli(*command.split(), fault("only_mortality"), status=2).err
+
+
+def test_a_name_does_not_excuse_lengths_in_millimetres():
+    for name in ("Bronze whaler", "Sei whale"):
+        assert "length_unit" in codes_of(br.load, fault("whaler_in_mm"), {"name": name})
+
+
+@pytest.mark.parametrize(
+    ("changes", "quoted"),
+    [
+        ({}, "an age of 23 years gives an M of 0.235 a"),
+        ({"survival.max_age": "16-20"}, "an age of 18 years gives an M of 0.3 a"),
+        ({"survival.estimators": ["hamel_cope", "then_hoenig"]}, f"an M of 0.235 and {4.899 * 23**-0.916:.3f} a"),
+    ],
+)
+def test_the_m_that_is_quoted_is_that_of_the_age_beside_it(changes, quoted):
+    assert quoted in " ".join(br.fit(br.load(fault("misquoted_m"), changes)).warnings)

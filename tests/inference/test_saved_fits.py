@@ -44,12 +44,12 @@ def test_arviz_takes_each_estimate_as_it_is(fitted):
 
 
 def test_a_failed_save_leaves_the_old_file(fitted, saved, monkeypatch):
-    def half_written(tree, path, **_):
-        path.write_bytes(b"half")
+    def half_written(path, content):
+        path.write_text("half")
         raise OSError(28, "No space left on device")
 
     before = saved.read_bytes()
-    monkeypatch.setattr(xr.DataTree, "to_netcdf", half_written)
+    monkeypatch.setattr(type(saved), "write_bytes", half_written)
     with pytest.raises(br.InputError, match="No space left"):
         fitted("petrel").save(saved)
     assert [path.read_bytes() for path in saved.parent.iterdir()] == [before]

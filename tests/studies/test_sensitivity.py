@@ -118,3 +118,18 @@ def test_variance_shares_are_scipys_sobol_indices(fitted):
     ours = br.variance_shares(fitted("white_shark")).query("estimate == 'matrix' and quantity == 'steepness'")
     expected = dict(zip(unwrap(life).prior.keys, indices.first_order, strict=True))
     assert ours["share"].tolist() == pytest.approx([expected[key] for key in ours["input"]], abs=0.015)
+
+
+@pytest.mark.parametrize(
+    ("vary", "idle"),
+    [
+        ({"status.deaths": [5, 50]}, ["status.deaths"]),
+        ({"source": ["a"], "maturity.age": [6, 8]}, ["source"]),
+        ({"allometry.taxon": ["birds"], "fishing.f": [0.01, 0.02]}, []),
+        ({"maturity.age": [6, 8], "survival.lifespan": [30, 60]}, []),
+    ],
+    ids=str,
+)
+def test_a_varied_key_that_changes_nothing_is_named_once(vary, idle):
+    found = br.scenarios("white_shark", vary, draws=100, workers=1).attrs["warning_details"]
+    assert [key for each in found if each["code"] == "change_has_no_effect" for key in each["keys"]] == idle

@@ -102,3 +102,45 @@ def test_a_usual_header_gives_way_to_what_the_user_chose():
     field = br.fit_field_data(stages, birth_length=55)
     assert (list(field.sections), "unused_columns" in codes(field)) == (["growth"], True)
     assert "not a stage" in field.warnings[0]
+
+
+def test_limits_without_a_value_are_a_95_percent_interval(tmp_path):
+    (found,) = rows(FILES / "long_limits_only.csv")
+    draws = br.fit(found | {"fecundity.litter_size": 1}).draws()
+    ends = draws[["survival.adult", "maturity.age"]].quantile([0.025, 0.975]).to_numpy().T
+    assert ends.ravel() == pytest.approx([0.90, 0.96, 6, 10], rel=3e-3)
+    in_other_units = "species;parameter;lower;upper;unit\nA;survival.adult;90;96%;\nA;maturity.age;72,0;120;months\n"
+    assert read(tmp_path, in_other_units) == [found]
+
+
+def test_it_says_where_an_sd_is_used_in_place_of_limits(cli):
+    assert rows(FILES / "long_sd_and_limits.csv")[0]["maturity.age"] == normal(8, 2)
+    warned = cli("batch", FILES / "long_sd_and_limits.csv", "--template", FILES / "rt_one.toml", "--draws", 10).err
+    assert "sd was used, and not lower and upper, in row 2" in warned
+
+
+def test_each_row_of_a_long_table_has_its_own_unit(tmp_path):
+    same = {"survival.adult": 0.93, "maturity.age": 8}
+    assert rows(FILES / "long_mixed_units.csv") == [{"name": name} | same for name in "AB"]
+    with pytest.raises(br.InputError, match="differ in unit"):
+        rows(FILES / "long_mixed_units.csv", where={"maturity.age": ">9"})
+    twice = "species,parameter,value,unit\nA,maturity.age,96,months\nA,maturity.age,8,yr\nA,survival.adult,0.9,\n"
+    assert "twice" in read(tmp_path, twice)[0]
+    fish = (
+        pd.read_csv(FILES / "field_length_mm.csv").set_axis(["age", "length"], axis=1).rename_axis("id").reset_index()
+    )
+    long = fish.melt("id").assign(unit=lambda rows: rows["variable"].map({"age": "yr", "length": "mm"}))
+    mixed = long.assign(value=long["value"].astype(float))
+    mixed.loc[(long["unit"] == "mm") & (long["id"] % 2 == 0), ["value", "unit"]] = pd.DataFrame(
+        {"value": long["value"] / 1000, "unit": "m"}
+    )
+    found, expected = (br.fit_field_data(each, draws=400).data for each in (mixed, long))
+    pd.testing.assert_frame_equal(found, expected)
+
+
+def test_too_many_names_are_refused_before_they_are_gathered(tmp_path, monkeypatch):
+    monkeypatch.setattr("bayes_rmax.tables.table.MAX_ROWS", 2)
+    assert len(read(tmp_path, LAYOUTS["long"])) == 2
+    monkeypatch.setattr("bayes_rmax.tables.layouts._gathered", pytest.fail)
+    with pytest.raises(br.InputError, match="has 3 different names"):
+        read(tmp_path, LAYOUTS["long"] + "Tern,maturity.age,4\n")

@@ -11,6 +11,7 @@ import xlwt
 
 import bayes_rmax as br
 from bayes_rmax.inputs.species_table import SpeciesTable
+from bayes_rmax.tables.ods import ods_layouts
 
 from ..helpers import FILES, ROOT, rows
 
@@ -174,3 +175,49 @@ def test_a_stray_value_in_the_far_corner_is_named(tmp_path):
     sparse(tmp_path / "t.xlsx", "x")
     with pytest.raises(br.InputError, match="row 1,048,576 and column XFD"):
         SpeciesTable(tmp_path / "t.xlsx")
+
+
+def test_a_conditional_format_and_a_labelled_one(cli):
+    found = cli("batch", FILES / "number_formats.xlsx", "--template", FILES / "rt_one.toml", "--json").json
+    assert [round(row["estimates"]["dim"]["r_max"]["median"], 4) for row in found] == [0.0667, 0.0667]
+
+
+@pytest.mark.parametrize(
+    ("stored", "number_format"),
+    [
+        *[(stored, '[>1]0"%";0%') for stored in (95, 0.95)],
+        *[(stored, "[Red][<=1]0.00;[>1]0.0\\%;General") for stored in (95, 0.95)],
+        *[(0.95, label) for label in ('0.00" (95% CI)"', '"95 % CI: "0.00', "0.00\\ \\9\\5\\%", '0.00" ±5%"')],
+        *[(95, label) for label in ('0" %"', '0"; %"', '"%"0', 'General"%"', '0"% (95% CI)"', "0\\%;@")],
+        (0.95, "0.00;0%;0%"),
+        (0.95, '0%" (95% CI)"'),
+        (0.95, "0.00_%"),
+    ],
+)
+def test_a_cell_is_what_its_format_shows(tmp_path, stored, number_format):
+    book, old = openpyxl.Workbook(), xlwt.Workbook()
+    book.active.append(["survival.adult"])
+    book.active.cell(2, 1, stored).number_format = number_format
+    book.save(tmp_path / "t.xlsx")
+    sheet = old.add_sheet("s")
+    sheet.write(0, 0, "survival.adult")
+    sheet.write(1, 0, stored, xlwt.easyxf(num_format_str=number_format))
+    old.save(tmp_path / "t.xls")
+    assert [rows(tmp_path / name)[0]["survival.adult"] for name in ("t.xlsx", "t.xls")] == [0.95, 0.95]
+
+
+@pytest.mark.parametrize(
+    ("stored", "text"),
+    [
+        (0.95, "0.95 ±5%"),
+        (0.95, "95% CI 0.95"),
+        (95, "95% (mean)"),
+        (95, "%95"),
+    ],
+)
+def test_an_ods_cell_is_what_its_text_shows(tmp_path, stored, text):
+    cell = f'<table-cell value-type="float" value="{stored}"><p>{text}</p></table-cell>'
+    with zipfile.ZipFile(tmp_path / "t.ods", "w") as archive:
+        archive.writestr("content.xml", f'<table name="s"><table-row>{cell}</table-row></table>')
+    with zipfile.ZipFile(tmp_path / "t.ods") as archive:
+        assert ods_layouts(archive)["s"].shown.get((1, 0), stored) == 0.95
