@@ -12,7 +12,7 @@ from ..helpers import ROOT
 from .examples import PAGES, bold_numbers, numbers, page_name, pieces
 
 RUN_HERE = {"sh", "python", "toml"}
-NOT_RUN_HERE = {"prose", "text", "r", "{toctree}", "{eval-rst}"}  # tests/api/test_from_r.py runs the R
+NOT_RUN_HERE = {"prose", "text", "r", "powershell", "{toctree}", "{eval-rst}"}  # tests/api/test_from_r.py runs the R
 SET_UP = ("python3 -m venv ", "pip install ", ".venv/bin/jupyter ", "bayes-rmax explore")
 """Commands that install, or that serve until they are stopped. .ci/run and tests/app run the project's own."""
 QUICK = {"README.md", "docs/how-to/which-estimate.md"}
