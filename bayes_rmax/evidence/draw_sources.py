@@ -17,6 +17,7 @@ from ..support import stack
 from ..support.errors import InputError, listing, located
 from ..support.files import read_start, rereadable
 from ..support.warning_records import WarningRecord, messages
+from ..tables.cells import looks_numeric
 from ..tables.columns import Columns, as_numbers, spelling, title_of, unit_in
 from ..tables.units import conversion
 from .draw_files import coda_index, read_coda, read_table_of_draws
@@ -26,11 +27,13 @@ _LOG_WEIGHT = ".log_weight"
 _CHAIN = re.compile(r"\.?chain_*", re.IGNORECASE)
 _STEP = re.compile(r"\.?(iter|iteration|draw)_*", re.IGNORECASE)
 _WEIGHT = re.compile(r"\.?(log_?|importance_)?weights?_*", re.IGNORECASE)
-_ABOUT_DRAWS = re.compile("|".join(each.pattern for each in (_CHAIN, _STEP, _WEIGHT)), re.IGNORECASE)
+_PARAMETER = re.compile(r"\.?(parameter|variable|term)", re.IGNORECASE)
+_ABOUT_DRAWS = re.compile("|".join(each.pattern for each in (_CHAIN, _STEP, _WEIGHT, _PARAMETER)), re.IGNORECASE)
 _SAMPLE_DIMS = ("chain", "draw", "sample")
 _MAX_R_HAT = 1.05
 """Looser than for our own sampler: only chains that clearly disagree misstate a prior."""
 _SHORTEST_CHAIN = 20
+_ONE_COLUMN_EACH = "Give one row for each draw, and one column for each parameter."
 
 
 class Draws(NamedTuple):
@@ -74,12 +77,15 @@ def _chains_of_table(found: Columns, names: Sequence[str], origin: str, notes: l
     frame = pd.DataFrame({each: as_numbers(each, found.cells[each], found.rows, found.delimiter) for each in titles})
     others = pd.DataFrame({title: cells for title, cells in found.cells.items() if title not in titles})
     chain, steps = (list(filter(pattern.fullmatch, others)) for pattern in (_CHAIN, _STEP))
+    for title in filter(_PARAMETER.fullmatch, others):
+        if others[title].nunique() > 1 and not looks_numeric(str(others[title].iloc[0])):
+            raise InputError(f"its column {title} names several parameters. {_ONE_COLUMN_EACH}")
     if steps and (chain or ".draw" in steps):  # the rows of one draw then have the same numbers in these
         frame = frame[~pd.concat([frame, others[chain + steps]], axis=1).duplicated()]
         if others.loc[frame.index, chain + steps].duplicated().any():
             raise InputError(
                 f"several rows have the same {listing(chain + steps)}, so {listing(titles, 'or')} holds several "
-                "parameters. Give one row for each draw, and one column for each parameter."
+                f"parameters. {_ONE_COLUMN_EACH}"
             )
     for title in filter(_WEIGHT.fullmatch, others.columns.drop(_LOG_WEIGHT, errors="ignore")):
         message = f"{origin}: {title} was not used. If it weighs the draws, give its logarithm as {_LOG_WEIGHT}."
@@ -104,16 +110,19 @@ def _columns_of_frame(frame: pd.DataFrame, names: Sequence[str]) -> Columns:
     return Columns(titles, cells, list(range(1, len(frame) + 1)), None, [], [])
 
 
-def _by_chain(arrays: Mapping[str, np.ndarray]) -> list[_Chain]:
-    """The chains of arrays that are chain × draw."""
+def _chains_of_arrays(
+    arrays: Mapping[str, np.ndarray], names: Sequence[str], origin: str, notes: list[WarningRecord]
+) -> list[_Chain]:
+    """From arrays that are chain × draw."""
     if len({each.size for each in arrays.values()}) > 1:
         raise InputError(f"{listing(arrays)} have different numbers of draws. Give draws from one run.")
-    count = max(map(len, arrays.values()))
-    flat = {title: as_numbers(title, each.ravel().tolist(), range(1, each.size + 1)) for title, each in arrays.items()}
-    return [_Chain({title: each.reshape(count, -1)[at] for title, each in flat.items()}) for at in range(count)]
+    frame = pd.DataFrame({title: each.ravel() for title, each in arrays.items()})
+    if (count := max(map(len, arrays.values()))) > 1:
+        frame[".chain"] = np.arange(count).repeat(len(frame) // count)
+    return _chains_of_table(_columns_of_frame(frame, names), names, origin, notes)
 
 
-def _chains_of_variables(variables: Mapping[Any, Any], names: Sequence[str]) -> list[_Chain]:
+def _arrays_of_variables(variables: Mapping[Any, Any], names: Sequence[str]) -> dict[str, np.ndarray]:
     """From xarray variables, whose elements are named as ArviZ names them: `K[female]`. Only those named are read."""
     elements = {}
     for name, variable in variables.items():
@@ -125,11 +134,11 @@ def _chains_of_variables(variables: Mapping[Any, Any], names: Sequence[str]) -> 
             place = ", ".join(str(each[i]) for each, i in zip(labels, at, strict=True))
             elements[f"{name}[{place}]" if dims else str(name)] = variable, dict(zip(dims, at, strict=True))
     arrays = {}
-    for title in (title_of(list(elements), name) for name in names):
+    for title in [*(title_of(list(elements), name) for name in names), *elements.keys() & {_LOG_WEIGHT}]:
         variable, element = elements[title]
         values = variable.isel(element).transpose(*_SAMPLE_DIMS, missing_dims="ignore").values
         arrays[title] = values.reshape(-1, values.shape[-1])
-    return _by_chain(arrays)
+    return arrays
 
 
 def _one_parameter(title: str, given: Any) -> np.ndarray:
@@ -138,7 +147,7 @@ def _one_parameter(title: str, given: Any) -> np.ndarray:
         values = np.atleast_2d(np.squeeze(given))
     except ValueError:
         raise InputError(f"{title} has lists of different lengths. Join its chains into one flat array.") from None
-    is_by_chain = values.ndim == 2 and len(values) < values.shape[1]
+    is_by_chain = values.ndim == 2 and len(values) < max(values.shape[1], 2)
     if not is_by_chain or (len(values) > 1 and values.dtype.kind in "fiu" and _r_hat_if_high(list(values))):
         doubt = ", or chains that disagree" * is_by_chain
         raise InputError(
@@ -152,7 +161,7 @@ def _chains_of_object(source: Any, names: Sequence[str], notes: list[WarningReco
     if isinstance(source, pd.DataFrame):
         return _chains_of_table(_columns_of_frame(source, names), names, "draws", notes)
     if variables := stack.variables(source, "posterior") or getattr(source, "data_vars", None):
-        return _chains_of_variables(variables, names)
+        return _chains_of_arrays(_arrays_of_variables(variables, names), names, "draws", notes)
     if not isinstance(source, Mapping):
         raise InputError(
             f"this {type(source).__name__} holds no table of draws. Give a DataFrame, an ArviZ object with a "
@@ -160,16 +169,13 @@ def _chains_of_object(source: Any, names: Sequence[str], notes: list[WarningReco
         )
     given = {str(title): values for title, values in source.items()}
     arrays = {title: _one_parameter(title, given[title]) for title in (title_of(list(given), name) for name in names)}
-    chains = _by_chain(arrays)
-    if len(chains) > 1 and _LOG_WEIGHT not in given:
-        return chains
     size = next(iter(arrays.values())).size
-    about = {title: given[title] for title in filter(_ABOUT_DRAWS.fullmatch, given) if np.size(given[title]) == size}
-    frame = pd.DataFrame({title: np.ravel(values) for title, values in (about | arrays).items()})
-    return _chains_of_object(frame, names, notes)
+    about = [title for title in filter(_ABOUT_DRAWS.fullmatch, given) if np.size(given[title]) == size]
+    arrays = {title: np.reshape(given[title], (1, -1)) for title in about} | arrays
+    return _chains_of_arrays(arrays, names, "draws", notes)
 
 
-def _chains_of_netcdf(path: Path, names: Sequence[str]) -> list[_Chain]:
+def _arrays_of_netcdf(path: Path, names: Sequence[str]) -> dict[str, np.ndarray]:
     import h5py
     import xarray as xr
 
@@ -181,7 +187,7 @@ def _chains_of_netcdf(path: Path, names: Sequence[str]) -> list[_Chain]:
         with xr.open_dataset(path, group=group, engine="h5netcdf") as data:
             if not data.sizes.keys() & set(_SAMPLE_DIMS):
                 raise InputError("has no posterior group with draws. Save what the sampler returned with to_netcdf.")
-            return _chains_of_variables(data.data_vars, names)
+            return _arrays_of_variables(data.data_vars, names)
     except InputError:
         raise
     except Exception as error:  # HDF5 reports damage through many types
@@ -200,7 +206,7 @@ def _chains(sources: Sequence[Any], names: Sequence[str], notes: list[WarningRec
                 yield from _chains_of_object(source, names, notes)
         elif source in netcdf:
             with located(str(source)):
-                yield from _chains_of_netcdf(source, names)
+                yield from _chains_of_arrays(_arrays_of_netcdf(source, names), names, str(source), notes)
         elif not indexes:
             found = read_table_of_draws(source, names, _ABOUT_DRAWS)
             notes += found.warnings
@@ -229,6 +235,8 @@ def read_draws(source: Any, keys: Mapping[str, str]) -> Draws:
             for each in (source if isinstance(source, list | tuple) and source else [source])
         ]
         chains = list(_chains(sources, list(keys), notes))
+    if any(len(chain.by_title) < len(keys) for chain in chains):
+        raise InputError(f"Two of {listing(keys)} name the same column. Check their spelling, and keep one.")
     columns = {key: [_in_unit(chain, name, key, notes) for chain in chains] for name, key in keys.items()}
     if not (count := sum(map(len, next(iter(columns.values()))))):
         raise InputError(" ".join([*messages(notes), "There are no draws. Give the output of a finished run."]))

@@ -106,7 +106,7 @@ def _header(grids: dict[str, Grid], names: Collection[str]) -> tuple[Grid, Heade
     best = {label: find_header(grid, partial(score, grid)) for label, grid in grids.items()}
     label = max(best, key=lambda label: best[label][0], default="")
     if not best or (header := best[label][1]) is None:
-        raise InputError("has no header row. Name each column in a row above its numbers.")
+        raise InputError("has no header row. Name each column in a row above its numbers, with no # before it.")
     grid = grids[label]
     rivals = [title for title in best if best[title][0] // _MANY == best[label][0] // _MANY > 1]
     if not grid.delimiter and len(rivals) > 1:

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ..support.errors import plain
-from .cells import looks_numeric, tidy, without_mark
+from .cells import decimal_mark, looks_numeric, tidy, without_mark
 from .grid import Grid, is_blank
 from .units import is_unit, split_unit
 
@@ -141,6 +141,9 @@ def has_row_names(grid: Grid, header: Header) -> bool:
         cells[1].strip().isdigit() for cells in body.values()
     ):
         return False  # the first cells are those iterations, and it is another column that lacks its name
-    if grid.delimiter == ",":  # where a decimal comma would add a cell too
-        return len(names) >= _ROWS_THAT_COUNT and names == [str(row + 1) for row in range(len(names))]
-    return all(name.isdigit() or (grid.delimiter == "\t" and not looks_numeric(name)) for name in names)
+    if grid.delimiter == ",":  # a decimal comma would add a cell too, unless the numbers show a point
+        has_point = decimal_mark(cell for cells in body.values() for cell in cells) == "."
+        return has_point and len(names) >= _ROWS_THAT_COUNT and names == [str(row + 1) for row in range(len(names))]
+    if grid.delimiter == "\t":  # fractions are a column of values, though R names a repeated row as 7.1
+        return sum(looks_numeric(name) and not name.isdigit() for name in names) <= len(names) / 2
+    return all(name.isdigit() for name in names)

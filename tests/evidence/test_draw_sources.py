@@ -135,6 +135,8 @@ def test_what_is_left_out_or_converted_is_said(tmp_path, text, code):
         ("# note\nLinf,K\n#N/A,0.1\n" + body("{linf},{k}"), "row 3 has no value of Linf"),
         ("Linf,K,K\n" + body("{linf},{k},1"), "2 columns are named K"),
         ("Chain,Iteration,Linf,K\n" + body("1,{n},{linf},{k}\n1,{n},{linf},0.3"), "holds several parameters"),
+        ("variable,Linf,K\n" + body("f,{linf},{k}\nm,{linf},0.3"), "variable names several parameters"),
+        ("run,Linf,K\n" + body("{n},{linf},1").replace(".", ","), "row 2 has 4 cells"),
         ("", "has no header row"),
     ],
     ids=lambda text: text[:24],
@@ -150,6 +152,17 @@ def test_an_element_may_be_spelt_as_stan_or_r_spells_it(tmp_path):
     for name in ("a[112]", "K"):
         with pytest.raises(br.InputError, match="has no column"):
             read(tmp_path, text, {name: "growth.k"})
+
+
+def test_two_names_for_one_column_are_refused():
+    with pytest.raises(br.InputError, match="name the same column"):
+        read_draws({"K": K}, {"K": "growth.linf", "k": "growth.k"})
+
+
+def test_an_arviz_object_may_have_weights():
+    variables = {"K": K, ".log_weight": np.log(LINF)}
+    found = read_draws(xr.Dataset({name: ("draw", each) for name, each in variables.items()}), {"K": "growth.k"})
+    assert found.weights == pytest.approx(LINF / LINF.sum())
 
 
 def test_a_percentage_is_divided_once(tmp_path):

@@ -1,6 +1,7 @@
 """Workbooks of each kind show the same hidden rows, merged cells, percentages, marks, formulas and errors."""
 
 import datetime
+import re
 import subprocess
 import sys
 import zipfile
@@ -221,3 +222,11 @@ def test_an_ods_cell_is_what_its_text_shows(tmp_path, stored, text):
         archive.writestr("content.xml", f'<table name="s"><table-row>{cell}</table-row></table>')
     with zipfile.ZipFile(tmp_path / "t.ods") as archive:
         assert ods_layouts(archive)["s"].shown.get((1, 0), stored) == 0.95
+
+
+def test_a_strict_ooxml_workbook_reads_as_the_usual_kind(tmp_path):
+    namespace = rb"schemas\.openxmlformats\.org/(spreadsheetml|officeDocument)/2006/(main|relationships)"
+    with zipfile.ZipFile(FILES / "number_formats.xlsx") as usual, zipfile.ZipFile(tmp_path / "t.xlsx", "w") as strict:
+        for name in usual.namelist():
+            strict.writestr(name, re.sub(namespace, rb"purl.oclc.org/ooxml/\1/\2", usual.read(name)))
+    assert rows(tmp_path / "t.xlsx") == rows(FILES / "number_formats.xlsx")
