@@ -47,8 +47,8 @@ def _checkpoint(table: Path, out: Path | None) -> Iterator["Checkpoint"]:
             note("Interrupted." + " The finished rows are kept: run the same command to go on." * bool(path))
             raise
         except (InputError, OSError):
-            if path and len(store):
-                note("The finished rows are kept. Once this is put right, run the same command to go on.")
+            if path and len(store):  # `note` would first write to standard output, which may be what failed
+                print("The finished rows are kept. Put this right, and run the same command to go on.", file=sys.stderr)
             raise
     if path:
         path.unlink(missing_ok=True)

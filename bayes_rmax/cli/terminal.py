@@ -4,7 +4,6 @@ import shutil
 import sys
 import textwrap
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -26,8 +25,7 @@ def say(text: str) -> None:
 
 def note(text: str) -> None:
     """A line for the person, which is no part of the result."""
-    with suppress(OSError):  # what could not be written stays in the buffer, and is reported at the end
-        sys.stdout.flush()
+    sys.stdout.flush()
     print(printable(text), file=sys.stderr)
 
 

@@ -10,7 +10,7 @@ import bayes_rmax as br
 from bayes_rmax.inputs.prior_file import starter
 from benchmarks.explorer import CURRENT, serving
 
-from ..helpers import EVERYTHING
+from ..helpers import EVERYTHING, TESTS
 from .driving import distribution, download, expected, field, fill, in_a_browser, known_as, look, r_max, start, tab
 
 pytestmark = in_a_browser
@@ -115,6 +115,17 @@ def test_stages_and_lists_by_age_are_tables(page):
     field(page, "Selectivity").press_sequentially("0.5")
     distribution(page, "Selectivity", "a list by age", {})
     assert field(page, "Selectivity at age 1").input_value() == "0.2-0.4"
+
+
+def test_a_doubtful_count_opens_with_a_warning_but_cannot_be_typed(page):
+    upload(page, TESTS / "fixtures" / "4100bde-doubtful-counts.toml")
+    page.wait_for_selector(f'{CURRENT} :text("It was read as 20")')
+    look(page, "doubtful_count")
+    fill(page, {"Abundance": "20.000"})
+    page.wait_for_selector('#fields :text("could be 20000 or 20")')
+    fill(page, {"Abundance": "20000"})
+    page.wait_for_selector(f'{CURRENT} :text("never a percentage")')
+    assert "It was read as 20" not in page.inner_text("#estimates")
 
 
 def test_upload_edit_and_download(page, tmp_path):

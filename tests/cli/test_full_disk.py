@@ -22,7 +22,7 @@ def run(folder, *arguments, kilobytes=20, stdout=subprocess.DEVNULL):
     ran = subprocess.run(
         [sys.executable, "-B", "-c", code, *map(str, arguments)],
         cwd=folder,
-        env=os.environ | {"PYTHONPATH": str(ROOT)},
+        env=os.environ | {"PYTHONPATH": str(ROOT), "XDG_CACHE_HOME": str(folder.parent)},
         stdout=stdout,
         stderr=subprocess.PIPE,
         text=True,
@@ -58,10 +58,12 @@ class TestInAProcess:
         assert "cannot hold the finished rows" in run(tmp_path, *command, kilobytes=28)
         assert "Going on from" in cli(*command).err
 
-    @pytest.mark.parametrize("arguments", [["--help"], ["fit", "petrel"], ["export", "petrel", "--to", "csv"]])
+    @pytest.mark.parametrize("arguments", [["--help"], ["fit", "petrel"], ["batch", SPECIES, "--draws", 10, "--json"]])
     def test_standard_output(self, tmp_path, arguments):
         with open("/dev/full", "w") as full:
-            assert run(tmp_path, *arguments, stdout=full).startswith("Error: The output: cannot be written")
+            assert run(tmp_path, *arguments, kilobytes=1000, stdout=full).startswith(
+                "Error: The output: cannot be written"
+            )
 
 
 @pytest.mark.usefixtures("no_report_images")
