@@ -32,9 +32,9 @@ def _first_lines(path: Path) -> list[str]:
     return [] if is_workbook(start) else decode(start, str(path), whole=False)[0].split("\n")
 
 
-def _stan_settings(path: Path) -> dict[str, str]:
+def _stan_settings(first_lines: list[str]) -> dict[str, str]:
     """The settings in the comments at the top of a file that Stan wrote."""
-    found = (re.match(r"#\s*(\w+)\s*=\s*(\w+)", line) for line in _first_lines(path))
+    found = (re.match(r"#\s*(\w+)\s*=\s*(\w+)", line) for line in first_lines)
     return {match[1]: match[2].casefold() for match in filter(None, found)}
 
 
@@ -52,12 +52,13 @@ def _rows_before_the_draws(found: Columns, settings: dict[str, str]) -> int:
 
 def read_table_of_draws(path: Path, names: Collection[str], also: re.Pattern[str]) -> Columns:
     """The columns of a file with a header, without any rows that are not draws."""
-    settings = _stan_settings(path)
+    first_lines = _first_lines(path)
+    settings = _stan_settings(first_lines)
     if (method := settings.get("method")) in _NOT_DRAWS:
         raise InputError(
             f"{path}: has method = {method}, so its rows are not draws from a posterior. Run Stan with method = sample."
         )
-    first = [line.split() for line in _first_lines(path)[:2]]
+    first = [line.split() for line in first_lines[:2]]
     if len(first) == 2 and all(len(cells) == 2 and cells[0].isdigit() for cells in first):
         raise InputError(
             f"{path}: has no header row. If it is a CODA chain, give its index file too, such as CODAindex.txt."

@@ -149,7 +149,7 @@ def _one_parameter(title: str, given: Any) -> np.ndarray:
         raise InputError(f"{title} has lists of different lengths. Join its chains into one flat array.") from None
     is_by_chain = values.ndim == 2 and len(values) < max(values.shape[1], 2)
     if not is_by_chain or (len(values) > 1 and values.dtype.kind in "fiu" and _r_hat_if_high(list(values))):
-        doubt = ", or chains that disagree" * is_by_chain
+        doubt = ", or chains that disagree" if is_by_chain else ""
         raise InputError(
             f"{title} has the shape {np.shape(given)}, so it holds several parameters{doubt}. Give the draws of one "
             "element as a flat array, such as one column of it."

@@ -14,7 +14,6 @@ from ..inputs.keys import CORRELATIONS, number_of, quantity
 from ..inputs.quantile_table import QuantileTable
 from ..inputs.quantities import make_input
 from ..inputs.suggestions import suggest_key
-from ..support.arguments import checked
 from ..support.errors import InputError, listing, plain, warn
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord
@@ -38,10 +37,15 @@ def _shares(draws: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndar
     return values, np.bincount(position, weights)
 
 
+def _middles(shares: np.ndarray) -> np.ndarray:
+    """For each of some shares in order, the total of those before it and half of its own."""
+    return shares.cumsum() - shares / 2
+
+
 def _ranks(draws: np.ndarray, weights: np.ndarray) -> np.ndarray:
     """The share of the weight below each draw, with half of that at it."""
     values, shares = _shares(draws, weights)
-    return (shares.cumsum() - shares / 2)[np.searchsorted(values, draws)].clip(1e-12, 1 - 1e-12)
+    return _middles(shares)[np.searchsorted(values, draws)].clip(1e-12, 1 - 1e-12)
 
 
 def _effective(weights: np.ndarray) -> int:
@@ -50,7 +54,7 @@ def _effective(weights: np.ndarray) -> int:
 
 def _quantile_table(draws: np.ndarray, weights: np.ndarray) -> dict[str, Any]:
     order = np.argsort(draws)
-    middles = weights[order].cumsum() - weights[order] / 2
+    middles = _middles(weights[order])
     farthest = special.ndtri(1 - max(5 / _effective(weights), 0.001))
     levels = special.ndtr(np.linspace(-farthest, farthest, _QUANTILES)).round(5)
     quantiles = np.interp(middles[0] + levels * np.ptp(middles), middles, draws[order])  # with equal weights, NumPy's
@@ -70,10 +74,9 @@ def _follows(table: Mapping[str, Any], values: np.ndarray, shares: np.ndarray, s
 
 def _choice(values: np.ndarray, shares: np.ndarray) -> dict[str, Any]:
     """Neighbouring values are joined under their median. A spike has more than a group's share, and so stays whole."""
-    ranks = shares.cumsum() - shares / 2
-    group = np.searchsorted(special.ndtr(np.linspace(-3, 3, _GROUPS)), ranks)
+    group = np.searchsorted(special.ndtr(np.linspace(-3, 3, _GROUPS)), _middles(shares))
     joined = np.bincount(group, shares)[np.unique(group)]
-    medians = values[np.searchsorted(shares.cumsum(), joined.cumsum() - joined / 2).clip(max=len(values) - 1)]
+    medians = values[np.searchsorted(shares.cumsum(), _middles(joined)).clip(max=len(values) - 1)]
     return {"dist": "choice", "values": medians.tolist(), "weights": [significant(share, 4) for share in joined]}
 
 
@@ -94,7 +97,7 @@ def _kept_by_ties(margin: Mapping[str, Any]) -> float:
     if margin["dist"] != "choice":
         return 1.0
     choice = Choice(margin["values"], margin["weights"])
-    ranks = choice.weights.cumsum() - choice.weights / 2
+    ranks = _middles(choice.weights)
     with_score = np.diff(ranks) @ stats.norm.pdf(choice.cuts) / np.sqrt(choice.weights @ (ranks - 0.5) ** 2)
     return float(with_score / np.sqrt(3 / np.pi))
 
@@ -160,7 +163,6 @@ def _keys(names: Mapping[str, str]) -> dict[str, str]:
     return keys
 
 
-@checked
 def priors_from_draws(draws: Any, names: Mapping[str, str]) -> dict[str, Any]:
     """Turn the posterior of another model, such as a growth curve, into priors.
 

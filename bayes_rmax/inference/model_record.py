@@ -50,7 +50,8 @@ def of_other_priors(life: Population, inputs: Arrays, posterior: Arrays, constan
     for key in prior.keys:
         now = _shape(life, key)
         then = constants.get(key + _SHAPE, now)
-        other += [key] * (then.shape != now.shape or not np.allclose(then, now, 1e-6, 1e-9))
+        if then.shape != now.shape or not np.allclose(then, now, 1e-6, 1e-9):
+            other.append(key)
     scores = prior.correlate([np.ravel(posterior.get(f"{key}_z", np.nan)) for key in prior.keys])
     for key, score in scores.items():
         each, drawn = prior.priors[key], inputs[key]
@@ -86,6 +87,7 @@ def unchecked(life: Population, name: str, posterior: Arrays, constants: Arrays)
 
 
 def check_estimate(life: Population, name: str, constants: Arrays) -> None:
+    """Refuse an estimate that the priors cannot give, or that is not the model's."""
     try:
         require(name, life)
     except EstimateUnavailable as reason:

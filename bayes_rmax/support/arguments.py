@@ -9,11 +9,11 @@ import functools
 import inspect
 import types
 import typing
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from concurrent.futures import Executor
 from typing import Any, NamedTuple, ParamSpec, TypeVar
 
-from .errors import InputError
+from .errors import InputError, is_single
 
 _Parameters = ParamSpec("_Parameters")
 _Returned = TypeVar("_Returned")
@@ -24,17 +24,13 @@ class _Rule(NamedTuple):
     wanted: str
 
 
-def _is_single(value: Any) -> bool:
-    return isinstance(value, str) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
-
-
 def is_dict(value: Any) -> bool:
     """Whether it is a dict, or R's empty list."""
     return isinstance(value, Mapping) or (isinstance(value, list | tuple) and not value)
 
 
 def _is_axes(value: Any) -> bool:
-    return hasattr(value, "set_xlabel") if _is_single(value) else all(map(_is_axes, value))
+    return hasattr(value, "set_xlabel") if is_single(value) else all(map(_is_axes, value))
 
 
 def _rule(parameter: inspect.Parameter) -> _Rule | None:
@@ -45,9 +41,9 @@ def _rule(parameter: inspect.Parameter) -> _Rule | None:
     if parameter.name == "ax":
         return _Rule(_is_axes, "Matplotlib axes")
     if kinds == {bool}:
-        return _Rule(lambda value: _is_single(value) and not isinstance(value, str), "True or False")
+        return _Rule(lambda value: is_single(value) and not isinstance(value, str), "True or False")
     if kinds <= {str, int, float}:
-        return _Rule(_is_single, "one name" if str in kinds else "one number")
+        return _Rule(is_single, "one name" if str in kinds else "one number")
     if kinds == {Mapping} and parameter.default is None:  # one that is required has a message with an example
         return _Rule(is_dict, "a dict")
     if kinds == {Executor}:
@@ -67,7 +63,7 @@ def checked(function: Callable[_Parameters, _Returned]) -> Callable[_Parameters,
         for name, value in [*zip(parameters, positional, strict=False), *named.items()]:
             if value is not None and name in rules and not rules[name].allows(value):
                 by_name = name not in named and parameters[name].default is not inspect.Parameter.empty
-                hint = " If it is meant for another argument, give it by that name." * by_name
+                hint = " If it is meant for another argument, give it by that name." if by_name else ""
                 raise InputError(f"{name} must be {rules[name].wanted}, but its type is {type(value).__name__}.{hint}")
         return function(*positional, **named)
 

@@ -17,6 +17,7 @@ __all__ = [
     "RmaxWarning",
     "about",
     "choose",
+    "is_single",
     "listing",
     "located",
     "one_or_more",
@@ -151,14 +152,18 @@ def choose(what: str, value: object, known: Iterable[str]) -> str:
     return plain(value)
 
 
+def is_single(given: Any) -> bool:
+    """Whether it is one value, such as a number or a text, and not a collection."""
+    return isinstance(given, str) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0
+
+
 def one_or_more(given: Any) -> list[Any]:
     """A list, from None, one value or several. R sends a list of one as the value itself."""
     if given is None:
         return []
     if getattr(given, "ndim", 1) > 1:  # a DataFrame would otherwise give the names of its columns
         raise InputError("A table was given where one value or a list is needed. Give one of its columns as a list.")
-    is_single = isinstance(given, str | Mapping) or not isinstance(given, Iterable) or getattr(given, "ndim", 1) == 0
-    return [given] if is_single else list(given)
+    return [given] if is_single(given) or isinstance(given, Mapping) else list(given)
 
 
 def whole_number(what: str, value: Any, lowest: int, highest: int) -> int:

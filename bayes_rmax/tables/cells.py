@@ -134,18 +134,27 @@ def _match(text: str) -> re.Match[str] | None:
     return next(filter(None, (form.fullmatch(text) for form in forms)), None)
 
 
-def decimal_mark(cells: Iterable[object]) -> str | None:
-    """The decimal mark that a table's numbers show without ambiguity: ".", ",", ".," for both, or None."""
+def decimal_mark(cells: Iterable[object], delimiter: str | None = None) -> str | None:
+    """The decimal mark that a table's numbers show without ambiguity: ".", ",", ".," for both, or None.
+
+    Where they show none, semicolons between the cells stand for a decimal comma.
+    """
     matches = filter(None, (_match(cell) for cell in cells if isinstance(cell, str)))
     clear = "".join(n for match in matches for n in match.groups()[::2] if not _MAYBE_THOUSANDS.fullmatch(n))
-    return "".join(mark for mark in ".," if mark in clear) or None
+    return "".join(mark for mark in ".," if mark in clear) or ("," if delimiter == ";" else None)
+
+
+def _two_readings(digits: str) -> tuple[str, str]:
+    """A number such as 20.000, with its mark as a thousands separator and as a decimal mark."""
+    whole = re.sub("[.,]", "", digits)
+    return whole, f"{int(whole) / 1000:g}"
 
 
 def _float(where: str, digits: str, percent: str, mark: str | None) -> float:
     if _MAYBE_THOUSANDS.fullmatch(digits) and (mark == "," if "." in digits else mark != ","):
-        whole = re.sub("[.,]", "", digits)
+        whole, small = _two_readings(digits)
         raise InputError(
-            f"{where} has {digits}, which could be {whole} or {int(whole) / 1000:g}. "
+            f"{where} has {digits}, which could be {whole} or {small}. "
             "Use one decimal mark throughout, and no thousands separator."
         )
     value = float(digits.replace(",", "."))
@@ -200,9 +209,8 @@ def doubt_about_count(cell: object) -> str | None:
     if any(match.groups()[1::2]):
         return f"is {str(cell).strip()}, but a count is never a percentage. Give a number of animals."
     if digits := next(filter(_MAYBE_THOUSANDS.fullmatch, match.groups()[::2]), None):
-        whole = re.sub("[.,]", "", digits)
-        small = f"{int(whole) / 1000:g}"
-        clear = small + "0" * bool(_MAYBE_THOUSANDS.fullmatch(small))
+        whole, small = _two_readings(digits)
+        clear = f"{small}0" if _MAYBE_THOUSANDS.fullmatch(small) else small
         return (
             f"has {digits}, which could be {whole} or {small}. Write {whole} with no thousands separator, or {clear}."
         )

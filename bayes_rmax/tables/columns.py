@@ -85,7 +85,7 @@ def as_numbers(title: str, cells: Sequence[Any], rows: Iterable[int], delimiter:
         values = np.array(cells, float)
         if values.ndim == 1 and np.isfinite(values).all() and not is_missing(float(values.min())):
             return values
-    mark, numbers = decimal_mark(cells) or ("," if delimiter == ";" else None), []
+    mark, numbers = decimal_mark(cells, delimiter), []
     for row, cell in zip(rows, cells, strict=True):
         if is_missing(cell):
             raise InputError(f"row {row} has no value of {title}. Remove that row.")

@@ -157,12 +157,14 @@ def _value(row: Row, roles: Mapping[str, int]) -> Any:
 
 def _how_limits_were_read(table: Table, roles: Mapping[str, int]) -> str:
     """Sentences on the lower and upper limits of a long table, if any row has them."""
+    if not roles.keys() >= {"lower", "upper"}:
+        return ""
     with_limits = [(row, given) for row in table.rows if (given := _given(row, roles)).keys() >= {"lower", "upper"}]
     if not with_limits:
         return ""
     limits = listing(table.head.titles[roles[role]] for role in ("lower", "upper"))
     unused = [str(row.number) for row, given in with_limits if "sd" in given]
-    read = f"{limits} were read as a 95% interval. " * (len(unused) < len(with_limits))
+    read = f"{limits} were read as a 95% interval. " if len(unused) < len(with_limits) else ""
     if not unused:
         return read.strip()
     sd = table.head.titles[roles["sd"]]

@@ -164,8 +164,8 @@ def _candidates(grids: Mapping[str, Grid], words: _Vocabulary) -> dict[str, _Can
 def _mark(table: Table, grid: Grid, positions: Iterable[int]) -> str | None:
     """The decimal mark of these columns."""
     positions = list(positions)
-    mark = decimal_mark(row.cells[position] for row in table.rows for position in positions if not row.problem)
-    return mark or ("," if grid.delimiter == ";" else None)
+    cells = (row.cells[position] for row in table.rows for position in positions if not row.problem)
+    return decimal_mark(cells, grid.delimiter)
 
 
 def _corner(title: str, words: _Vocabulary) -> str:
@@ -251,7 +251,8 @@ def read_table(
     table = Table(origin, header, {}, _rows(grid, header, notes, origin), None, notes)
     if key_column and table.rows:
         table, where = _from_key_column(table, grid, key_column.position, words, where)
-    check_size(origin, len(table.rows), "rows under its header" + " that are not hidden" * bool(grid.hidden))
+    hidden = " that are not hidden" if grid.hidden else ""
+    check_size(origin, len(table.rows), f"rows under its header{hidden}")
     table = _with_columns(table, words)
     numeric = (at[0] for key, at in table.columns.items() if key not in _TEXTS)
     return select(replace(table, mark=_mark(table, grid, numeric)), where)

@@ -166,6 +166,6 @@ def test_the_plots_show_the_tables():
     ax = br.plot_pbr(limits)
     assert [label.get_text() for label in ax.get_yticklabels()] == ["matrix only", "rT-adjusted", "DIM"]
     assert ax.lines[1].get_xdata().tolist() == limits.loc["matrix", ["q2.5", "q97.5"]].tolist()
-    for plot in (br.plot_pbr, br.plot_projection):
-        with pytest.raises(br.InputError, match=r"must be a Projection|This plot needs"):
+    for plot, message in ((br.plot_pbr, "This plot needs"), (br.plot_projection, "result must be a Projection")):
+        with pytest.raises(br.InputError, match=message):
             plot(fit)
