@@ -77,7 +77,7 @@ def check_likelihoods(life: Population, name: str, posterior: Arrays, constants:
 
 def unchecked(life: Population, name: str, posterior: Arrays, constants: Arrays) -> list[WarningRecord]:
     """A warning if the trace lacks what would show a mismatch."""
-    if "r_max" in posterior and constants.keys() >= {ESTIMATE_INDEX, *_options(life, name)}:
+    if "r_max" in posterior and constants.keys() >= record_of(life, name).keys():
         return []
     message = (
         "The trace does not record all of its model, so it could not be fully checked against these priors. Make sure "

@@ -129,6 +129,13 @@ def test_a_difference_that_no_output_shows_is_refused():
         assert next(iter(change)).startswith(refusal.value.keys)
 
 
+def test_a_trace_without_the_record_of_a_prior_is_not_called_checked(life, trace):
+    groups = {name: xr.Dataset(stack.variables(trace, name)) for name in ("posterior", "constant_data")}
+    assert "trace_unchecked" not in codes_of(br.from_trace, life, stack.to_arviz(groups))
+    groups["constant_data"] = groups["constant_data"].drop_vars("survival.adult_prior_shape")
+    assert "trace_unchecked" in codes_of(br.from_trace, life, stack.to_arviz(groups))
+
+
 def test_a_trace_of_4100bde_is_checked_as_far_as_it_can_be():
     priors = TESTS / "fixtures" / "4100bde-priors.toml"
     with xr.open_datatree(TESTS / "fixtures" / "4100bde-raw-trace.nc", engine="h5netcdf") as trace:
