@@ -87,8 +87,8 @@ def fishing_sentences(fit: Result, name: str) -> dict[str, str]:
     """Short paragraphs by their titles: those of an estimate, each followed by that of any matrix-only one."""
     names = fit.beside_matrix(name)
     text = {"Today": _today(fit, name)}
-    if missed := [each.message for each in fit.life.warnings if each.code == ALMOST_NONE_CAUGHT]:
-        return text | {"The risk": f"It cannot be judged. {missed[0]}"}
+    if any(each.code == ALMOST_NONE_CAUGHT for each in fit.life.warnings):
+        return text | {"The risk": "It cannot be judged, because this selectivity misses nearly every animal."}
     for title, paragraph in (("The risk", _risk), ("The limit", _limits)):
         text |= {titled(title, each, names): paragraph(fit, each) for each in names}
     basis = ", and from ".join(_BASIS[each] for each in names)

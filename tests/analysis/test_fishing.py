@@ -169,6 +169,7 @@ def test_a_selectivity_that_catches_almost_no_animal_is_not_called_safe(cli, sel
     assert "catches almost no animal" in cli("fishing", "fit.nc").out.splitlines()[1]
     section = report_section(fit, "sustainable")
     assert ("cannot be judged" in section, "keeps the risk" in section) == (True, False)
+    assert section.count("catches almost no animal") == 1
 
 
 @pytest.mark.parametrize(
