@@ -1,7 +1,8 @@
-"""Predicted r_max against the growth of real recovering populations: python -m benchmarks.backtest TABLE [FIGURE]
+"""Predicted r_max against the growth of real recovering populations: python -m benchmarks.backtest TABLE ... [FIGURE]
 
-The table has a row for each population, with its name, group ("bird" or a kind of mammal), r_observed, maturity,
-gestation, first_breeding, births (young of both sexes a year), lifespan and, where one is published, adult_survival.
+A table has a row for each population, with its name, group ("shark", "turtle", "bird", "seabird" or a kind of mammal),
+r_observed, maturity, gestation, first_breeding, births (young of both sexes a year), lifespan and, where one is
+published, adult_survival. Turtles are left out, and so is any row whose immigration is 1. The figure ends in .png.
 """
 
 import sys
@@ -14,48 +15,71 @@ import pandas as pd
 from scipy import stats
 
 import bayes_rmax as br
+from bayes_rmax.inference.engines.forward import evaluate
+from bayes_rmax.inference.residuals import JUVENILE
 from bayes_rmax.reporting.plots.style import COLOURS, NEUTRAL
+from bayes_rmax.support.wrapping import unwrap
 
 from .common import markdown
-from .settings import RECOMMENDED, SETTINGS
+from .settings import MATRIX, PUBLISHED, RECOMMENDED, SETTINGS, UNBOUNDED
 
-PUBLISHED = "published where there is one"
+MEASURED = "published where there is one"
 REGRESSION = "regression on age at first breeding"
-COMPARED = SETTINGS | {
-    "`rt_adjusted`, recommended but with the taxon's `a_rt`": (
-        "rt_adjusted",
-        {"fecundity.recruitment_error": 1, "allometry.sigma_rt": 0.5},
-    )
-}
 DRAWN = {
-    "`matrix`, no recruitment error": COLOURS["matrix"],
-    "`rt_adjusted`, published allometry": COLOURS["rt_adjusted"],
+    MATRIX: COLOURS["matrix"],
+    PUBLISHED: COLOURS["rt_adjusted"],
     RECOMMENDED: COLOURS["rt_adjusted"],
     REGRESSION: NEUTRAL,
 }
+MATURITY_CV = 0.3
+_TAXA = {"bird": "birds", "seabird": "birds", "shark": "sharks"}
+_FROM_LIFESPAN = {"estimators": ["hamel_cope"], "estimator_error": 0.31}
 _VAGUE = {"adult": {"dist": "uniform", "lower": 0.85, "upper": 0.99}}
 SURVIVAL: dict[str, Callable[[Any], dict[str, Any]]] = {
-    PUBLISHED: lambda row: (
+    MEASURED: lambda row: (
         _VAGUE
         if np.isnan(row.adult_survival)
         else {"m": {"dist": "lognormal", "median": -np.log(row.adult_survival), "sd_log": 0.31}}
     ),
     "uniform on 0.85 to 0.99 for all": lambda row: _VAGUE,
-    "from `hamel_cope`, a misuse": lambda row: {"estimators": ["hamel_cope"], "estimator_error": 0.31},
+    "from `hamel_cope`, a misuse": lambda row: _FROM_LIFESPAN,
 }
+"""The adult survival of birds and mammals. A shark's is always from its lifespan."""
 
 
-def life_history(row: Any, survival: dict[str, Any]) -> br.LifeHistory:
+def usable(*paths: Any) -> pd.DataFrame:
+    """The populations of some tables that the allometry should suit, and that grew by their own births."""
+    table = pd.concat(map(pd.read_csv, paths), ignore_index=True)
+    table = table[(table["group"] != "turtle") & (table.get("immigration", 0) != 1)].fillna({"gestation": 0})
+    return table.assign(taxon=[_TAXA.get(group, "mammals") for group in table["group"]]).reset_index(drop=True)
+
+
+def life_history(row: Any, survival: str = MEASURED, maturity_cv: float = MATURITY_CV) -> br.LifeHistory:
     """One population's priors, with its taxon's published allometry."""
-    bird = row.group == "bird"
+    bird = row.taxon == "birds"
     first_year = {"dist": "uniform", "lower": 0.25 if bird else 0.5, "upper": 0.75 if bird else 1}
     lifespan = {"dist": "lognormal", "mean": row.lifespan, "cv": 0.1}
+    adults = _FROM_LIFESPAN if row.taxon == "sharks" else SURVIVAL[survival](row)
     return br.LifeHistory(
-        maturity={"age": {"dist": "lognormal", "mean": row.maturity, "cv": 0.15}, "delay": row.gestation},
+        maturity={"age": {"dist": "lognormal", "mean": row.maturity, "cv": maturity_cv}, "delay": row.gestation},
         fecundity={"litter_size": {"dist": "lognormal", "mean": row.births, "cv": 0.15}},
-        survival=survival | {"first_year_ratio": first_year, "lifespan": lifespan},
-        allometry={"taxon": "birds" if bird else "mammals"},
+        survival=adults | {"first_year_ratio": first_year, "lifespan": lifespan},
+        allometry={"taxon": row.taxon},
     )
+
+
+def out_of_reach(table: pd.DataFrame) -> pd.DataFrame:
+    """The rows that grew faster than their traits allow even if no juvenile dies.
+
+    `at_medians` takes each trait at its prior's median, and `in_most_draws` takes the 97.5% point over the priors.
+    """
+    rows = []
+    for row in table.itertuples():
+        life = life_history(row).replace({"survival.first_year_ratio": None, "survival.to_first_breeding": 1})
+        inner, draws = unwrap(life), br.fit(life, estimates="matrix").draws()["r_max"]
+        rows.append((evaluate(inner.prior.medians(), inner.plan).values["r_max"].item(), draws.quantile(0.975)))
+    ceilings = pd.DataFrame(rows, table.index, ["at_medians", "in_most_draws"])
+    return ceilings.lt(table["r_observed"], axis=0)
 
 
 def regression(table: pd.DataFrame) -> np.ndarray:
@@ -71,25 +95,32 @@ def regression(table: pd.DataFrame) -> np.ndarray:
     return np.exp(points)
 
 
-def _predict(life: br.LifeHistory, setting: str, draws: int) -> np.ndarray:
-    estimate, changes = COMPARED[setting]
+def _predict(life: br.LifeHistory, setting: str, draws: int) -> list[float]:
+    """The 2.5%, 50% and 97.5% points, and the share of draws with more recruits than births."""
+    estimate, changes = SETTINGS[setting]
     fit = br.fit(life.replace(changes), draws=draws, estimates=estimate)
-    return np.quantile(fit.draws()["r_max"], [0.025, 0.5, 0.975]) if fit.estimates else np.full(3, np.nan)
+    if not fit.estimates:
+        return [np.nan] * 4
+    found = fit.draws()
+    factor = np.exp(changes.get("fecundity.recruitment_error", 0) * found.get("fecundity.recruitment_residual", 0))
+    impossible = np.mean(factor * JUVENILE.values(unwrap(fit).life, unwrap(fit).columns(estimate)) > 1)
+    return [*np.quantile(found["r_max"], [0.025, 0.5, 0.975]), impossible]
 
 
 def predictions(
-    table: pd.DataFrame,
-    survival: str = PUBLISHED,
-    settings: Iterable[str] = (*COMPARED, REGRESSION),
-    draws: int = 20_000,
+    table: pd.DataFrame, settings: Iterable[str] = (*SETTINGS, REGRESSION), draws: int = 20_000, **recipe: Any
 ) -> pd.DataFrame:
-    """The median and 95% interval of r_max, for each setting and population."""
-    lives = [life_history(row, SURVIVAL[survival](row)) for row in table.fillna({"gestation": 0}).itertuples()]
-    about = {"name": table["name"], "bird": table["group"] == "bird", "observed": table["r_observed"]}
+    """The median and 95% interval of r_max, for each setting and population. `recipe` is for `life_history`."""
+    lives = [life_history(row, **recipe) for row in table.itertuples()]
+    about = {"name": table["name"], "taxon": table["taxon"], "observed": table["r_observed"]}
     parts = []
     for setting in settings:
-        points = regression(table) if setting == REGRESSION else [_predict(life, setting, draws) for life in lives]
-        parts.append(pd.DataFrame(points, table.index, ["low", "median", "high"]).assign(setting=setting, **about))
+        if setting == REGRESSION:
+            points = np.column_stack([regression(table), np.zeros(len(table))])
+        else:
+            points = np.array([_predict(life, setting, draws) for life in lives])
+        found = pd.DataFrame(points, table.index, ["low", "median", "high", "impossible"])
+        parts.append(found.assign(setting=setting, **about))
     return pd.concat(parts).dropna()
 
 
@@ -109,9 +140,10 @@ def scores(found: pd.DataFrame) -> pd.DataFrame:
     )
 
     def summarise(part: pd.DataFrame) -> dict[str, float]:
-        groups = {"bias": part, "birds": part[part["bird"]], "mammals": part[~part["bird"]]}
+        groups = {"bias": part} | {taxon: part[part["taxon"] == taxon] for taxon in ("birds", "mammals", "sharks")}
         counts = {"made": len(part), "covered": part["covered"].sum(), "too_high": part["too_high"].sum()}
         errors = {"score": part["score"].mean(), "rmse": np.sqrt(part["squared"].mean())}
+        errors["impossible"] = part["impossible"].mean()
         return counts | errors | {name: group["bias"].mean(skipna=False) for name, group in groups.items()}
 
     return pd.DataFrame.from_dict(
@@ -139,19 +171,31 @@ def draw(found: pd.DataFrame, path: str) -> None:
 def _rows(found: pd.DataFrame, label: str = "") -> list[list[Any]]:
     return [
         [label or row.Index, f"{row.covered} of {row.made}", row.too_high, f"{row.score:.2f}", f"{row.rmse:.3f}"]
-        + ["undefined" if np.isnan(bias) else f"{bias:+.2f}" for bias in (row.bias, row.birds, row.mammals)]
+        + ["" if np.isnan(bias) else f"{bias:+.2f}" for bias in (row.birds, row.mammals, row.sharks)]
+        + [f"{row.impossible:.0%}" if row.impossible else "none"]
         for row in scores(found).itertuples()
     ]
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", br.RmaxWarning)
-    if not 1 < len(sys.argv) < 4:
+    if not (paths := [path for path in sys.argv[1:] if not path.endswith(".png")]):
         sys.exit(__doc__)
-    table = pd.read_csv(sys.argv[1])
-    found, header = predictions(table), ["covered", "too high", "interval score", "error", "bias", "birds", "mammals"]
+    table = usable(*paths)
+    found = predictions(table)
+    header = ["covered", "too high", "interval score", "error", "birds", "mammals", "sharks", "impossible"]
     print(markdown(["estimate and settings", *header], _rows(found)))
-    others = [_rows(predictions(table, kind, [RECOMMENDED]), kind)[0] for kind in SURVIVAL if kind != PUBLISHED]
-    print(markdown(["adult survival", *header], others))
-    if len(sys.argv) == 3:
-        draw(found, sys.argv[2])
+    others = [_rows(predictions(table, [RECOMMENDED], survival=kind), kind)[0] for kind in SURVIVAL if kind != MEASURED]
+    others += [
+        _rows(predictions(table, [each], maturity_cv=0.15), f"cv 0.15: {each}")[0] for each in (RECOMMENDED, UNBOUNDED)
+    ]
+    recommended = found[found["setting"] == RECOMMENDED]
+    others += [_rows(part, f"{taxon} alone")[0] for taxon, part in recommended.groupby("taxon")]
+    print(markdown(["other inputs", *header], others))
+    beyond, missed = out_of_reach(table), recommended["observed"] > recommended["high"]
+    counts = [[column, rows.sum(), (rows & missed).sum()] for column, rows in beyond.items()]
+    print(
+        markdown(["out of reach with no juvenile deaths", "rates", f"of the {missed.sum()} above the interval"], counts)
+    )
+    if sys.argv[-1] not in paths:
+        draw(found, sys.argv[-1])

@@ -25,7 +25,7 @@ from bayes_rmax.support.wrapping import unwrap
 
 from .common import markdown
 
-QUANTITIES = ("r_max", "steepness", "generation_time", "adult_survival")
+QUANTITIES = ("r_max", "steepness", "generation_time", "adult_survival", "s0")
 REPLICATES = {"importance": 2000, "abc": 400, "nuts": 40}
 SIGMA = 0.3
 
@@ -64,7 +64,7 @@ def with_published_distributions(
 ) -> dict[str, Any] | None:
     """The lognormal and the normal distribution, in turn."""
     allometry = observe(truth["rt"], ("lognormal", "normal")[number % 2], rng)
-    return allometry and {"allometry": allometry}
+    return allometry and {f"allometry.{key}": value for key, value in allometry.items()}
 
 
 WIDER = {
@@ -75,6 +75,7 @@ STUDIES = {
     "published distributions": ({}, with_published_distributions),
     "wider keys": (WIDER, with_wider_keys),
     "recruitment error": ({"fecundity.recruitment_error": 1}, with_published_distributions),
+    "juvenile error": ({"allometry.juvenile_error": 0.5}, with_published_distributions),
 }
 """Changes to the white shark's priors, and a way to simulate the evidence."""
 

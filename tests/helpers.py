@@ -152,7 +152,9 @@ def codes_of(function, *arguments, **options):
 
 def codes(result):
     """The code of each warning that a result keeps."""
-    return [warning["code"] for warning in result.warning_details]
+    return [
+        each["code"] for each in (result["warning_details"] if isinstance(result, dict) else result.warning_details)
+    ]
 
 
 def undrawn_reports():

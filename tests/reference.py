@@ -14,10 +14,11 @@ def schedule(p, last=3000):
     def hazard(start, end):
         """Over a stretch that lies within one year of age."""
         year = math.floor(start)
+        young, adult_m = max(min(end, alpha) - start, 0), base(year)
+        young_m = -math.log(p["juvenile"]) if "juvenile" in p else adult_m
         if year == 0 and "first_year" in p:
-            return -math.log(p["first_year"]) * (end - start)
-        young = max(min(end, alpha) - start, 0) if "juvenile" in p else 0
-        return -math.log(p.get("juvenile", 1)) * young + base(year) * (end - start - young)
+            young_m = adult_m = -math.log(p["first_year"])
+        return p.get("juvenile_factor", 1) * young_m * young + adult_m * (end - start - young)
 
     pulses, total, reached = [], 0.0, 0.0
     for step in range(last):
@@ -34,9 +35,9 @@ def schedule(p, last=3000):
     return [(x, net) for x, net in pulses if net > 0]
 
 
-def outputs(p):
+def outputs(p, last=3000):
     """r_max by bisection, with generation time and R0."""
-    pulses = schedule(p)
+    pulses = schedule(p, last)
 
     def terms(r):
         return [math.exp(min(math.log(net) - r * x, 600)) for x, net in pulses]

@@ -77,7 +77,8 @@ def comparison(
         records += _gaps(label, fit, rows, keys, names)
     table = pd.concat(parts, ignore_index=True)
     records += _mixed_conventions(table)
-    table.attrs = {"warning_details": details(records)}
+    in_conflict = [label for label, fit in fits.items() if fit.lead.in_conflict]
+    table.attrs = {"warning_details": details(records), "in_conflict": in_conflict}
     warn(records)
     return table
 

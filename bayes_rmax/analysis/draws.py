@@ -8,17 +8,18 @@ import pandas as pd
 
 from ..api.fits import PriorsOrFit
 from ..demography.backend import Array
-from ..demography.fecundity import Fecundity
 from ..demography.life_table import LifeTable
 from ..demography.maturity import Maturity
 from ..demography.survival import Mortality
 from ..demography.traits import Traits
+from ..inference.availability import priors_of
 from ..inference.checks import plausibility
 from ..inference.engines.forward import evaluate, simulate_or_validate
 from ..inference.engines.pilot import PilotSample
 from ..inference.engines.sobol import SobolScores
 from ..inference.estimate import Settings, describe_draws
-from ..inference.fitting import run_fit, with_matrix
+from ..inference.fitting import run_fit, up_to_date, with_matrix
+from ..inference.residuals import RESIDUALS
 from ..inference.result import Result, storage
 from ..inference.result.changes import with_changes
 from ..inputs.population import Population, resolve
@@ -87,9 +88,10 @@ def is_fit(source: AnySource) -> bool:
 
 def load_or_fit(source: AnySource, settings: Settings | None = None) -> Result:
     """A fit as it is, a saved fit opened, or priors fitted. The caller passes the warnings on."""
-    if isinstance(found := unwrap(source), Result):
-        return found
-    return storage.load(found) if storage.is_saved_fit(found) else run_fit(resolve(found), settings or Settings())
+    found = unwrap(source)
+    if not is_fit(source):
+        return run_fit(resolve(found), settings or Settings())
+    return up_to_date(found if isinstance(found, Result) else storage.load(found))
 
 
 def fit_with_changes(source: AnySource, changes: Mapping[str, Any] | None) -> Result:
@@ -114,6 +116,7 @@ def fit_and_warn(source: AnySource, settings: Settings | None = None) -> Result:
 
 def at_means(life: Population) -> InputDraws:
     """The priors' means. Estimators that are combined at random give their mean."""
+    life = life.as_given
     values = {key: np.float64(value) for key, value in life.means().items()}
     inputs = InputDraws(life, values, 1, "the priors' means", list(life.warnings))
     with np.errstate(all="ignore"):
@@ -138,11 +141,11 @@ def input_draws(
         fit = fit_and_warn(source, settings)
         if estimate is None and fit.leading(needs) is None:
             fit = with_matrix(fit)
-        life, name = fit.life, fit.pick(estimate, needs)
-        columns = fit.columns(name, at_most)
+        name = fit.pick(estimate, needs)
+        life, columns = priors_of(name, fit.life), fit.columns(name, at_most)
         values = life.prior.means() | {key: columns[key] for key in life.prior.keys if key in columns}
         return InputDraws(life, values, len(columns["r_max"]), f"the {name} estimate", [], name)
-    life = resolve(unwrap(source))
+    life = resolve(unwrap(source)).as_given
     warnings = [*life.warnings, *PilotSample(life, settings).impossible_warnings()]
     latent = SobolScores(life.prior.keys, settings.rng("inputs")).first(min(settings.draws, at_most))
     keep = simulate_or_validate(life, latent).possible
@@ -150,13 +153,13 @@ def input_draws(
 
 
 def input_groups(life: Population, drawn: Collection[str]) -> dict[str, tuple[str, ...]]:
-    """The inputs that are drawn, in independent groups by name. The recruitment error and its draw count as one."""
-    error, residual = Fecundity.recruitment_error.key, Fecundity.recruitment_residual.key
+    """The inputs that are drawn, in independent groups by name. An error and its draw count as one."""
     kept = (tuple(key for key in group if key in drawn) for group in life.whole_prior.groups)
     groups = {", ".join(group): group for group in kept if group}
-    if groups.pop(residual, None):
-        name = next((name for name, group in groups.items() if error in group), error)
-        groups[name] = (*groups.get(name, ()), residual)
+    for key, residual in RESIDUALS.items():
+        if residual.name != key and groups.pop(key, None):
+            name = next((name for name, group in groups.items() if residual.name in group), residual.name)
+            groups[name] = (*groups.get(name, ()), key)
     return groups
 
 

@@ -193,7 +193,7 @@ def analyse_recovery(
     killing = {scenario.kind for scenario in scenarios if scenario.median > 0}
     killing |= {kind for kind in ("f", "deaths") if (largest[kind] > 0).any()}
     warnings = [
-        *disagreement(fit, leading, checks.comparisons(paths, largest, aim)),
+        *disagreement(fit, leading, checks.comparisons(paths, aim)),
         *checks.aim_not_met(largest),
         *checks.limit_does_not_last(largest, years),
         *checks.falls_again(recovery, years),

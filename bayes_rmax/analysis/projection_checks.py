@@ -1,15 +1,15 @@
 """The warnings of a projection."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
 
-from ..demography.selectivity import HIGHEST_F, AgeSlot, Selectivity, rate_text
+from ..demography.selectivity import HIGHEST_F, AgeSlot, Selectivity
 from ..demography.status import Status
-from ..inference.checks.disagreement import DEFAULT_RISK, Comparison, chances_disagree
+from ..inference.checks.disagreement import DEFAULT_RISK, Comparison
 from ..inference.estimate import LABELS, shares_text
-from ..support.rounding import chance_text, count_text
+from ..support.rounding import chance_text
 from ..support.warning_records import WarningRecord, phrase, warning
 from .projection_inputs import Aim
 from .projection_runs import EstimateRuns
@@ -19,18 +19,16 @@ _MANY_FALL = 0.1
 _MANY_IN_FIRST_YEAR = 0.3
 
 
-def comparisons(paths: pd.DataFrame, largest: pd.DataFrame, aim: Aim | None) -> Iterator[Comparison]:
-    """What the estimates may disagree on: the most that meets the aim, and each scenario's chance of recovery."""
-    if aim:
-        most = largest.set_index("estimate")
-        yield Comparison.of_limits(phrase("estimates_disagree.deaths_for_aim"), most["deaths"], count_text)
-        yield Comparison.of_limits(phrase("estimates_disagree.f_for_aim"), most["f"], rate_text)
+def comparisons(paths: pd.DataFrame, aim: Aim | None) -> list[Comparison]:
+    """The chance of recovery in the scenario with deaths on which the estimates' verdicts are furthest apart."""
     year, level = (aim.year, 1 - aim.probability) if aim else (int(paths["year"].max()), DEFAULT_RISK)
-    in_that_year = paths[paths["year"] == year].set_index("estimate")
-    chances = {scenario: rows["p_above_target"] for scenario, rows in in_that_year.groupby("scenario", sort=False)}
-    for scenario in sorted(chances, key=lambda scenario: -np.ptp(chances[scenario].to_numpy())):
-        subject = phrase("estimates_disagree.at_target", scenario=scenario, year=year)
-        yield Comparison(subject, chances[scenario], lambda a, b: chances_disagree(1 - a, 1 - b, level), chance_text)
+    rows = paths[(paths["year"] == year) & ((paths["f"] > 0) | (paths["deaths"] > 0))].set_index("estimate")
+    found = [
+        Comparison(phrase("estimates_disagree.at_target", scenario=scenario, year=year), chances, level, True)
+        for scenario, chances in rows.groupby("scenario", sort=False)["p_above_target"]
+    ]
+    differing = [each for each in found if any(map(each.differs, rows.index))]
+    return sorted(differing, key=lambda each: -np.ptp(list(dict(each.chances).values())))[:1]
 
 
 def no_steady_state(runs: Mapping[str, EstimateRuns], caught: str) -> list[WarningRecord]:

@@ -1,6 +1,6 @@
 """Potential biological removal (Wade 1998)."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,6 @@ from ..inputs.values import read_argument
 from ..support.arguments import checked
 from ..support.errors import InputError, listed_keys
 from ..support.interfaces import advice, named, option
-from ..support.rounding import count_text
 from ..support.warning_records import WarningRecord, phrase, warn, warning, warning_fields
 from .draws import fit_with_changes, summarise, unseen_warnings
 from .status import COUNTS, count_key, gives, status_warnings, unfished_status
@@ -37,12 +36,9 @@ def _against(deaths: Array, allowed: Array) -> dict[str, float]:
     return ends | {"p_exceeds": float(np.mean(deaths > allowed))}
 
 
-def _comparisons(table: pd.DataFrame) -> Iterator[Comparison]:
-    """What the estimates may disagree on: the limit, whether the deaths exceed it, and whether it allows any."""
-    yield Comparison.of_limits(phrase("estimates_disagree.pbr"), table["median"], count_text)
-    if "p_exceeds" in table:
-        yield Comparison.of_risks(phrase("estimates_disagree.deaths_exceed"), table["p_exceeds"])
-    yield Comparison.of_risks(phrase("estimates_disagree.no_removal"), table["share_zero"], is_of_today=False)
+def _comparisons(table: pd.DataFrame) -> list[Comparison]:
+    """Whether any deaths that are stated exceed the limit."""
+    return [Comparison(phrase("estimates_disagree.deaths_exceed"), table["p_exceeds"])] if "p_exceeds" in table else []
 
 
 def _growth_assumed(fit: Result) -> list[WarningRecord]:

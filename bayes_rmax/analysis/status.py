@@ -12,6 +12,7 @@ from ..demography.fecundity import Fecundity
 from ..demography.forms import InputValues
 from ..demography.inputs import Number
 from ..demography.status import Abundance, BreedingPairs, Status
+from ..inference.availability import priors_of
 from ..inference.engines.forward import life_tables
 from ..inference.engines.sobol import shuffled_scores
 from ..inference.result import Result
@@ -52,7 +53,7 @@ def model_inputs(fit: Result, name: str, at_most: int | None = None) -> tuple[di
 
     An input that the estimate does not use, as dim does not use the proportion breeding, is drawn from its prior.
     """
-    prior, columns = fit.life.whole_prior, fit.columns(name, at_most)
+    prior, columns = priors_of(name, fit.life).whole_prior, fit.columns(name, at_most)
     size = len(columns["r_max"])
     values: dict[str, Array] = dict(prior.fixed)
     if not columns.keys() >= set(prior.keys):

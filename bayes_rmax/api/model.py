@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..inference.availability import estimate_to_run, require
+from ..inference.availability import estimate_to_run, priors_of, require
 from ..inference.checks import conflict, plausibility
 from ..inference.engines import nuts
 from ..inference.engines.pilot import PilotSample
@@ -51,17 +51,19 @@ def build_model(prior: PriorsOrFit, estimate: str = "rt_adjusted", *, tolerance:
     ...     idata = pm.sample(target_accept=0.95)  # doctest: +SKIP
     """
     life, settings = resolve(priors_in(prior)).require(), Settings(tolerance=tolerance)
-    name = estimate_to_run(choose("estimate", estimate, ESTIMATES[:3]), life)
+    asked = choose("estimate", estimate, ESTIMATES[:3])
+    name = estimate_to_run(asked, life)
     try:
         require(name, life)
-        pilot = PilotSample(life, settings)
+        pilot = PilotSample(priors_of(asked, life), settings)
         if name != "matrix":
             pilot.require_overlap(exact=name == "rt_exact")
         model = nuts.prepare(name, pilot, settings)[0]
     except EstimateUnavailable as reason:
         raise InputError(f"there is no {estimate} model, because {reason}.", origin=life.origin) from None
-    warn([*life.warnings, *pilot.impossible_warnings(), *conflict.check(pilot, {})[1]])
-    warn(plausibility.check(life, pilot.values))
+    as_given = PilotSample(life.as_given, settings)
+    warn([*life.warnings, *as_given.impossible_warnings(), *conflict.check(as_given, {})[1]])
+    warn([*plausibility.check(as_given.life, as_given.values), *conflict.breeds_too_early(life, [name])])
     return model
 
 

@@ -7,6 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..inference.fitting import up_to_date
 from ..inference.result import Result, storage
 from ..inputs import prior_file
 from ..inputs.entries import Entries, flatten, flatten_unfinished
@@ -70,7 +71,7 @@ def from_text(content: bytes, origin: str, is_draft: bool = False) -> Document:
 
 
 def _from_fit(fit: Result) -> Document:
-    return Document(fit.life.origin, fit.life.entries, fit=fit)
+    return Document(fit.life.origin, fit.life.entries, fit=up_to_date(fit))
 
 
 def shipped(name: object) -> Document:

@@ -9,7 +9,7 @@ from ..demography.fecundity import Fecundity
 from ..demography.outputs import OUTPUTS
 from ..demography.survival import Mortality
 from ..formatting.findings import Findings, Paragraph, cell_text
-from ..formatting.fit import cell_of, fit_findings, warnings_shown
+from ..formatting.fit import cell_of, fit_findings
 from ..inference.availability import lacks_inputs
 from ..inference.estimate import ESTIMATES, LABELS, worth_showing
 from ..inference.result import Result
@@ -69,7 +69,7 @@ def marks(draft: Draft, done: JobResult | None) -> dict[str, Any]:
     if done and done.error and not (wanted := _lacking(done.error, draft)):
         errors = dict.fromkeys(fields_named(done.error.keys), reason_of(done.error))
     elif done and done.value:
-        warned = [key for each in warnings_shown(done.value) for key in fields_named(_keys_of(each))]
+        warned = [key for each in done.value.warnings for key in fields_named(_keys_of(each))]
     errors = {key: plain_words(message) for key, message in errors.items()}
     return {"errors": errors, "wanted": wanted, "warned": warned, "previews": draft.previews}
 
@@ -91,12 +91,12 @@ def _interval(fit: Result | None, name: str, key: str) -> str:
 
 def brief(fit: Result | None) -> str:
     """The result in one line, for a screen on which the form hides it."""
-    name = fit and fit.lead.recommended
-    if not fit or not name:
+    if not fit or not fit.lead.recommended:
         return "No estimate is recommended." if fit else "No result yet."
-    count = len(warnings_shown(fit))
+    names = fit.compared if fit.lead.in_conflict else [fit.lead.recommended]
+    count = len(fit.warnings)
     warned = f" {counted(count, 'warning')}." if count else ""
-    return f"r_max {_interval(fit, name, 'r_max')}, {LABELS[name]}.{warned}"
+    return "r_max " + "; ".join(f"{_interval(fit, name, 'r_max')}, {LABELS[name]}" for name in names) + f".{warned}"
 
 
 def _changes(fit: Result, pinned: Result) -> str:
@@ -111,8 +111,8 @@ def _changes(fit: Result, pinned: Result) -> str:
 
 def estimates(fit: Result, pinned: Result | None) -> list[Any]:
     """The main outputs by estimate, from the recommended one, with any pinned result under each, and the warnings."""
-    recommended = fit.lead.recommended
-    usual = sorted(worth_showing(ESTIMATES), key=lambda name: name != recommended)
+    recommended = fit.lead.endorsed
+    usual = sorted(worth_showing(ESTIMATES), key=lambda name: name != fit.lead.recommended)
     names = [name for name in usual if any(each and name in each.estimates for each in (fit, pinned))]
 
     def cell(name: str, key: str) -> Any:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import platformdirs
 
+from ..inference.fitting import up_to_date
 from ..inference.result import Result, storage
 from ..inputs import prior_file
 from ..support.errors import InputError
@@ -67,7 +68,7 @@ class SavedWork:
     def open(self, id: str) -> Document:
         """A piece as it was last saved."""
         fit = self._path(id, ".nc")
-        return self._read(id)._replace(fit=storage.load(fit, "Your saved work") if fit.is_file() else None)
+        return self._read(id)._replace(fit=up_to_date(storage.load(fit, "Your saved work")) if fit.is_file() else None)
 
     def ids(self) -> list[str]:
         """Every piece, without reading any."""

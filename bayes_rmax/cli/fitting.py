@@ -142,12 +142,12 @@ def export(
 
     It exports the recommended estimate, unless --estimate names another.
     """
-    from ..reporting.exports.programs import estimate_for
+    from ..reporting.exports.programs import estimate_for, inherited_warnings
 
     o.check_outputs(force, [source], others=[out])
     result = o.quiet_fit_of(source, changes, draws=draws, seed=seed)
     fitted = unwrap(result)
-    warn(fitted.model_warnings(estimate_for(fitted, plain(to), estimate)))
+    warn(inherited_warnings(fitted, estimate_for(fitted, plain(to), estimate)))
     _print_or_write(br.export(result, to, estimate=estimate, nages=nages, sexes=sexes, shape=shape, match=match), out)
 
 

@@ -43,7 +43,7 @@ class Fecundity(Form):
         3,
         "[]",
         default=0.0,
-        help="What the priors leave out between birth and first breeding. 1 is recommended, and 0 takes them as exact.",
+        help="A factor on births, which can give more recruits than births. Use the juvenile error in its place.",
     )
     recruitment_residual = Number("error in ln births", "in sds", optional=True, hidden=True)
 

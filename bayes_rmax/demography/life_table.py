@@ -10,6 +10,7 @@ from .caching import cached_property
 from .fecundity import Fecundity
 from .forms import Violation
 from .juveniles import AgeInterval, FirstYear, Juveniles
+from .likelihoods import Allometry
 from .survival import Mortality
 from .traits import Traits
 
@@ -75,13 +76,28 @@ class LifeTable:
         return hazard
 
     def _hazard_within(self, part: Array) -> Array:
-        """∫M over the first `part` of each row's year."""
+        """∫M over the first `part` of each row's year, before any juvenile error."""
         return self._hazard_between(0.0, part, self._outside_intervals)
+
+    @cached_property
+    def _juvenile_factor(self) -> Array | None:
+        return self.traits.allometry.juvenile_factor if self.traits.has(Allometry) else None
+
+    @cached_property
+    def _juvenile_hazard(self) -> Array:
+        """∫M over the part of each row's year that comes before α, before any juvenile error."""
+        return self._hazard_within(self.years_before(self.traits.first_breeding))
+
+    def _with_juvenile_error(self, hazard: Array) -> Array:
+        """A hazard by row that takes in all of `_juvenile_hazard`, with that part of it scaled."""
+        if self._juvenile_factor is None:
+            return hazard
+        return (hazard - self._juvenile_hazard) + self._juvenile_factor * self._juvenile_hazard
 
     @cached_property
     def m(self) -> Array:
         """Mean M (1/yr) over each year of age."""
-        return self._hazard_within(1.0) if self.intervals else self._outside_intervals
+        return self._with_juvenile_error(self._hazard_within(1.0) if self.intervals else self._outside_intervals)
 
     @cached_property
     def log_survivorship(self) -> Array:
@@ -94,13 +110,13 @@ class LifeTable:
         if xp.is_zero(self.offset):
             return self.log_survivorship
         if self._stages_may_outlast_alpha:
-            return self.log_survivorship - self._hazard_within(self.offset)
+            return self.log_survivorship - self._with_juvenile_error(self._hazard_within(self.offset))
         return self.log_survivorship - self.m + (1 - self.offset) * self._outside_intervals  # back from the year's end
 
     @property
     def log_survivorship_to_alpha(self) -> Array:
         """ln l(α)."""
-        return -self._hazard_within(self.years_before(self.traits.first_breeding)).sum(axis=0)
+        return -self._with_juvenile_error(self._juvenile_hazard).sum(axis=0)
 
     def within_lifespan(self, age: Array) -> Array:
         """1 up to the lifespan, falling to 0 a year later, which keeps the model continuous in it."""

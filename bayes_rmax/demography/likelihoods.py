@@ -10,7 +10,7 @@ from ..support.warning_records import WarningRecord, phrase, warning
 from . import backend as xp
 from .allometric_distributions import ALLOMETRIC_FAMILIES, AllometricDistribution
 from .backend import Array
-from .forms import Form
+from .forms import STANDARD_NORMAL, Form
 from .inputs import Number, Option
 
 LIKELIHOODS: list[type["Likelihood"]] = []
@@ -113,6 +113,24 @@ class Allometry(Likelihood):
         default="lognormal",
         help="The lognormal is recommended. The heavy-tailed one lets strong evidence outweigh the allometry.",
     )
+    juvenile_error = Number(
+        "juvenile error",
+        "sd of ln M",
+        0,
+        3,
+        "[]",
+        optional=True,
+        help="How far the constraint may change natural mortality before first breeding. 0.5 is recommended.",
+    )
+    juvenile_residual = Number("error in ln M of juveniles", "in sds", optional=True, hidden=True)
+
+    def hidden_priors(self) -> dict[str, dict[str, Any]]:
+        return {Allometry.juvenile_residual.key: STANDARD_NORMAL} if self.juvenile_error else {}
+
+    @property
+    def juvenile_factor(self) -> Array | None:
+        """The one factor, whose median is 1, on M at every age before first breeding; None without that error."""
+        return None if self.juvenile_residual is None else xp.exp(self.juvenile_error * self.juvenile_residual)
 
     @property
     def distribution(self) -> AllometricDistribution:

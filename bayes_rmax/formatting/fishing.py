@@ -58,6 +58,8 @@ def _risk(fit: Result, name: str, level: float) -> str:
     safe, diagnostics = largest_safe_f(fit.columns(name)["f_spr_mer"], level), fit.estimates[name].diagnostics
     aim = f"the risk of overfishing under {100 * level:g}%"
     within = f"No F keeps {aim}."
+    if level <= (tail := diagnostics["share_f_crash_zero"]) < 0.5:
+        within = f"The chance that it cannot grow even unfished is {tail:.0%}, which alone is over {100 * level:g}%."
     if safe >= HIGHEST_F:
         within = f"Every F up to {HIGHEST_F:g} keeps {aim}."
     elif safe > 0:

@@ -3,21 +3,22 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from ..demography.fecundity import Fecundity
-from ..demography.likelihoods import Trend
+from ..demography.likelihoods import Allometry, Trend
 from ..demography.outputs import LIMITS, OUTPUTS
 from ..demography.selectivity import HIGHEST_F
 from ..demography.survival import EstimatedMortality
-from ..inference.checks.disagreement import fishing_disagreement
-from ..inference.estimate import ESTIMATES, LABELS, describe_draws, estimate_term
+from ..inference.estimate import ESTIMATES, KINDS, LABELS, describe_draws, estimate_term
+from ..inference.fitting import up_to_date, with_matrix
+from ..inference.residuals import RESIDUALS
 from ..inference.result import Result
 from ..inference.result.leading import departures
 from ..support.errors import listing
 from ..support.interfaces import in_words, named
-from ..support.warning_records import WarningRecord, of_other_kinds, warning
+from ..support.warning_records import warning
+from .constraint import drawn_quantity, what_moved
 from .findings import Figure, Findings, Interval, Paragraph, Table
 from .glossary import glossary
-from .text import CONVENTIONS, interval_of, quantity_term
+from .text import CONVENTIONS, input_label, interval_of, quantity_term
 
 HEADLINE = tuple(name for name, output in OUTPUTS.items() if output.headline)
 
@@ -66,13 +67,37 @@ def side_by_side(fit: Result, quantities: Iterable[str], footnote: str = "") -> 
     return Table(_header(fit), [[row for row in rows if any(row[1:])]], footnote=footnote)
 
 
+def posteriors_of_inputs(fit: Result) -> Table:
+    """`side_by_side` for the uncertain inputs, with the quantity that each error moves in place of its draw."""
+
+    def cell(name: str, key: str) -> Interval | None:
+        if key not in RESIDUALS:
+            return cell_of(fit, name, key)
+        return interval_of(describe_draws(drawn_quantity(fit, name, key))) if KINDS[name].uses_fecundity else None
+
+    rows = [
+        [input_label(key) if key in RESIDUALS else quantity_term(key), *(cell(name, key) for name in fit.estimates)]
+        for key in fit.life.whole_prior.keys
+    ]
+    return Table(_header(fit), [[row for row in rows if any(row[1:])]])
+
+
+def _growth(fit: Result, name: str) -> str:
+    return interval_of(describe_draws(fit.columns(name)["r_max"])).laid_out("{} a year (95% interval {} to {})")
+
+
 def _answer(fit: Result) -> Paragraph:
     """What to report, with its r_max; why; and any settings that make its interval doubtful."""
-    _, name, reason = fit.lead
+    _, name, reason, in_conflict = fit.lead
     if name is None:
         return Paragraph(reason, "No estimate in this fit is recommended.")
-    r_max = interval_of(describe_draws(fit.columns(name)["r_max"])).laid_out("{} a year (95% interval {} to {})")
-    heading = f"Recommended: the {LABELS[name]} estimate{in_words(f' ({name})', '')}, with an r_max of {r_max}."
+    heading = (
+        f"Recommended: the {LABELS[name]} estimate{in_words(f' ({name})', '')}, with an r_max of {_growth(fit, name)}."
+    )
+    if in_conflict:
+        fit = with_matrix(fit)
+        both = (f"{_growth(fit, each)} in the {LABELS[each]} estimate" for each in sorted(fit.compared))
+        heading = f"r_max is {', but '.join(both)}."
     return Paragraph(" ".join([reason, *departures(fit.life, name)]), heading)
 
 
@@ -83,12 +108,6 @@ def _footnote(fit: Result) -> str:
         weighed = ", ".join(map(estimate_term, names))
         text += "".join(f" The {each.title} is included in {weighed}." for each in fit.evidence_in(names[0]))
     return text
-
-
-def warnings_shown(fit: Result) -> list[WarningRecord]:
-    """The fit's warnings, led by any disagreement about fishing, which a fit from an earlier version did not store."""
-    first = fishing_disagreement(fit)
-    return [*first, *of_other_kinds(fit.warnings, first)]
 
 
 def _diagnostics(fit: Result) -> Table:
@@ -138,10 +157,10 @@ def left_out(fit: Result) -> list[str]:
             f"by a third or more. Set {EstimatedMortality.estimator_error.term} to 0.31 for estimators based on "
             "lifespan, or to 0.85 for those based on growth."
         )
-    if fit.life.has_fecundity and Fecundity.recruitment_residual.key not in fit.life.prior.keys:
+    if "rt_adjusted" in fit.estimates and Allometry.juvenile_error.key not in fit.life.entries:
         notes.append(
-            "The life table is taken as exact, given its inputs, though juvenile survival and breeding success are "
-            f"seldom well known. {Fecundity.recruitment_error.term} lets that uncertainty in."
+            "Juvenile survival is taken to be as its priors give it, though it is seldom well known. "
+            f"{Allometry.juvenile_error.term} lets the constraint change it."
         )
     if any(isinstance(each, Trend) and not each.is_floor for each in traits.evidence):
         at_least = named('"at_least"')
@@ -159,6 +178,7 @@ def fit_figures(fit: Result) -> list[Figure]:
 
 def fit_findings(fit: Result, outputs: Sequence[str] = HEADLINE, names: Sequence[str] = ESTIMATES) -> Findings:
     """The findings of a fit. An interface that shows only some outputs or estimates gets the notes on those."""
+    fit = up_to_date(fit)
     shown = [name for name in fit.estimates if name in names]
     has = [key for key in outputs if any(key in each.draws for each in fit.estimates.values())]
     skipped = [
@@ -169,10 +189,10 @@ def fit_findings(fit: Result, outputs: Sequence[str] = HEADLINE, names: Sequence
         answer=[_answer(fit)],
         definitions=glossary([*shown, *has]),
         tables=[side_by_side(fit, outputs, _footnote(fit))] if shown else [],
-        notes=[Paragraph(each.message) for each in skipped],
+        notes=[*map(Paragraph, what_moved(fit)), *(Paragraph(each.message) for each in skipped)],
         details=[*([_diagnostics(fit)] if shown else []), *map(Paragraph, _how_made(fit))],
         figures=fit_figures(fit),
-        warnings=warnings_shown(fit),
+        warnings=fit.warnings,
         estimates=list(dict.fromkeys([*fit.lead.order, *ESTIMATES])),
         data=fit.to_dict(),
     )

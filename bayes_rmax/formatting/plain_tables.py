@@ -102,8 +102,8 @@ def comparison_findings(table: Any, labels: Sequence[str], drawn: str, shows_eve
     keys, names = list(table["quantity"].unique()), list(table["estimate"].unique())
     cells = {}
     for row in table.to_dict("records"):
-        key = row["quantity"]
-        cells[row["fit"], row["estimate"], key] = f"{interval_of(row, key)}{_star(row['recommended'])}"
+        key, star = row["quantity"], _star(row["recommended"] and row["fit"] not in table.attrs["in_conflict"])
+        cells[row["fit"], row["estimate"], key] = f"{interval_of(row, key)}{star}"
     sections = [[[key, each, *(cells.get((each, name, key)) for name in names)] for each in labels] for key in keys]
     footnote = "Median (95% interval). A star marks the estimate that is recommended for its fit."
     return Findings(
@@ -133,7 +133,7 @@ def batch_findings(results: Iterable[Mapping[str, Any]]) -> Findings:
             evidence = "".join(f" with {kind.name}" for flag, kind in INCLUDES.items() if flags[flag])
             cells = {key: str(interval_of(found[key], key)) for key in _OF_A_BATCH if key in found}
             risks = {risk: f"{flags[risk]:.0%}" for risk in RISKS if risk in flags}
-            label = estimate + evidence + _star(estimate == result["recommended"])
+            label = estimate + evidence + _star(estimate == result["recommended"] and not result.get("in_conflict"))
             rows.append({"name": name, "estimate": label} | cells | risks)
             conventions |= {CONVENTIONS[result["alpha_hat"]]} if "steepness" in found else set()
     header = [key for key in ("name", "estimate", *_OF_A_BATCH, *RISKS) if any(key in row for row in rows)]

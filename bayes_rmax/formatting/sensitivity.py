@@ -1,17 +1,18 @@
 """What a study of the priors found: scenarios, power-scaling and shares of the variance."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from ..demography.fecundity import Fecundity
-from ..inference.estimate import LABELS, estimate_term
+from ..inference.estimate import KINDS, LABELS, estimate_term
 from ..inference.fishing_outputs import RISKS
+from ..inference.residuals import JUVENILE, titled
 from ..inference.result import Result
 from ..support.interfaces import named
 from ..support.warning_records import WarningRecord, warning
-from .findings import Figure, Findings, Paragraph, Table
+from .findings import Figure, Findings, Paragraph, Table, records
 from .glossary import glossary
-from .text import CONVENTIONS, LIMIT_WORDS
+from .text import CONVENTIONS, LIMIT_WORDS, interval_of
 
 FILES = ("scenarios", "power_scaling", "variance_shares")
 """The names of its tables, and of their plots."""
@@ -23,42 +24,70 @@ _CAPTIONS = {
 }
 
 
-def _answer(cases: Any, name: str) -> list[Paragraph]:
-    """The one thing whose change moves r_max furthest."""
-    rates = cases[(cases["estimate"] == name) & (cases["quantity"] == "r_max")]
-    base, changed = rates[rates["varied"] == ""], rates[rates["varied"] != ""]
-    if base.empty or changed.empty or not changed["change"].any():
+def _shown_as(row: Mapping[str, str]) -> str:
+    """A scenario, as people are shown it."""
+    return row["scenario"] if row["varied"] == row["varied_label"] else f"{row['varied_label']} = {row['value_label']}"
+
+
+def _percent(change: float, base: float) -> str:
+    """A change as a share of the base value, which must be above 0 for that to mean anything."""
+    return f"{round(change / base, 2) + 0.0:+.0%}" if base > 0 and not math.isnan(change) else ""
+
+
+def _answer(rates: Any, names: Sequence[str]) -> list[Paragraph]:
+    """The scenario that moves r_max furthest in either estimate, and what it does to both."""
+    changed = rates[(rates["varied"] != "") & rates["estimate"].isin(names)]
+    if "change" not in changed or not changed["change"].abs().max() > 0:
         return []
     row = changed.loc[changed["change"].abs().idxmax()]
-    return [
-        Paragraph(
-            f"The median {LABELS[name]} r_max is {base['median'].item():.3g} a year. Among these scenarios it moves "
-            f"furthest, to {row['median']:.3g}, where {named(row['varied'])} is {row['value']}."
-        )
+    rows = changed[changed["scenario"] == row["scenario"]].set_index("estimate").dropna(subset="change")
+    moves = [
+        f"the {LABELS[name]} median from {each['median'] - each['change']:.3g} to {each['median']:.3g}"
+        for name, each in ((name, rows.loc[name]) for name in names if name in rows.index)
     ]
+    where = f"{named(row['varied_label'])} is {row['value_label']}"
+    return [Paragraph(f"r_max moves furthest where {where}, which takes {', and '.join(moves)} a year.")]
 
 
-def _scenario_table(cases: Any, name: str) -> Table:
-    own = cases[cases["estimate"] == name]
-    rates = own[own["quantity"] == "r_max"].set_index("scenario")[["median", "q2.5", "q97.5", "change"]]
-    for quantity in QUANTITIES[1:]:
-        if len(rows := own[own["quantity"] == quantity].set_index("scenario")):
-            rates[quantity] = rows["median"].map(lambda x: LIMIT_WORDS.get(x, x))
-    for risk in (risk for risk in RISKS if risk in cases):
-        for estimate, rows in cases.groupby("estimate", sort=False):  # the matrix-only risk stands beside the other
-            chances = rows.groupby("scenario")[risk].first().map("{:.0%}".format, na_action="ignore")
-            rates[f"{risk}\n{estimate}"] = chances
-    caption = (
-        f"The {estimate_term(name)} r_max in each scenario, and how far its median is from that of the base priors."
-    )
+def _scenario_tables(cases: Any, names: Sequence[str]) -> list[Table]:
+    """r_max in each scenario, and then the other results, with the estimates side by side."""
+    rows = records(cases[cases["error"] == ""])
+    labels = {row["scenario"]: _shown_as(row) for row in rows}
+    found = {(row["scenario"], row["estimate"], row["quantity"]): row for row in rows}
+
+    def growth(scenario: str, name: str) -> list[Any]:
+        if (row := found.get((scenario, name, "r_max"))) is None:
+            return [None, None]
+        change = math.nan if row.get("change") is None or not row["varied"] else row["change"]
+        return [interval_of(row), _percent(change, row["median"] - change)]
+
+    def other(scenario: str, name: str, key: str) -> Any:
+        row = found.get((scenario, name, "r_max" if key in RISKS else key), {})
+        if (value := row.get(key if key in RISKS else "median")) is None:
+            return None
+        return f"{value:.0%}" if key in RISKS else LIMIT_WORDS.get(value, value)
+
     failed = cases.loc[cases["error"] != "", ["scenario", "error"]].to_numpy()
     footnote = " ".join(warning("not_fitted.scenario", scenario=label, error=error).message for label, error in failed)
-    return Table.of_frame(rates, caption, footnote)
+    tables = [
+        Table(
+            ["scenario", *(title for name in names for title in (estimate_term(name), "change"))],
+            [[[label, *(cell for name in names for cell in growth(each, name))] for each, label in labels.items()]],
+            "The median r_max (95% interval) in each scenario, and its change from that of the base priors.",
+            footnote,
+        )
+    ]
+    columns = [(name, key) for key in (*QUANTITIES[1:], *RISKS) for name in names]
+    if columns := [column for column in columns if any(other(each, *column) is not None for each in labels)]:
+        cells = [[label, *(other(each, *column) for column in columns)] for each, label in labels.items()]
+        header = ["scenario", *(f"{key}\n{estimate_term(name)}" for name, key in columns)]
+        tables.append(Table(header, [cells], "The other medians, and any risks, in each scenario."))
+    return tables
 
 
 def _power_table(power: Any, name: str) -> Table:
     return Table.of_frame(
-        power.pivot_table("sensitivity", "component", "quantity").sort_values("r_max", ascending=False),
+        power.pivot_table("sensitivity", "component", "quantity").sort_values("r_max", ascending=False).rename(titled),
         f"Power-scaling sensitivity of {estimate_term(name)}. A value above 0.05 means that the result depends "
         "noticeably on the width of that prior. A uniform prior always gives 0.",
     )
@@ -67,13 +96,7 @@ def _power_table(power: Any, name: str) -> Table:
 def _share_table(shares: Any) -> Table:
     wide = shares.assign(title=shares["quantity"] + "\n" + shares["estimate"]).pivot_table("share", "input", "title")
     wide = wide.sort_values(wide.columns[0], ascending=False).map("{:.0%}".format, na_action="ignore")
-    error, footnote = Fecundity.recruitment_error, ""
-    if shares["input"].str.contains(error.key, regex=False).any():
-        footnote = (
-            f"The share of {error.term} is the most that measuring juvenile survival and breeding success could gain. "
-            f"The scenarios fix its draw, {Fecundity.recruitment_residual.term}, which is in sds."
-        )
-    return Table.of_frame(wide, "The share of the variance that each input explains.", footnote)
+    return Table.of_frame(wide.rename(titled), "The share of the variance that each input explains.")
 
 
 def sensitivity_findings(
@@ -86,7 +109,10 @@ def sensitivity_findings(
 ) -> Findings:
     """The findings, from the tables in `FILES`. That of power-scaling may be left out."""
     cases, shares, convention = frames["scenarios"], frames["variance_shares"], fit.life.convention
-    tables = [_scenario_table(cases, name)]
+    without_the_error = ~cases["estimate"].isin([name for name, kind in KINDS.items() if kind.has_juvenile_error])
+    cases = cases[~((cases["varied"] == JUVENILE.title) & without_the_error & (cases["error"] == ""))]
+    names = list(dict.fromkeys([name, *cases["estimate"].dropna()]))
+    tables = _scenario_tables(cases, names)
     tables += [_power_table(frames["power_scaling"], name)] if len(frames.get("power_scaling", ())) else []
     tables += [_share_table(shares)] if len(shares) else []
     figures = [
@@ -99,7 +125,7 @@ def sensitivity_findings(
     shown = [*cases["estimate"].dropna(), *shares["estimate"], *quantities]
     return Findings(
         title=fit.life.name,
-        answer=_answer(cases, name),
+        answer=_answer(cases[cases["quantity"] == "r_max"], names),
         definitions=glossary(shown),
         tables=tables,
         notes=[Paragraph(how)] if is_one_at_a_time else [],

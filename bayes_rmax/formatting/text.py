@@ -5,13 +5,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from ..demography import mortality
+from ..demography.forms import Plan
 from ..demography.outputs import LIMITS, OUTPUTS
 from ..demography.selectivity import HIGHEST_F
 from ..demography.traits import Conventions
 from ..inference.estimate import LABELS
+from ..inference.residuals import RESIDUALS
 from ..inference.result import Result
 from ..inference.result.leading import departures
-from ..inputs.keys import NUMBERS, SECTIONS, quantity
+from ..inputs.keys import NUMBERS, SECTIONS, item_of, quantity
 from ..inputs.population import Population, with_taxon
 from ..inputs.values import describe
 from ..support.errors import listing
@@ -56,6 +58,18 @@ def interval_of(summary: Mapping[str, float], key: str = "") -> Interval:
     words = LIMIT_WORDS if key in LIMITS.values() else {}
     style = _style(max(abs(median), min(abs(low), abs(high)), 0 if high in words else (high - low) / 10))
     return Interval(*(words.get(value, f"{value:{style}}") for value in (median, low, high)))
+
+
+def input_label(key: str, plan: Plan | None = None) -> str:
+    """An input in words, or the quantity that is shown in its place."""
+    if key in RESIDUALS:
+        return RESIDUALS[key].label
+    if (item := item_of(key)) is None:
+        return quantity(key).label
+    names = plan.options.get(item.key) if plan else None
+    return (
+        f"{quantity(key).label} ({names[item.position]})" if names else f"{quantity(key).label} at age {item.position}"
+    )
 
 
 def quantity_term(key: str) -> str:

@@ -49,8 +49,13 @@ def require(name: str, life: Population) -> None:
         raise EstimateUnavailable(f"it needs {NEEDS_DEATHS}")
 
 
+def priors_of(name: str, life: Population) -> Population:
+    """The priors from which an estimate draws."""
+    return life if KINDS[name].has_juvenile_error else life.as_given
+
+
 def estimate_to_run(name: str, life: Population) -> str:
-    """The estimate to run for `name`: with sigma_rt = 0, rt_adjusted is rt_exact."""
+    """The estimate to run for `name`: with sigma_rt = 0, rt_adjusted holds rT fixed as rt_exact does."""
     return "rt_exact" if name == "rt_adjusted" and life.rt_is_fixed else name
 
 

@@ -25,6 +25,7 @@ class Kind(NamedTuple):
     uses_fecundity: bool = True
     uses_allometry: bool = True
     supports_advice: bool = True
+    has_juvenile_error: bool = False
 
     def gives(self, quantity: str) -> bool:
         """Whether it can have an output or an input, given the priors for it."""
@@ -42,7 +43,9 @@ class Kind(NamedTuple):
 _LIKE_OTHERS = "assumes that this population can grow about as fast as similar animals do"
 KINDS = {
     "matrix": Kind("matrix-only", "the life history alone", "uses the life history alone", uses_allometry=False),
-    "rt_adjusted": Kind("rT-adjusted", "weighted toward the rT of similar animals", _LIKE_OTHERS),
+    "rt_adjusted": Kind(
+        "rT-adjusted", "weighted toward the rT of similar animals", _LIKE_OTHERS, has_juvenile_error=True
+    ),
     "rt_exact": Kind("rT-exact", "rT fixed at its typical value", _LIKE_OTHERS, supports_advice=False),
     "dim": Kind("DIM", "the demographic invariant method", _LIKE_OTHERS, uses_fecundity=False),
 }

@@ -13,8 +13,7 @@ from ..demography.traits import Traits
 from ..inputs.population import Population
 from ..support.errors import ImpossibleInputs
 from ..support.warning_records import WarningRecord, warning
-from .availability import NEEDS_FECUNDITY
-from .checks.disagreement import fishing_disagreement
+from .availability import NEEDS_FECUNDITY, priors_of
 from .engines.forward import life_tables
 from .engines.sobol import shuffled_scores
 from .estimate import Estimate, Settings, shares_text, varying
@@ -138,8 +137,9 @@ def with_fishing(fit: Result) -> Result:
     for size in sorted(set(sizes.values())):  # estimates of one size share their draws of [fishing]
         inputs[size], of_inputs = draw_fishing_inputs(life, size, fit.settings)
         warnings += of_inputs
-    estimates = fit.estimates | {name: _fished(fit.estimates[name], life, inputs[size]) for name, size in sizes.items()}
+    estimates = fit.estimates | {
+        name: _fished(fit.estimates[name], priors_of(name, life), inputs[size]) for name, size in sizes.items()
+    }
     if not life.has_fecundity:
         warnings.append(warning("unused_input.fishing", keys=[Selectivity.section], needs=NEEDS_FECUNDITY))
-    fit = replace(fit, estimates=estimates, warnings=warnings)
-    return replace(fit, warnings=list(dict.fromkeys([*fishing_disagreement(fit), *warnings, *_on_bounds(estimates)])))
+    return replace(fit, estimates=estimates, warnings=list(dict.fromkeys([*warnings, *_on_bounds(estimates)])))

@@ -2,20 +2,24 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..demography.likelihoods import LIKELIHOODS, Allometry
 from ..demography.traits import Conventions
-from ..inputs.population import Population
+from ..inputs.population import JUVENILE_ERROR, Population
 from ..support.errors import InputError
-from ..support.warning_records import WarningRecord, warning
+from ..support.version import __version__
+from ..support.warning_records import WarningRecord, of_other_kinds, warning
 from .availability import NEEDS_ALLOMETRY, NEEDS_FECUNDITY, estimate_to_run, likelihoods_of, require
 from .checks import conflict, plausibility
+from .checks.disagreement import fishing_disagreement
 from .engines import abc, importance, nuts
 from .engines.pilot import PilotSample
-from .estimate import ESTIMATES, KINDS, Estimate, EstimateUnavailable, Settings, about_estimate, shares_text
+from .engines.sobol import shuffled_scores
+from .estimate import ESTIMATES, KINDS, Estimate, EstimateUnavailable, Settings, about_estimate, shares_text, varying
 from .fishing_outputs import with_fishing
 from .result import Result
 
@@ -25,13 +29,38 @@ _ENGINES = {"importance": importance.run, "abc": abc.run, "nuts": nuts.run}
 _MANY_NEGATIVE = 0.05
 
 
-def _run(name: str, pilot: PilotSample, settings: Settings) -> Estimate | EstimateUnavailable:
+def _not_drawn(name: str, life: Population, settings: Settings) -> frozenset[str]:
+    """The inputs that an estimate leaves out of its random numbers.
+
+    The matrix-only one leaves out all of [allometry], so that its draws are the same whatever that holds.
+    """
+    unused = set() if KINDS[name].has_juvenile_error else set(JUVENILE_ERROR)
+    drawn = {*life.prior.keys, *settings.layout}
+    if not KINDS[name].uses_allometry:
+        unused |= {key for key in drawn if key.startswith(f"{Allometry.section}.")}
+    return frozenset(unused & (drawn | life.prior.fixed.keys()))
+
+
+def _with_undrawn_inputs(estimate: Estimate, life: Population, settings: Settings) -> Estimate:
+    """A matrix-only estimate, with draws from their priors of any uncertain inputs of the allometry."""
+    prior, shape = life.prior.without(estimate.draws), estimate.draws["r_max"].shape
+    size = estimate.draws["r_max"].size
+    found = varying(prior.values(shuffled_scores([settings.rng(key) for key in prior.keys], size)))
+    errors = {key: float(column.std() / np.sqrt(size)) for key, column in found.items()}
+    return replace(
+        estimate,
+        draws=estimate.draws | {key: column.reshape(shape) for key, column in found.items()},
+        diagnostics=estimate.diagnostics | {"mcse": estimate.diagnostics["mcse"] | errors},
+    )
+
+
+def _run(name: str, pilot: PilotSample) -> Estimate | EstimateUnavailable:
     try:
         require(name, pilot.life)
         if name.startswith("rt_"):
             pilot.require_overlap(exact=name == "rt_exact")
         direct = name != "rt_exact" and not likelihoods_of(name, pilot.life.traits())
-        return (importance.run if direct else _ENGINES[settings.engine])(name, pilot, settings)
+        return (importance.run if direct else _ENGINES[pilot.settings.engine])(name, pilot, pilot.settings)
     except EstimateUnavailable as reason:
         return reason
 
@@ -39,7 +68,7 @@ def _run(name: str, pilot: PilotSample, settings: Settings) -> Estimate | Estima
 def _only_from_recruitment_error(name: str, estimate: Estimate, life: Population) -> bool:
     """Whether matrix-only draws fail to grow only through that error, which the allometry is there to constrain.
 
-    With the recommended error, that holds for a few draws of almost any long-lived animal.
+    With an error of 1, that holds for a few draws of almost any long-lived animal.
     """
     if name != "matrix" or not life.has_allometry:
         return False
@@ -90,27 +119,32 @@ def run_fit(life: Population, settings: Settings, names: Iterable[str] = ESTIMAT
     """The estimates named. The caller passes the warnings on."""
     if not life.require().has_fecundity and not life.has_allometry:
         raise InputError(f"nothing can be estimated. Add {NEEDS_FECUNDITY}, or {NEEDS_ALLOMETRY}.", origin=life.origin)
-    pilot = PilotSample(life, settings)
-    finished: dict[str, Estimate | EstimateUnavailable] = {}
+
+    @cache
+    def pilot_without(keys: frozenset[str]) -> PilotSample:
+        layout = tuple(key for key in settings.layout if key not in keys)
+        return PilotSample(life.without(keys), replace(settings, layout=layout))
+
+    as_given, run = pilot_without(_not_drawn("rt_exact", life, settings)), cache(_run)
     estimates: dict[str, Estimate] = {}
     skipped: dict[str, str] = {}
     for name in names:
-        if (actual := estimate_to_run(name, life)) not in finished:
-            finished[actual] = _run(actual, pilot, settings)
-        if isinstance(outcome := finished[actual], EstimateUnavailable):
+        outcome = run(estimate_to_run(name, life), pilot_without(_not_drawn(name, life, settings)))
+        if isinstance(outcome, EstimateUnavailable):
             skipped[name] = str(outcome)
-        else:
-            estimates[name] = described(name, outcome, life, estimates.get("matrix"))
-    return result_of(pilot, estimates, skipped, settings)
+            continue
+        if not KINDS[name].uses_allometry:
+            outcome = _with_undrawn_inputs(outcome, life.as_given, settings)
+        estimates[name] = described(name, outcome, life, estimates.get("matrix"))
+    return result_of(life, as_given, estimates, skipped, settings)
 
 
 def result_of(
-    pilot: PilotSample, estimates: dict[str, Estimate], skipped: dict[str, str], settings: Settings
+    life: Population, pilot: PilotSample, estimates: dict[str, Estimate], skipped: dict[str, str], settings: Settings
 ) -> Result:
-    """Finished estimates as a fit, with the checks of them and of their priors, and with any fishing limits."""
-    life = pilot.life
+    """Finished estimates as a fit, with their checks and any fishing limits. `pilot` is of the life table as given."""
     found, conflicts = conflict.check(pilot, estimates)
-    cause = plausibility.maximum_age_too_low(life, pilot.values) if life.has_fecundity else []
+    cause = plausibility.maximum_age_too_low(pilot.life, pilot.values) if life.has_fecundity else []
     warnings = [*life.warnings, *pilot.impossible_warnings(), *cause, *conflicts]
     warnings += [each for estimate in estimates.values() for each in estimate.warnings]
     warnings += _lost_to_convention(estimates)
@@ -119,7 +153,24 @@ def result_of(
     if not estimates.keys() - {"dim"}:
         warnings += _unused_evidence(life)
     diagnostics = pilot.diagnostics() | found
-    return with_fishing(Result(life, settings, estimates, skipped, diagnostics, list(dict.fromkeys(warnings))))
+    fit = with_fishing(Result(life, settings, estimates, skipped, diagnostics, list(dict.fromkeys(warnings))))
+    return with_advice_checked(fit)
+
+
+def with_advice_checked(fit: Result) -> Result:
+    """A fit with the warnings of whether advice may rest on it. They need only its priors and its draws.
+
+    Any disagreement between the estimates comes first, and is found again, since a change to [fishing] may outdate it.
+    """
+    others = [each for each in fit.warnings if each.code != "estimates_disagree"]
+    found = [*plausibility.more_recruits_than_births(fit), *conflict.breeds_too_early(fit.life, fit.estimates)]
+    first = fishing_disagreement(with_matrix(fit))
+    return replace(fit, warnings=[*first, *others, *of_other_kinds(found, others)])
+
+
+def up_to_date(fit: Result) -> Result:
+    """A fit with any warnings about its advice that the version which made it did not give."""
+    return fit if fit.version == __version__ else with_advice_checked(fit)
 
 
 def with_matrix(fit: Result) -> Result:

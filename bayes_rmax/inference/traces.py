@@ -9,7 +9,7 @@ from ..inputs.population import Population
 from ..support import stack
 from ..support.errors import InputError, some_of
 from ..support.warning_records import phrase, warning
-from .availability import estimate_to_run
+from .availability import estimate_to_run, priors_of
 from .engines import importance
 from .engines.chains import estimate_of_chains, signs_of_failure
 from .engines.forward import evaluate
@@ -37,6 +37,7 @@ def _inputs(life: Population, posterior: Arrays) -> dict[str, np.ndarray]:
 @np.errstate(over="ignore", invalid="ignore")
 def fit_of_trace(life: Population, trace: Any, name: str, seed: int) -> Result:
     """A fit with one estimate. Its outputs are computed again, which checks that the trace is of these priors."""
+    whole, life = life, priors_of(name, life)
     posterior, constants = stack.group(trace, "posterior"), stack.group(trace, "constant_data")
     if not posterior:
         raise InputError(f"the {type(trace).__name__} has no posterior group. Give what pymc.sample returned.")
@@ -64,7 +65,8 @@ def fit_of_trace(life: Population, trace: Any, name: str, seed: int) -> Result:
 
     settings = Settings("nuts", diverging.size, seed)
     skipped = {} if name == "matrix" else {"matrix": "a fit of the priors would leave out any data in the trace"}
-    result = result_of(PilotSample(life, settings), {name: described(name, estimate, life, None)}, skipped, settings)
+    estimates = {name: described(name, estimate, life, None)}
+    result = result_of(whole, PilotSample(life.as_given, settings), estimates, skipped, settings)
     return replace(
         result,
         prior_diagnostics=result.prior_diagnostics | {FROM_TRACE: True},

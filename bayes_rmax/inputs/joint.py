@@ -4,7 +4,7 @@ Every engine works on those scores. A Gaussian copula is then a Cholesky factor,
 be solved for, or given a better proposal, in the same way.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -66,9 +66,10 @@ class JointPrior:
         self.fixed = {key: value for key, value in inputs.items() if isinstance(value, float)}
         self.priors = {key: value for key, value in inputs.items() if not isinstance(value, float)}
         self.keys = tuple(self.priors)
+        self._pairs = list(correlations)
         self.correlation = np.eye(len(self.keys))
         places: dict[frozenset[str], str] = {}
-        for pair in correlations:
+        for pair in self._pairs:
             with about(pair.where):
                 self._correlate(pair, places)
         for group in self.groups if places else ():
@@ -107,6 +108,11 @@ class JointPrior:
                 "has these correlations. Check the signs, and give every pair, since one left out counts as 0.",
                 keys=dict.fromkeys(places),
             ) from None
+
+    def without(self, keys: Collection[str]) -> "JointPrior":
+        """The prior of the other inputs."""
+        inputs = {key: value for key, value in (self.fixed | self.priors).items() if key not in keys}
+        return JointPrior(inputs, [pair for pair in self._pairs if inputs.keys() >= set(pair.keys)])
 
     @property
     def groups(self) -> list[tuple[str, ...]]:

@@ -3,6 +3,7 @@
 import copy
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -35,6 +36,9 @@ from .values import items_of, split_key
 
 OUTSIDE_THE_MODEL = (Selectivity.section, Status.section)
 """The sections that change neither r_max nor the constraint."""
+
+JUVENILE_ERROR = (Allometry.juvenile_error.key, Allometry.juvenile_residual.key)
+"""The inputs by which the constraint may overrule the life table."""
 
 
 class SectionInputs(NamedTuple):
@@ -147,6 +151,17 @@ class Population:
             return Selectivity({}, self.plan)
         plan, prior = self.fishing
         return Traits(prior.medians(), plan).part(Selectivity)
+
+    def without(self, keys: Collection[str]) -> "Population":
+        """The same for a model that does not draw or use these inputs. Its entries still have them."""
+        if (self.prior.fixed | self.prior.priors).keys().isdisjoint(keys):
+            return self
+        return replace(self, prior=self.prior.without(keys), whole_prior=self.whole_prior.without(keys))
+
+    @cached_property
+    def as_given(self) -> "Population":
+        """The life table as its priors give it, with no juvenile error."""
+        return self.without(JUVENILE_ERROR)
 
     def pinned(self, values: Mapping[str, float]) -> "Population":
         """A copy in which some uncertain inputs are fixed."""

@@ -107,16 +107,25 @@ class Methods:
             "Draws from the priors gave female survivorship and births by age, and the Euler-Lotka equation gave the "
             "maximum population growth rate (r_max) and the generation time (T).",
             f"Maturity {'followed a logistic ogive' if is_ogive else 'was knife-edge'}, and the life table {end}.",
-            self._recruitment_error(),
+            *self._recruitment_error(),
         ]
 
-    def _recruitment_error(self) -> str:
+    def _recruitment_error(self) -> list[str]:
         if Fecundity.recruitment_residual.key not in self._life.prior.keys:
-            return "The life table was taken as exact, given its inputs."
-        return (
+            return []
+        return [
             "To allow for what the priors leave out between birth and first breeding, births at every age were "
             "multiplied by one lognormal factor with median 1 and a log-scale standard deviation of "
             f"{self._value(Fecundity.recruitment_error.key)}. This recruitment error is an extension in bayes_rmax."
+        ]
+
+    def _juvenile_error(self) -> str:
+        if Allometry.juvenile_residual.key not in self._life.prior.keys:
+            return "No error was added to juvenile mortality."
+        return (
+            "In that estimate alone, M at every age before first breeding was multiplied by one lognormal factor with "
+            f"median 1 and a log-scale standard deviation of {self._value(Allometry.juvenile_error.key)}. This "
+            "juvenile error is an extension in bayes_rmax."
         )
 
     def _estimator(self, name: str) -> str:
@@ -161,6 +170,7 @@ class Methods:
         if "rt_adjusted" in self._fit.estimates:
             how = exact if self._life.rt_is_fixed else "weights each draw by the allometric distribution of {}"
             sentences.append(f"The rT-adjusted estimate {how.format(product)} {self._cite(_DILLINGHAM)}.")
+            sentences.append(self._juvenile_error())
             product = "rT"
         if "rt_exact" in self._fit.estimates:
             sentences.append(f"The rT-exact estimate {exact.format(product)} {self._cite(_DILLINGHAM)}.")

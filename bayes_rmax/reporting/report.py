@@ -20,7 +20,7 @@ from ..analysis.risk import analyse_fishing
 from ..api.fits import PriorsOrFit
 from ..demography.outputs import OUTPUTS
 from ..formatting.findings import Figure, Findings, cell_text
-from ..formatting.fit import HEADLINE, fit_figures, fit_findings, left_out, side_by_side
+from ..formatting.fit import HEADLINE, fit_figures, fit_findings, left_out, posteriors_of_inputs, side_by_side
 from ..formatting.text import priors_table
 from ..inference.estimate import estimate_term
 from ..inference.result import Result, storage
@@ -115,7 +115,7 @@ def page(fit: Result) -> str:
         sections=_sections(fit),
         figures=_figures(fit),
         priors=priors_table(fit.life),
-        posteriors=side_by_side(fit, fit.life.whole_prior.keys),
+        posteriors=posteriors_of_inputs(fit),
         prior_file=to_toml(fit.life.to_dict()),
         exports=export_texts(fit),
         methods=Methods(fit),

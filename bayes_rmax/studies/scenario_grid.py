@@ -14,7 +14,6 @@ from ..analysis.power import power_scaling
 from ..analysis.variance import variance_shares
 from ..api.fits import Fit, PriorsOrFit
 from ..api.life_history import priors_in
-from ..demography.fecundity import Fecundity
 from ..demography.outputs import OUTPUTS
 from ..demography.survival import EstimatedMortality
 from ..formatting.findings import Findings
@@ -23,6 +22,7 @@ from ..inference.availability import lacks_inputs
 from ..inference.estimate import COMPARED, Settings, estimates_named
 from ..inference.fishing_outputs import RISKS
 from ..inference.fitting import run_fit
+from ..inference.residuals import JUVENILE, RESIDUALS
 from ..inference.result import Result
 from ..inputs.population import Population, resolve
 from ..inputs.values import describe
@@ -37,15 +37,25 @@ from .workers import run_jobs
 
 BASE = "base"
 MAX_SCENARIOS = 10_000
-_FROM_A_WIDE_ERROR = ("negative_growth", "allometry_conflict_low", "allometry_conflict_high")
-"""The warnings that almost any animal gets when its recruitment error is fixed in one tail."""
+_FROM_A_WIDE_ERROR = (
+    "negative_growth",
+    "allometry_conflict_low",
+    "allometry_conflict_high",
+    "estimates_disagree",
+    "more_recruits_than_births",
+)
+"""The warnings that almost any animal gets when an error is fixed in one tail."""
 
 
 class _Scenario(NamedTuple):
-    """What was changed, and the priors that result; or the reason that they are impossible."""
+    """What was changed, and the priors that result; or the reason that they are impossible.
+
+    Where the draw of an error is fixed, `moved` has the quantity that it moves, which people are shown in its place.
+    """
 
     changes: dict[str, str]
     life: Population | str
+    moved: dict[str, str] | None = None
 
     @classmethod
     def of(cls, shown: dict[str, str], make: Callable[..., Population], *arguments: Any) -> "_Scenario":
@@ -56,11 +66,26 @@ class _Scenario(NamedTuple):
 
     @property
     def term(self) -> str:
-        return ", ".join(f"{named(key)} = {value}" for key, value in self.changes.items()) or BASE
+        return ", ".join(f"{named(key)} = {value}" for key, value in (self.moved or self.changes).items()) or BASE
 
     @property
     def label(self) -> str:
-        return filled(self.term)
+        return ", ".join(f"{key} = {value}" for key, value in self.changes.items()) or BASE
+
+    def columns(self) -> dict[str, str]:
+        """How a table's row names it."""
+        shown = self.moved or self.changes
+        names = {"varied": self.changes, "value": self.changes.values()}
+        names |= {"varied_label": shown, "value_label": shown.values()}
+        return {"scenario": self.label} | {column: ", ".join(parts) for column, parts in names.items()}
+
+
+def _with_error_fixed(life: Population, key: str, score: float) -> _Scenario:
+    residual = RESIDUALS[key]
+    value = f"{residual.values(life, {key: score}).item():.3g}"
+    # Programs select the other errors' rows by their keys and scores.
+    changes = {residual.title: value} if residual is JUVENILE else {key: f"{score:.4g}"}
+    return _Scenario.of(changes, life.pinned, {key: score})._replace(moved={residual.title: value})
 
 
 def _one_at_a_time(life: Population) -> Iterable[_Scenario]:
@@ -72,6 +97,9 @@ def _one_at_a_time(life: Population) -> Iterable[_Scenario]:
                 yield _Scenario.of({EstimatedMortality.estimators.key: name}, life.pinned, {key: float(number)})
             continue
         for z in ndtri([0.1, 0.9]):
+            if key in RESIDUALS:
+                yield _with_error_fixed(life, key, float(z))
+                continue
             linked = [(other, rho) for other, rho in zip(prior.keys, prior.correlation[i], strict=True) if rho]
             values = {other: float(prior.priors[other].from_score(rho * z)) for other, rho in linked}
             yield _Scenario.of({key: f"{values[key]:.4g}"}, life.pinned, values)
@@ -111,7 +139,7 @@ def _new_warnings(case: _Scenario, result: Mapping[str, Any], base: Mapping[str,
     known = {each.kind for each in base["records"]}
     found = [warning("skipped", name=name, reason=reason) for name, reason in result["skipped"].items()]
     expected = ["correlation_dropped"]  # fixing a correlated input is the point of a scenario
-    if Fecundity.recruitment_residual.key in case.changes:
+    if case.moved:
         expected += _FROM_A_WIDE_ERROR
     found += [each for each in result["records"] if each.kind not in known and each.code not in expected]
     return [each.under(f"Scenario {case.term}") for each in found]
@@ -174,7 +202,7 @@ def _scenario_table(
     rows, failed, base, warnings = [], [], results[BASE], list(results[BASE]["records"])
     for case in cases:
         result = results[case.label]
-        about = {"scenario": case.label, "varied": ", ".join(case.changes), "value": ", ".join(case.changes.values())}
+        about = case.columns()
         if "error" in result:
             warnings.append(warning("not_fitted.scenario", scenario=case.term, error=result["error"]))
             failed.append(about | {"error": filled(result["error"]), "recommended": False})
@@ -194,6 +222,7 @@ def _scenario_table(
         raise InputError(f"no scenario gave an estimate. {' '.join(messages(warnings[-1:]))}", origin=life.origin)
     warnings += _without_effect(map(plain, vary or ()), cases, results, warnings)
     table = pd.DataFrame(rows + failed)
+    table = table[sorted(table, key=lambda column: column.endswith("_label"))]  # the released columns keep their places
     table.attrs = warning_fields(warnings)
     return table, warnings
 
@@ -209,7 +238,7 @@ def analyse_sensitivity(
 ) -> Findings:
     """Scenarios, power-scaling and variance shares. Unless `in_full`, it is of r_max, without power-scaling."""
     name = fit.pick(estimate)
-    shown = {name, *(fit.compared if estimate is None else ["matrix"])} if in_full else {name}
+    shown = {name, *(fit.compared if estimate is None else ["matrix"])}
     names = [each for each in fit.estimates if each in shown]
     settings = Settings(draws=fit.settings.draws, seed=fit.settings.seed)
     cases, warnings = _scenario_table(fit.priors(), vary, swap, names, settings, workers, executor)
@@ -262,7 +291,8 @@ def scenarios(
     pandas.DataFrame
         A row for each scenario, estimate and output. `change` is its median less the base median, and
         `recommended` marks the estimate to report for the base priors. An impossible scenario has one row, with the
-        reason under `error`.
+        reason under `error`. `varied_label` and `value_label` are for people: where a scenario fixes the draw of an
+        error, they give the quantity that it moves, such as survival to first breeding.
 
     Examples
     --------

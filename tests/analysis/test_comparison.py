@@ -9,7 +9,7 @@ import bayes_rmax as br
 from bayes_rmax.formatting.text import CONVENTIONS
 from bayes_rmax.reporting.plots import fonts
 
-from ..helpers import warnings_of
+from ..helpers import said, warnings_of
 
 
 @pytest.fixture(autouse=True)
@@ -56,7 +56,7 @@ def test_what_one_fit_lacks_and_its_own_warnings_are_named(fitted):
     fits = {"shark": fitted("blacktip"), "bird": fitted("petrel")}
     found = warnings_of(br.compare, fits, quantities=["r_max", "survival.adult"])
     assert found["not_in_every_fit"].startswith("shark has no survival.adult")
-    assert found["negative_growth"] == f"bird: {fits['bird'].warnings[0]}"
+    assert found["negative_growth"] == f"bird: {said(fits['bird'])['negative_growth']}"
     assert "not_in_every_fit" not in warnings_of(br.compare, fits)
 
 

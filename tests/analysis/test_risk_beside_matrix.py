@@ -7,9 +7,10 @@ import pytest
 import bayes_rmax as br
 from bayes_rmax.app.views import VIEWS, Shown
 from bayes_rmax.inference.checks.disagreement import chances_disagree
+from bayes_rmax.inputs.prior_file import STARTER_TAXA, starter
 from bayes_rmax.support.wrapping import unwrap
 
-from ..helpers import codes, codes_of, explanation, fault, report_section, said, uniform
+from ..helpers import CASES, codes, codes_of, explanation, fault, report_section, said, uniform
 
 HIDDEN, CODE = fault("risk_hidden"), "estimates_disagree"
 PBR = ("--abundance", 10_000, "--cv", 0.2, "--recovery-factor", 0.5)
@@ -46,12 +47,11 @@ def test_a_fit_without_the_matrix_estimate_gains_it(fitted):
 
 def test_pbr(cli, fitted):
     out = cli("pbr", HIDDEN, *PBR, "--deaths", 30, "--estimate", "rt_adjusted").out
-    assert re.match(r".*\n[^\n]*median PBR is 0 on", out)
+    assert re.match(r".*\n[^\n]*deaths exceed PBR is \d\d% on", out)
     table = br.pbr(fitted(HIDDEN), 10_000, 0.2, 0.5, estimate="rt_adjusted")
     assert table.index[:2].tolist() == ["rt_adjusted", "matrix"]
     assert table.loc["matrix", "share_zero"] == pytest.approx(0.53, abs=0.01)
     assert table.attrs["warning_details"][0]["estimates"] == ["matrix", "rt_adjusted"]
-    assert "is 25%" in said(br.pbr(fitted("petrel"), 1000, 0.2, 0.5))[CODE]
 
 
 def test_pbr_from_dim_alone_says_that_growth_is_assumed():
@@ -79,8 +79,37 @@ def test_a_distribution_that_allows_decline_is_not_said_to_rule_it_out():
 
 
 def test_the_risk_asked_for_decides(fitted):
-    message = said(br.fishing(fitted(HIDDEN), {"fishing.f": None}, risk=0.3))[CODE]
-    assert "within 30% is 0 on" in message
+    fit, fishing = fitted("white_shark"), {"fishing.f": 0.005}
+    assert CODE not in codes(br.fishing(fit, fishing))
+    assert "overfishing is 4%" in said(br.fishing(fit, fishing, risk=0.02))[CODE]
+
+
+def test_a_rise_of_over_half_is_a_disagreement_wherever_the_estimate_is_used():
+    life = br.load(CASES / "life_histories" / "two_pup_shark.toml", {"status.depletion": 0.3})
+    for fit in (br.fit(life), br.fit(life, estimates="rt_adjusted")):
+        for result in (fit, br.fishing(fit), br.pbr(fit, 1000, 0.2, 0.5), br.project(fit)):
+            assert codes(getattr(result, "attrs", result)).count(CODE) == 1
+            assert "from 0.027 to 0.047" in said(result)[CODE]
+        assert "from 0.027 to 0.047" in br.export(fit, "jabba")
+    assert CODE not in codes(br.fit(life.replace({"fecundity.litter_size": 2.5})))
+
+
+@pytest.mark.parametrize("taxon", [None, *STARTER_TAXA])
+def test_no_starter_has_one_even_with_a_selectivity(taxon):
+    fit = br.fit(br.load(starter(taxon), {"fishing.from_age": 2, "status.depletion": 0.3}))
+    aim = {"by_year": 60, "probability": 0.7} if taxon == "shark" else {}
+    for result in (fit, br.fishing(fit), br.pbr(fit, 1000, 0.2, 0.5), br.project(fit, **aim)):
+        assert CODE not in said(result)
+
+
+def test_a_tail_below_0_is_a_figure_and_no_reason_for_an_f_of_0():
+    fit = br.fit(br.load("white_shark", {"survival.adult": "0.925 ± 0.035", "fishing.from_age": 2}))
+    tail = fit.diagnostics["matrix"]["share_negative_r"]
+    assert tail > 0.1
+    assert CODE not in codes(fit) + codes(br.fishing(fit))
+    section = report_section(fit, "fishing")
+    assert f"cannot grow even unfished is {tail:.0%}" in section
+    assert not re.search("[Nn]o F ", section)
 
 
 @pytest.mark.parametrize(

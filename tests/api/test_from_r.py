@@ -52,9 +52,7 @@ cat("\\nmedian", format(ours, digits = 12))
     ran = subprocess.run(["Rscript", "manual.R"], cwd=tmp_path, env=environment, capture_output=True, encoding="utf-8")
     assert ran.returncode == 0, ran.stderr
     fit = br.fit(
-        br.load(
-            "white_shark", {"fecundity.recruitment_error": 1, "allometry.sigma_rt": 0.5, "survival.lifespan": "60-70"}
-        ),
+        br.load("white_shark", {"maturity.age": 15, "survival.lifespan": "60-70"}),
         draws=2000,
         seed=2,
     )

@@ -25,6 +25,7 @@ WILD = [
     {"fecundity": None},
     {"fecundity.cycle": {"dist": "choice", "values": [1, 2, 3]}},
     {"fecundity.recruitment_error": uniform(0, 3), "fecundity.breeding_success": uniform(0.1, 1)},
+    {"allometry": {"taxon": "sharks", "juvenile_error": uniform(0, 3)}},
     {"fecundity": {"litter_curve": "power", "litter_a": 0.5, "litter_b": uniform(-1, 2), "recruitment_error": 1}},
     {"fecundity": {"litter_curve": "exponential", "litter_a": 2, "litter_b": uniform(-0.05, 0.05)}},
     {"survival": {"m": [0, 0.4, 0, 0.1]}},

@@ -38,7 +38,7 @@ def test_json_has_the_promised_keys(cli, fitted):
     )
     assert set(outputs.split()) <= set(adjusted)
     assert list(adjusted["r_max"]) == ["mean", "sd", "q2.5", "median", "q97.5"]
-    assert ran.err == f"Warning: {ran.json['warnings'][0]}\n"
+    assert ran.err == "".join(f"Warning: {each}\n" for each in ran.json["warnings"]) != ""
 
 
 def test_the_starter_file_runs(cli):

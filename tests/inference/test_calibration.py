@@ -5,13 +5,12 @@ import pandas as pd
 import pytest
 
 from benchmarks import backtest, calibration, constraint
-from benchmarks.settings import RECOMMENDED
+from benchmarks.settings import MATRIX, PUBLISHED, RECOMMENDED
 
 from ..helpers import shared_data
 
 pytestmark = pytest.mark.slow
 LEVEL = 0.001
-PUBLISHED, MATRIX = "`rt_adjusted`, published allometry", "`matrix`, no recruitment error"
 
 
 @pytest.mark.parametrize("study", calibration.STUDIES)
@@ -45,7 +44,9 @@ def test_the_recommended_settings_cover_where_the_life_table_is_wrong():
 
 def test_the_interval_score_by_hand():
     rows = {"low": [0.1, 0.1], "median": [0.15, 0.15], "high": [0.2, 0.2], "observed": [0.15, 0.05]}
-    found = backtest.scores(pd.DataFrame(rows).assign(setting="one", bird=[True, False])).loc["one"]
+    found = backtest.scores(pd.DataFrame(rows).assign(setting="one", taxon=["birds", "sharks"], impossible=0)).loc[
+        "one"
+    ]
     assert found[["covered", "too_high", "score", "bias"]].tolist() == pytest.approx([1, 1, 1.1, np.log(3) / 2])
 
 

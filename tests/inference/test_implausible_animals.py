@@ -53,7 +53,7 @@ def test_an_infinite_result_warns_and_crashes_nothing(cli, tmp_path, command, ag
 @pytest.mark.parametrize("name", SHIPPED)
 def test_the_shipped_priors_raise_no_false_alarm(name):
     raised = {code for function in (br.fit, br.methods, br.matrix_analysis) for code in codes_of(function, name)}
-    assert raised <= {"negative_growth", "skipped"}
+    assert raised <= {"skipped", *(("negative_growth", "estimates_disagree") if name == "petrel" else ())}
 
 
 def test_a_name_does_not_excuse_lengths_in_millimetres():

@@ -49,7 +49,7 @@ def test_the_analyses(fit):
 def test_the_plots(fit):
     table = br.scenarios(fit, {"fecundity.cycle": [3]}, draws=200, workers=1)
     assert set(table.query("recommended")["estimate"]) == {"matrix"}
-    assert br.plot_tornado(table).get_title().startswith("matrix-only")
+    assert br.plot_tornado(table).get_legend().texts[0].get_text().startswith("matrix-only")
     for ax in (br.plot_by_age(fit), br.plot_prior_posterior(fit)[0]):
         assert ax.get_legend().texts[-1].get_text().startswith("matrix-only")
 

@@ -1,15 +1,18 @@
 """Which estimate is recommended, where that is said, and the cause of a population that cannot grow."""
 
 import re
+from dataclasses import replace
 
 import pandas as pd
 import pytest
 
 import bayes_rmax as br
 from bayes_rmax.app import results
+from bayes_rmax.formatting.fit import fit_findings
 from bayes_rmax.inference.estimate import KINDS
+from bayes_rmax.inference.result import storage
 from bayes_rmax.inference.result.leading import SETTINGS
-from bayes_rmax.inputs.prior_file import STARTER_TAXA
+from bayes_rmax.inputs.prior_file import STARTER_TAXA, starter
 from bayes_rmax.reporting.report import page
 from bayes_rmax.support.wrapping import unwrap
 
@@ -30,8 +33,8 @@ SHORT_LIVED = {
         ({"allometry": None}, None, "matrix", "no allometry"),
         ({"fecundity": None}, None, "dim", "no fecundity"),
         ({"allometry.sigma_rt": 0}, None, "matrix", "sigma_rt is 0"),
-        ({"survival.adult": 0.5}, None, "matrix", "do not reach the allometry"),
-        ({"survival.adult": "0.85 ± 0.015"}, None, "rt_adjusted", "the two conflict"),
+        ({"survival.adult": 0.5}, None, "matrix", "conflicts with the allometry"),
+        ({"survival.adult": "0.85 ± 0.015"}, None, "rt_adjusted", "conflicts with the allometry"),
         ({"fecundity.litter_size": 100, "survival.first_year": 0.06}, None, "matrix", "sea turtle"),
         ({}, ["matrix", "dim"], "matrix", "not asked for"),
     ],
@@ -56,7 +59,51 @@ def test_every_view_leads_with_it(cli, fitted):
     explorer = re.sub(r'<a data-field="(.*?)".*?</a>', r"\1", explorer)  # the page links to a key's field
     for text in (cli("fit", "white_shark").out, fit._repr_html_(), report_section(fit, "Result"), explorer):
         start = text.index("Recommended: the rT-adjusted estimate")
-        assert start < text.index(median) < text.index("set fecundity.recruitment_error to 1") < text.index("steepness")
+        assert start < text.index(median) < text.index("set allometry.juvenile_error to 0.5") < text.index("steepness")
+
+
+@pytest.mark.parametrize(
+    ("prior", "changes", "cause"),
+    [
+        ("white_shark", {"survival.adult": "0.85 ± 0.015"}, "under fishing"),
+        (starter("shark"), {"survival.max_age": 20, "survival.estimator_error": 0.1}, "estimated natural mortality"),
+        ("petrel", {"survival": {"adult": 0.97}, "fecundity.litter_size": 6}, "the survival of adults"),
+    ],
+)
+def test_in_a_conflict_the_headline_has_both_figures_and_the_cause_and_recommends_neither(cli, prior, changes, cause):
+    fit = br.fit(br.load(prior, changes), draws=500)
+    fit.save("fit.nc")
+    assert fit.recommended == "rt_adjusted"
+    explorer = "".join(map(str, results.estimates(unwrap(fit), None))).replace('class="recommended"', "")
+    answer = " ".join(" ".join(each) for each in fit_findings(unwrap(fit)).answer)
+    printed = [float(number) for number in re.findall(r"-?\d\.\d+", answer)]
+    for name in ("matrix", "rt_adjusted"):
+        assert pytest.approx(fit.draws(name)["r_max"].median(), rel=0.05) in printed
+    for text in (cli("fit", "fit.nc").out, fit._repr_html_(), report_section(fit, "Result"), explorer):
+        assert cause in " ".join(text.split())
+        assert "recommended" not in text.lower()
+    assert "recommended" not in str(fit.to_dict()["notes"])
+    assert not re.search(r"fit\.nc.*\*", cli("compare", "fit.nc", "blacktip").out)
+
+
+def test_no_output_claims_that_the_method_predicted_best(cli):
+    assert "best" not in cli("fit", starter("shark"), "--json").out + cli("fit", starter("shark")).out
+
+
+@pytest.mark.parametrize(
+    ("age", "estimates", "warns"), [(2.9, None, True), (2.9, "dim", True), (2.9, "matrix", False), (3, None, False)]
+)
+def test_the_allometry_is_doubted_for_an_animal_that_breeds_before_age_3(age, estimates, warns):
+    fit = br.fit(br.load("petrel", {"maturity.age": age - 1, "maturity.delay": 1}), draws=100, estimates=estimates)
+    assert ("breeds_too_early" in codes(fit)) == warns
+
+
+def test_a_saved_fit_with_a_recruitment_error_gets_the_warning_that_its_version_lacked(cli):
+    fit = unwrap(br.fit(br.load(starter("cetacean"), {"fecundity.recruitment_error": 1}), draws=200))
+    storage.save(replace(fit, version="0.6.0", warnings=[]), "old.nc")
+    assert br.load_fit("old.nc").warnings == []
+    assert "more_recruits_than_births" in cli("fit", "old.nc").warned
+    assert "more_recruits_than_births" in codes_of(br.export, "old.nc", "jabba")
 
 
 @pytest.mark.usefixtures("no_report_images")
@@ -101,7 +148,7 @@ def test_each_starter_has_the_settings_and_runs_without_warnings(cli, tmp_path, 
     assert ran.json["recommended"] == ("matrix" if taxon == "turtle" else "rt_adjusted")
     assert "For an assessment" not in str(ran.json["notes"])
     assert taxon is None or "The usual trap" in (tmp_path / "mine.toml").read_text(encoding="utf-8")
-    assert life.to_dict()["fecundity"]["recruitment_error"] == 1
+    assert "recruitment_error" not in life.to_dict()["fecundity"]
     if taxon == "turtle":
         assert "allometry" not in life.to_dict()
     else:

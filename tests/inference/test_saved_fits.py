@@ -11,7 +11,7 @@ import xarray as xr
 import bayes_rmax as br
 from bayes_rmax.support import stack
 
-from ..helpers import EVERYTHING, TESTS, codes, report_section
+from ..helpers import EVERYTHING, TESTS, assert_same_posterior, codes, report_section
 
 FIXTURES = TESTS / "fixtures"
 
@@ -111,6 +111,7 @@ def test_a_fit_saved_by_4100bde_opens_whole(name):
     path = FIXTURES / f"4100bde-{name}.nc"
     fit, then = br.load_fit(path), json.loads(path.with_suffix(".json").read_text(encoding="utf-8"))
     now = fit.to_dict()
+    assert now["notes"].keys() == then.pop("notes").keys()  # advice, which is worded afresh and is not stored
     for estimate, quantities in then.pop("estimates").items():
         for quantity, summary in quantities.items():
             assert {key: now["estimates"][estimate][quantity][key] for key in summary} == pytest.approx(summary)
@@ -123,7 +124,11 @@ def test_a_prior_file_of_a_release_gives_the_same_draws(release):
     then = br.load_fit(FIXTURES / f"{release}-fit-pymc5.nc")
     now = br.fit(FIXTURES / f"{release}-priors.toml", draws=len(then.draws()), seed=then.seed)
     for name in then.estimates:
-        assert now.draws(name).to_numpy() == pytest.approx(then.draws(name).to_numpy(), rel=1e-6)
+        if name == "matrix" and "allometry.sigma_rt" in then.draws(name):  # these draws moved in version 0.7
+            assert list(now.draws(name)) == list(then.draws(name))
+            assert_same_posterior(now, then, name, ["r_max", "steepness", "allometry.sigma_rt"])
+        else:
+            assert now.draws(name).to_numpy() == pytest.approx(then.draws(name).to_numpy(), rel=1e-6)
 
 
 def test_a_change_of_fishing_ends_the_old_sentences_about_it():

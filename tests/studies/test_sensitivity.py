@@ -133,3 +133,14 @@ def test_variance_shares_are_scipys_sobol_indices(fitted):
 def test_a_varied_key_that_changes_nothing_is_named_once(vary, idle):
     found = br.scenarios("white_shark", vary, draws=100, workers=1).attrs["warning_details"]
     assert [key for each in found if each["code"] == "change_has_no_effect" for key in each["keys"]] == idle
+
+
+def test_a_study_shows_both_estimates_side_by_side(cli):
+    ran = cli("sensitivity", "white_shark", "--vary", "fecundity.cycle=1", "--workers", 1)
+    table = br.scenarios("white_shark", {"fecundity.cycle": [1]}).query("quantity == 'r_max'")
+    (row,) = (line for line in ran.out.splitlines() if "%" in line and "+" in line)
+    for each in table.query("varied != ''").itertuples():
+        assert f"{each.change / (each.median - each.change):+.0%}" in row
+    ax = br.plot_tornado(table)
+    assert [bar.get_width() for bar in ax.patches] == pytest.approx(table["change"].iloc[[3, 2]].tolist())
+    assert len(br.plot_tornado(table, estimate="matrix").patches) == 1

@@ -16,12 +16,12 @@ def test_sentences_and_records_agree(cli, fitted):
     fit, printed = fitted("petrel"), cli("fit", "petrel", "--json").json
     assert fit.warnings == printed["warnings"] == [each["message"] for each in fit.warning_details]
     assert printed["warning_details"] == fit.warning_details
-    assert fit.warning_details == [
-        {"code": "negative_growth", "message": fit.warnings[0], "estimates": ["matrix"], "keys": [], "explanation": ANY}
-    ]
+    assert codes(fit) == ["estimates_disagree", "negative_growth"]
+    expected = {"code": "negative_growth", "message": fit.warnings[1], "estimates": ["matrix"], "keys": []}
+    assert fit.warning_details[1] == expected | {"explanation": ANY}
     with warns("negative_growth") as raised:
         br.fit("petrel")
-    assert raised[0].message.explanation == explanation(fit, "negative_growth")
+    assert raised[1].message.explanation == explanation(fit, "negative_growth")
     assert codes_of(br.fit, "petrel") == codes(fit)
 
 
@@ -86,6 +86,6 @@ def test_an_export_has_only_the_warnings_of_its_estimate(cli):
 def test_a_batch_selects_by_estimate_and_groups_by_kind():
     table = pd.DataFrame({"name": list("abcde"), "survival.adult": [f"0.8{i}-0.96" for i in range(5)]})
     template = br.load(fault("risk_hidden"), {"fishing": None, "survival.adult": uniform(0.9, 0.95)})
-    assert codes_of(br.batch, table, template, draws=200, workers=1) == ["negative_growth"]
+    assert codes_of(br.batch, table, template, draws=200, workers=1) == ["estimates_disagree", "negative_growth"]
     notes = br.batch(table, template, draws=200, workers=1).groupby("estimate")["notes"].max()
-    assert (bool(notes["matrix"]), notes["rt_adjusted"]) == (True, "")
+    assert ("below 0" in notes["matrix"], "below 0" in notes["rt_adjusted"], notes["dim"]) == (True, False, "")

@@ -1,19 +1,21 @@
 """Whether the likelihoods agree with the priors, with each other, and with the estimates."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...demography.likelihoods import Allometry, Likelihood
+from ...inputs.population import Population
 from ...support.warning_records import WarningRecord, warning
 from ..engines.forward import simulate_dim
 from ..engines.pilot import PilotSample
 from ..engines.weights import normalise
-from ..estimate import LABELS, Estimate, varying
+from ..estimate import KINDS, LABELS, Estimate, varying
 
 _FAR_FROM_ESTIMATE = 0.001
+_YOUNGEST_BREEDER = 3
 
 
 def _overlap(first: np.ndarray, second: np.ndarray) -> float:
@@ -74,6 +76,17 @@ def _diagnostics(pilot: PilotSample) -> dict[str, Any]:
         "matrix_rt_above_allometric": above,
         "conflict": allometry.conflicts(above),
     }
+
+
+def breeds_too_early(life: Population, names: Iterable[str]) -> list[WarningRecord]:
+    """A warning if any of these estimates uses the allometry for an animal that is not long-lived."""
+    if not (using := [name for name in names if KINDS[name].uses_allometry]):
+        return []
+    traits = life.traits(life.prior.medians())
+    if traits.first_breeding >= _YOUNGEST_BREEDER:
+        return []
+    keys = (*traits.maturity.main_keys(), Allometry.section)
+    return [warning("breeds_too_early", estimates=using, keys=keys, age=float(traits.first_breeding))]
 
 
 def check(pilot: PilotSample, estimates: Mapping[str, Estimate]) -> tuple[dict[str, Any], list[WarningRecord]]:

@@ -4,15 +4,14 @@ The allometry expects growth, so it gives little or no weight to a population th
 it can then be far lower than the life history alone supports.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from ...demography.fecundity import Fecundity
 from ...demography.outputs import LIMITS
-from ...demography.selectivity import Selectivity, rate_text
+from ...demography.selectivity import Selectivity
 from ...support.rounding import chance_text
 from ...support.warning_records import WarningRecord, phrase, warning
 from ..estimate import KINDS, LABELS, describe_draws
@@ -21,7 +20,7 @@ from ..result import Result
 DEFAULT_RISK = 0.1
 _LEAST_GAP = 0.1
 """Two chances that are closer than this agree, though a threshold may lie between them."""
-_LIMIT_RATIO = 2
+_LARGEST_RISE = 1.5
 _MANY_CANNOT_GROW = 0.05
 
 
@@ -37,34 +36,24 @@ def chances_disagree(one: float, other: float, level: float = DEFAULT_RISK) -> b
     return high - low >= min(_LEAST_GAP, level) and (low <= level < high or low <= 0.5 < high)
 
 
-def limits_disagree(one: float, other: float) -> bool:
-    """Whether one limit allows more than twice what the other does, or only one exists."""
-    if np.isnan(one) != np.isnan(other):
-        return True
-    return max(one, other) > _LIMIT_RATIO * min(one, other)
-
-
 class Comparison(NamedTuple):
-    """A figure that a decision rests on, by estimate; when two of them disagree; and how one is written."""
+    """The chance of an outcome under a stated F or number of deaths, by estimate, and the risk that is accepted."""
 
     subject: str
-    by_estimate: Mapping[str, float]
-    disagree: Callable[[float, float], bool]
-    show: Callable[[float], str]
-    is_of_today: bool = False
-    """Whether it judges today's F or deaths, and so is worth giving beside a weightier one."""
+    chances: Mapping[str, float]
+    level: float = DEFAULT_RISK
+    is_of_success: bool = False
 
-    @classmethod
-    def of_risks(
-        cls, subject: str, by_estimate: Mapping[str, float], level: float = DEFAULT_RISK, is_of_today: bool = True
-    ) -> "Comparison":
-        """Chances of something bad, against the risk that is accepted."""
-        return cls(subject, by_estimate, partial(chances_disagree, level=level), chance_text, is_of_today)
+    def differs(self, name: str) -> bool:
+        """Whether an estimate reaches another verdict than the matrix-only one."""
+        one, other = (1 - self.chances[each] if self.is_of_success else self.chances[each] for each in ("matrix", name))
+        return chances_disagree(one, other, self.level)
 
-    @classmethod
-    def of_limits(cls, subject: str, by_estimate: Mapping[str, float], show: Callable[[float], str]) -> "Comparison":
-        """The most that is allowed, which is NaN where even 0 is too much."""
-        return cls(subject, by_estimate, limits_disagree, lambda limit: "none" if np.isnan(limit) else show(limit))
+    def finding(self, name: str) -> str:
+        """The two chances in words."""
+        alone, constrained = (chance_text(self.chances[each]) for each in ("matrix", name))
+        figures = {"alone": alone, "constrained": constrained}
+        return phrase("estimates_disagree.finding", subject=self.subject, label=LABELS[name], **figures)
 
 
 def _growth_text(fit: Result, name: str) -> str:
@@ -88,36 +77,33 @@ def _cause(fit: Result, name: str) -> list[str]:
 
 
 def disagreement(
-    fit: Result, name: str | None, comparisons: Iterable[Comparison], keys: tuple[str, ...] = ()
+    fit: Result, name: str | None, comparisons: Iterable[Comparison] = (), keys: tuple[str, ...] = ()
 ) -> list[WarningRecord]:
-    """A warning if `name` and the matrix-only estimate disagree in any comparison. Give the weightiest first."""
+    """A warning if `name` reaches another verdict than the matrix-only estimate, or raises its r_max by over half.
+
+    Give the weightiest comparison first. `keys` are those that the comparisons concern.
+    """
     if name is None or name == "matrix" or "matrix" not in fit.estimates:
         return []
-    findings: list[str] = []
-    for subject, by_estimate, disagree, show, is_of_today in comparisons:
-        alone, constrained = by_estimate["matrix"], by_estimate[name]
-        if disagree(alone, constrained) and (is_of_today or not findings):
-            figures = {"alone": show(alone), "constrained": show(constrained)}
-            findings.append(phrase("estimates_disagree.finding", subject=subject, label=LABELS[name], **figures))
-    if not findings:
+    names = ("matrix", name)
+    if findings := [each.finding(name) for each in comparisons if each.differs(name)]:
+        detail = [*(phrase("estimates_disagree.also", finding=second) for second in findings[1:]), *_cause(fit, name)]
+        return [warning("estimates_disagree.verdict", estimates=names, keys=keys, finding=findings[0], detail=detail)]
+    before, after = (float(np.median(fit.estimates[each].draws["r_max"])) for each in names)
+    if after <= max(_LARGEST_RISE * before, 0):
         return []
-    detail = [*(phrase("estimates_disagree.also", finding=second) for second in findings[1:]), *_cause(fit, name)]
-    return [warning("estimates_disagree", estimates=("matrix", name), keys=keys, finding=findings[0], detail=detail)]
+    return [warning("estimates_disagree.rise", estimates=names, before=before, after=after, detail=_cause(fit, name))]
 
 
-def _fishing_comparisons(fit: Result, level: float) -> Iterator[Comparison]:
-    fished = {name: each for name, each in fit.estimates.items() if "f_crash" in each.draws}
+def _risks_today(fit: Result, name: str | None, level: float) -> Iterator[Comparison]:
     for risk in reversed(LIMITS):
-        if all(f"p_{risk}" in each.diagnostics for each in fished.values()):
-            chances = {name: each.diagnostics[f"p_{risk}"] for name, each in fished.items()}
-            yield Comparison.of_risks(phrase("estimates_disagree.risk_today", risk=risk), chances, level)
-    for risk, limit in reversed(LIMITS.items()):
-        rates = {name: largest_safe_f(each.draws[limit], level) for name, each in fished.items()}
-        yield Comparison.of_limits(
-            phrase("estimates_disagree.largest_f", risk=risk, level=100 * level), rates, rate_text
-        )
+        key = f"p_{risk}"
+        chances = {each: found.diagnostics[key] for each, found in fit.estimates.items() if key in found.diagnostics}
+        if name in chances:
+            yield Comparison(phrase("estimates_disagree.risk_today", risk=risk), chances, level)
 
 
 def fishing_disagreement(fit: Result, name: str | None = None, level: float = DEFAULT_RISK) -> list[WarningRecord]:
-    """A warning if the estimates differ on today's risk, or on the largest F within the risk."""
-    return disagreement(fit, name or fit.leading("f_crash"), _fishing_comparisons(fit, level), (Selectivity.section,))
+    """`disagreement`, on the risks at any F that the priors state."""
+    name = name or fit.leading("f_crash") or fit.leading()
+    return disagreement(fit, name, _risks_today(fit, name, level), (Selectivity.section,))

@@ -7,6 +7,7 @@ from scipy.constants import golden
 
 from ...demography import leslie, mortality
 from ...demography.backend import Array
+from ...demography.fecundity import Fecundity
 from ...demography.inputs import MAX_AGE
 from ...demography.life_table import LifeTable
 from ...demography.likelihoods import Allometry
@@ -19,6 +20,9 @@ from ...support.errors import listing
 from ...support.interfaces import named
 from ...support.warning_records import WarningRecord, phrase, warning
 from ..engines.forward import evaluate
+from ..estimate import KINDS, shares_text, worth_showing
+from ..residuals import JUVENILE
+from ..result import Result
 
 FASTEST_LAMBDA = 3.0
 HIGHEST_RT = 5.0
@@ -26,6 +30,7 @@ HIGHEST_RT = 5.0
 TOO_MANY = 0.01
 YOUNG_MOTHERS = 0.1
 """The share of births that may come from mothers of under half the age at maturity."""
+_MANY_IMPOSSIBLE = 0.05
 _SAMPLE = 128
 _LONGER_LIFE = 5
 """The maximum age is taken to be the cause of a decline if this multiple of it would end the decline."""
@@ -129,6 +134,24 @@ def maximum_age_too_low(life: Population, values: Mapping[str, Array]) -> list[W
             detail=[phrase("maximum_age_too_low.estimators", estimators=[mortality.term_for(name) for name in names])],
         )
     ]
+
+
+def more_recruits_than_births(fit: Result) -> list[WarningRecord]:
+    """A warning if the recruitment error often brings more females to first breeding than were born."""
+    life, shares = fit.life, {}
+    if Fecundity.recruitment_residual.key not in life.prior.keys:
+        return []
+    for name in worth_showing(name for name in fit.estimates if KINDS[name].uses_fecundity):
+        draws = fit.columns(name)
+        fecundity = life.traits(life.prior.fixed | draws).fecundity
+        surviving = JUVENILE.values(life, draws)
+        share = float(np.mean(fecundity.recruitment_factor * fecundity.breeding_success * surviving > 1))
+        if share > _MANY_IMPOSSIBLE:
+            shares[name] = share
+    if not shares:
+        return []
+    keys = [Fecundity.recruitment_error.key]
+    return [warning("more_recruits_than_births", estimates=shares, keys=keys, shares=shares_text(shares))]
 
 
 def check(life: Population, values: Mapping[str, Array]) -> list[WarningRecord]:

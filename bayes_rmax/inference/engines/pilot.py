@@ -39,7 +39,7 @@ class PilotSample:
     """The first draws of the priors. It keeps them, and the next that are asked for, for the estimates to share."""
 
     def __init__(self, life: Population, settings: Settings) -> None:
-        self.life, self._settings = life, settings
+        self.life, self.settings = life, settings
         self.scores = SobolScores(life.prior.keys, settings.rng(STREAM), settings.layout)
         self._blocks: dict[tuple[int, int], tuple[np.ndarray, Simulation]] = {}
         latent, (values, possible, violations) = self.block(0, SIZE)
@@ -88,11 +88,11 @@ class PilotSample:
         gap, centres = self.traits.allometry.gap(rt), [np.zeros(len(latent))]
         few_on_one_side = min(np.sum(gap > 0), np.sum(gap < 0)) < _FEW
         if np.ptp(gap) > 0 and few_on_one_side:
-            side, rng = np.sign(np.median(gap)), self._settings.rng("tail")
+            side, rng = np.sign(np.median(gap)), self.settings.rng("tail")
             for _ in range(_TAIL_ROUNDS):
                 nearest = np.argsort(np.maximum(side * gap, 0), kind="stable")[:_TAIL_NEAREST]
                 centres.append(np.append(latent[:-1, nearest].mean(axis=1), 0))
-                more = centres[-1][:, None] + SobolScores(life.prior.keys, rng, self._settings.layout).first(_TAIL_SIZE)
+                more = centres[-1][:, None] + SobolScores(life.prior.keys, rng, self.settings.layout).first(_TAIL_SIZE)
                 values, possible, _ = simulate(life, more, ["rt"])
                 latent, rt = np.hstack([latent, more[:, possible]]), np.append(rt, values["rt"][possible])
                 gap = np.append(gap, life.traits(values).allometry.gap(values["rt"])[possible])

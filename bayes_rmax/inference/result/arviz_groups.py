@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...support import stack
+from ..availability import priors_of
 from ..engines.forward import simulate, simulate_dim
 from ..fishing_outputs import draw_fishing_inputs, fishing_outputs
 from .contents import Result
@@ -30,9 +31,9 @@ def posterior(result: Result, name: str) -> "xr.Dataset":
     return _dataset(estimate.draws, len(estimate.draws["r_max"])).assign_attrs(attrs)
 
 
-def _prior(result: Result, name: str) -> dict[str, np.ndarray]:
+def prior_draws(result: Result, name: str) -> dict[str, np.ndarray]:
     """The same variables under the priors alone. They are made again from the seed, and so are never stored."""
-    life, rng = result.life, result.settings.rng("prior group")
+    life, rng = priors_of(name, result.life), result.settings.rng("prior group")
     latent = rng.standard_normal((len(life.prior.keys) + 1, result.settings.draws))
     values, possible, _ = (simulate_dim if name == "dim" else simulate)(life, latent)
     draws = {key: values[key][possible] for key in result.estimates[name].draws if key in values}
@@ -52,7 +53,7 @@ def convert(result: Result, name: str) -> Any:
     by_draw = {"log_prior": result.life.whole_prior.log_densities(result.columns(name))}
     by_draw["log_likelihood"] = result.log_likelihoods(name)
     by_draw["sample_stats"] = {} if estimate.diverging is None else {"diverging": estimate.diverging}
-    groups = {"posterior": posterior(result, name).copy(deep=True), "prior": _dataset(_prior(result, name))}
+    groups = {"posterior": posterior(result, name).copy(deep=True), "prior": _dataset(prior_draws(result, name))}
     groups |= {group: _dataset(draws, len(estimate.draws["r_max"])) for group, draws in by_draw.items()}
-    groups["constant_data"] = xr.Dataset(result.life.whole_prior.fixed)
+    groups["constant_data"] = xr.Dataset(priors_of(name, result.life).whole_prior.fixed)
     return stack.to_arviz({group: data for group, data in groups.items() if data})

@@ -10,6 +10,7 @@ from ...inputs.population import OUTSIDE_THE_MODEL, resolve
 from ...support.errors import InputError, plain
 from ...support.interfaces import named
 from ..fishing_outputs import with_fishing, without_fishing
+from ..fitting import with_advice_checked
 from .contents import Result
 from .storage import is_old_fishing_warning
 
@@ -37,4 +38,4 @@ def with_changes(fit: Result, changes: Mapping[str, Any]) -> Result:
     if Selectivity.section in sections:
         fit = replace(fit, warnings=[each for each in fit.warnings if not is_old_fishing_warning(each)])
         fit = with_fishing(fit) if life.fishing else without_fishing(fit)
-    return fit
+    return with_advice_checked(fit)

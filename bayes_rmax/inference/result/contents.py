@@ -15,7 +15,7 @@ from ...support.errors import InputError, choose, one_or_more
 from ...support.interfaces import filled
 from ...support.version import __version__
 from ...support.warning_records import WarningRecord, concerning, warning, warning_fields
-from ..availability import estimate_to_run, inputs_of, likelihoods_of
+from ..availability import estimate_to_run, inputs_of, likelihoods_of, priors_of
 from ..estimate import COMPARED, ESTIMATES, KINDS, Estimate, Settings, describe_draws, estimate_term, estimates_named
 from .leading import Lead, choose_lead, departures
 
@@ -73,8 +73,7 @@ class Result:
     def lead(self) -> Lead:
         """Which estimate leads, and why."""
         unreliable = [name for each in self.warnings if each.code == "extreme_tail" for name in each.estimates]
-        in_conflict = bool(self.prior_diagnostics.get("conflict"))
-        return choose_lead(self.life, self.estimates, [*self.skipped, *unreliable], in_conflict)
+        return choose_lead(self.life, self.estimates, [*self.skipped, *unreliable], self.prior_diagnostics)
 
     def leading(self, needs: str = "r_max") -> str | None:
         """The best estimate that has an output. Whatever is given no estimate uses this one."""
@@ -101,9 +100,10 @@ class Result:
 
     def notes(self) -> dict[str, str]:
         """By estimate, what a reader of its numbers must know: why it is recommended, or that it cannot be."""
-        notes, (_, name, reason) = self.caveats(), self.lead
+        notes, (_, name, reason, in_conflict) = self.caveats(), self.lead
         if name:
-            why = ["This is the recommended estimate.", reason, *departures(self.life, name), notes.pop(name, "")]
+            status = "" if in_conflict else "This is the recommended estimate."
+            why = [status, reason, *departures(self.life, name), notes.pop(name, "")]
             notes = {name: " ".join(why).strip()} | notes
         return {name: filled(note) for name, note in notes.items()}
 
@@ -152,8 +152,11 @@ class Result:
         return {each.name: each.log_density(values[each.output]) for each in likelihoods}
 
     def model_warnings(self, *names: str) -> list[WarningRecord]:
-        """The warnings that concern these estimates, for a result that neither [fishing] nor [status] enters."""
-        found = concerning(self.warnings, *names)
+        """The warnings that concern these estimates, for a result that neither [fishing] nor [status] enters.
+
+        Such a result looks for its own disagreement between the estimates.
+        """
+        found = [each for each in concerning(self.warnings, *names) if each.code != "estimates_disagree"]
         return [each for each in found if not any(map(each.is_only_about, OUTSIDE_THE_MODEL))]
 
     def fixed_rt_warnings(self, name: str) -> list[WarningRecord]:
@@ -161,12 +164,15 @@ class Result:
         case = "interval_too_narrow.no_spread" if self.life.rt_is_fixed else "interval_too_narrow.rt_exact"
         return [warning(case, estimates=[name], caveat=caveat) for caveat in self.caveats([name]).values()]
 
+    def _fixed_inputs(self, name: str) -> dict[str, float]:
+        return inputs_of(name, priors_of(name, self.life).whole_prior.fixed)
+
     def summaries(self, interval: float = 0.95) -> dict[str, dict[str, dict[str, float]]]:
         """By estimate, a summary of each output and input."""
         return {
             name: {
                 key: describe_draws(column, interval)
-                for key, column in (estimate.draws | inputs_of(name, self.life.whole_prior.fixed)).items()
+                for key, column in (estimate.draws | self._fixed_inputs(name)).items()
             }
             for name, estimate in self.estimates.items()
         }
@@ -180,6 +186,7 @@ class Result:
             "seed": self.settings.seed,
             "version": self.version,
             "recommended": self.lead.recommended,
+            "in_conflict": self.lead.in_conflict,
             "notes": self.notes(),
             "estimates": self.summaries(),
             "skipped": self.skip_reasons(),

@@ -1,10 +1,10 @@
-"""Which estimate leads and why, and the settings under which its interval held on real populations."""
+"""Which estimate leads and why, and the recommended settings."""
 
 from collections.abc import Collection, Mapping
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ...demography.fecundity import Fecundity
-from ...demography.juveniles import Stages
+from ...demography.juveniles import FirstYear, Juveniles, Stages
 from ...demography.likelihoods import Allometry
 from ...inputs.population import Population
 from ...support.errors import listing
@@ -12,25 +12,33 @@ from ...support.interfaces import named
 from ..estimate import KINDS
 
 SETTINGS: dict[str, float | str] = {
-    Fecundity.recruitment_error.key: 1,
     Allometry.a_rt.key: 1,
     Allometry.sigma_rt.key: 0.5,
+    Allometry.juvenile_error.key: 0.5,
     Allometry.family.key: "lognormal",
 }
 """The recommended settings. docs/explanation/calibration.md has the evidence for them."""
-_LEAST_ERROR = 0.5
-"""The recruitment error that is advised where recruitment was measured."""
 _LEAST_CV = 0.45
 _PREFERENCE = ("rt_adjusted", "matrix", "dim", "rt_exact")
 _TURTLE_CLUTCH, _SMALLEST_TURTLE_CLUTCH, _YOUNGEST_TURTLE = 60, 30, 8
 
 
 class Lead(NamedTuple):
-    """A fit's estimates from best to worst, the first of them if advice may rest on it, and the reason."""
+    """A fit's estimates from best to worst, the first of them if advice may rest on it, and the reason.
+
+    Where the life table is `in_conflict` with the allometry, that estimate is still the default, but no text may call
+    it recommended.
+    """
 
     order: list[str]
     recommended: str | None
     reason: str
+    in_conflict: bool = False
+
+    @property
+    def endorsed(self) -> str | None:
+        """The estimate that a text may call recommended."""
+        return None if self.in_conflict else self.recommended
 
 
 def _is_a_turtle(life: Population) -> bool:
@@ -58,15 +66,22 @@ def _objections(life: Population, failed: Collection[str]) -> dict[str, str]:
     return found
 
 
-def _reason(life: Population, name: str | None, objections: Mapping[str, str], in_conflict: bool) -> str:
+def _likely_cause(life: Population, is_too_slow: bool) -> str:
+    """What most often puts such a life table in conflict with the allometry."""
+    if is_too_slow and life.estimators:
+        return "The likely cause is an estimated natural mortality that is too high."
+    if is_too_slow:
+        return "The likely cause is survival or breeding that was measured under fishing, bycatch or crowding."
+    if not (life.has(Juveniles) or life.has(FirstYear)):
+        return "The likely cause is that the young are given the survival of adults."
+    return "The likely cause is too many young, or too high a survival for them."
+
+
+def _reason(life: Population, name: str | None, objections: Mapping[str, str]) -> str:
     if name == "rt_adjusted":
-        combines = "It combines this life history with the growth of similar animals"
-        if in_conflict:
-            return (
-                f"{combines}, but here the two conflict. Find the cause before you report it, and give the matrix-only "
-                "estimate beside it."
-            )
-        return f"{combines}, which predicted real recoveries best. Give the matrix-only estimate beside it."
+        return (
+            "It combines this life history with the growth of similar animals. Give the matrix-only estimate beside it."
+        )
     if name == "matrix":
         why = objections.get("rt_adjusted", "the rT-adjusted estimate was not asked for")
         return f"It uses the life history alone, because {why}."
@@ -83,12 +98,18 @@ def by_preference(names: Collection[str]) -> list[str]:
     return [name for name in _PREFERENCE if name in names]
 
 
-def choose_lead(life: Population, made: Collection[str], failed: Collection[str], in_conflict: bool) -> Lead:
-    """Which of the estimates made leads. One that `failed` was skipped, or cannot be relied on."""
+def choose_lead(life: Population, made: Collection[str], failed: Collection[str], priors: Mapping[str, Any]) -> Lead:
+    """Which of the estimates made leads. One that `failed` was skipped, or cannot be relied on.
+
+    `priors` has the diagnostics of the priors.
+    """
     objections, names = _objections(life, failed), by_preference(made)
     usable = [name for name in names if KINDS[name].supports_advice and name not in objections]
-    best = next(iter(usable), None)
-    return Lead(list(dict.fromkeys([*usable, *names])), best, _reason(life, best, objections, in_conflict))
+    order, best = list(dict.fromkeys([*usable, *names])), next(iter(usable), None)
+    if best and priors.get("conflict") and not _is_a_turtle(life):  # the allometry is known to be wrong for those
+        cause = _likely_cause(life, priors["matrix_rt_above_allometric"] < 0.5)
+        return Lead(order, best, f"The life table conflicts with the allometry. {cause}", in_conflict=True)
+    return Lead(order, best, _reason(life, best, objections))
 
 
 def departures(life: Population, name: str | None) -> list[str]:
@@ -96,8 +117,8 @@ def departures(life: Population, name: str | None) -> list[str]:
     if name is None or not KINDS[name].supports_advice:
         return []
     traits, keys = life.traits(life.prior.medians()), []
-    if KINDS[name].uses_fecundity and traits.fecundity.recruitment_error < _LEAST_ERROR:
-        keys.append(Fecundity.recruitment_error.key)
+    if KINDS[name].has_juvenile_error and traits.allometry.juvenile_error is None:  # 0 says that it was measured
+        keys.append(Allometry.juvenile_error.key)
     if KINDS[name].uses_allometry and traits.allometry.sigma_rt < _LEAST_CV * traits.allometry.a_rt:
         if traits.allometry.a_rt != SETTINGS[Allometry.a_rt.key]:
             keys.append(Allometry.a_rt.key)
@@ -105,7 +126,8 @@ def departures(life: Population, name: str | None) -> list[str]:
     finding = "intervals like this one were too narrow" if keys else "the lognormal allometry was the most accurate"
     if name == "rt_adjusted" and traits.allometry.family != "lognormal":
         keys.append(Allometry.family.key)
-    if not keys:
-        return []
-    changes = listing(f"{named(key)} to {SETTINGS[key]}" for key in keys)
-    return [f"On real populations, {finding}. For an assessment, set {changes}."]
+    changes = [f"set {listing(f'{named(key)} to {SETTINGS[key]}' for key in keys)}"] if keys else []
+    if KINDS[name].uses_fecundity and traits.fecundity.recruitment_error > 0:
+        changes.insert(0, f"remove {Fecundity.recruitment_error.term}")
+        finding = "the recruitment error allowed animals that cannot exist"
+    return [f"On real populations, {finding}. For an assessment, {', and '.join(changes)}."] if changes else []

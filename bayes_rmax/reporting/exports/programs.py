@@ -11,6 +11,8 @@ from ...analysis.draws import load_or_fit, unseen_warnings
 from ...api.fits import PriorsOrFit
 from ...formatting.glossary import glossary
 from ...formatting.text import CONVENTIONS
+from ...inference.checks.disagreement import disagreement
+from ...inference.fitting import with_matrix
 from ...inference.result import Result
 from ...inference.result.leading import departures
 from ...support.arguments import checked
@@ -40,6 +42,11 @@ def estimate_for(fit: Result, to: str, estimate: str | None) -> str:
     return fit.pick(estimate, "steepness" if to == "ss3" else "r_max")
 
 
+def inherited_warnings(fit: Result, name: str) -> list[WarningRecord]:
+    """The warnings of a fit that concern an export of one estimate."""
+    return [*disagreement(with_matrix(fit), name), *fit.model_warnings(name)]
+
+
 def for_program(
     fit: Result, program: str, estimate: str | None = None, **options: Any
 ) -> tuple[str, list[WarningRecord]]:
@@ -53,7 +60,7 @@ def for_program(
         f"The {name} estimate{trend}; {CONVENTIONS[fit.life.convention]}.",
         glossary([name]),
         f"bayes_rmax {fit.version}, {fit.how_drawn}.",
-        *(f"Warning: {each.with_detail}" for each in [*fit.model_warnings(name), *warnings]),
+        *(f"Warning: {each.with_detail}" for each in [*inherited_warnings(fit, name), *warnings]),
         *departures(fit.life, name),
         *_matrix_beside(fit, name),
     ]
@@ -121,5 +128,5 @@ def export(
         text, warnings = _draws_as_csv(fit, name), fit.fixed_rt_warnings(name)
     else:
         text, warnings = for_program(fit, to, name, **options)
-    warn([*unseen_warnings(source, fit.model_warnings(name)), *warnings])
+    warn([*unseen_warnings(source, inherited_warnings(fit, name)), *warnings])
     return text

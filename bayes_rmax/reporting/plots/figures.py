@@ -19,7 +19,7 @@ from .fonts import with_fallback_fonts
 from .life import SCHEDULES, plot_by_age, plot_survival
 from .risk import plot_critical_f, plot_fishing_risk
 from .status import plot_pbr, plot_projection
-from .tables import forest_of_fits, plot_forest, plot_power_scaling, plot_tornado, plot_variance_shares
+from .tables import forest_of_fits, plot_forest, plot_power_scaling, plot_variance_shares, tornado
 
 OF_A_FIT: dict[str, Callable[..., Any]] = {
     "comparison": plot_comparison,
@@ -33,7 +33,7 @@ _PLOTS: dict[str, Callable[..., Any]] = OF_A_FIT | {
     "critical_f": lambda data: plot_critical_f(of_data(FishingRisk, data)),
     "pbr": plot_pbr,
     "projection": lambda data: plot_projection(of_data(Projection, data)),
-    "scenarios": lambda table, quantity, name: plot_tornado(table, quantity, estimate=name),
+    "scenarios": with_fallback_fonts(tornado),
     "power_scaling": lambda table, quantity, _: plot_power_scaling(table, quantity),
     "variance_shares": lambda table, quantity, _: plot_variance_shares(table, quantity),
     "forest": plot_forest,

@@ -12,6 +12,8 @@ from ...api.fits import PriorsOrFit
 from ...demography.survival import EstimatedMortality
 from ...inference.engines.sobol import stratified_scores
 from ...inference.estimate import worth_showing
+from ...inference.residuals import RESIDUALS
+from ...inference.result.arviz_groups import prior_draws
 from ...inputs.distributions import Choice
 from ...support.arguments import checked
 from ...support.errors import InputError, choose, one_or_more
@@ -153,15 +155,18 @@ def plot_prior_posterior(
         raise InputError(f"ax has {len(panels)} axes for {len(keys)} inputs. Give one for each, or name one key.")
     for panel, shown in zip(panels, keys, strict=False):
         prior = life.whole_prior.priors[shown]
-        curves = [Curve(prior.from_score(stratified_scores(4000)), "prior", NEUTRAL)]
-        curves.append(Curve(columns[shown], NAMES[name], COLOURS[name]))
+        before, after, words = prior.from_score(stratified_scores(4000)), columns[shown], label(shown, plan=life.plan)
+        if residual := RESIDUALS.get(shown):
+            before, after = (residual.values(life, draws) for draws in (prior_draws(fit, name), columns))
+            words = residual.label
+        curves = [Curve(before, "prior", NEUTRAL), Curve(after, NAMES[name], COLOURS[name])]
         if isinstance(prior, Choice):
             draw_probabilities(
                 axes(panel), curves, life.estimators if shown == EstimatedMortality.estimator.key else None
             )
         else:
             draw_densities(axes(panel), curves, shown)
-        panel.set(xlabel=label(shown, plan=life.plan))
+        panel.set(xlabel=words)
     legend(panels[0])
     return panels if key is None else panels[0]
 

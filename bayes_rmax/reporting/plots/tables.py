@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 
 from ...demography.outputs import OUTPUTS
-from ...inference.estimate import KINDS, worth_showing
+from ...inference.estimate import COMPARED, KINDS, worth_showing
+from ...inference.residuals import titled
 from ...inference.result.leading import by_preference
 from ...studies.scenario_grid import BASE
 from ...support.arguments import checked
@@ -136,7 +137,8 @@ def plot_tornado(table: pd.DataFrame, quantity: str = "r_max", *, estimate: str 
     quantity
         The output to show, such as "r_max" or "steepness".
     estimate
-        "matrix", "rt_adjusted", "rt_exact" or "dim". The default is the recommended one.
+        "matrix", "rt_adjusted", "rt_exact" or "dim", to draw that one alone. By default, the recommended estimate and
+        the matrix-only one stand side by side.
     ax
         The Matplotlib axes to draw on. By default, a new figure is made.
 
@@ -150,32 +152,51 @@ def plot_tornado(table: pd.DataFrame, quantity: str = "r_max", *, estimate: str 
     >>> import bayes_rmax as br
     >>> ax = br.plot_tornado(br.scenarios("petrel", {"allometry.a_rt": [0.9, 1.1], "maturity.age": [6, 8]}))
     """
+    return tornado(table, quantity, estimate, alone=estimate is not None, ax=ax)
+
+
+def _bar(ax: Any, y: float, height: float, rows: pd.DataFrame, base: float, name: str) -> None:
+    """The medians of one estimate as one thing is varied, with the values that give the two ends."""
+    rows = rows.sort_values("median")
+    low, high = min(base, rows["median"].iloc[0]), max(base, rows["median"].iloc[-1])
+    ax.barh(y, high - low, height, low, color=COLOURS[name], alpha=0.5)
+    ax.vlines(rows["median"], y - height / 2, y + height / 2, COLOURS[name], lw=2)
+    for row, end, side in ((rows.iloc[0], low, -1), (rows.iloc[-1], high, 1)):
+        if row["median"] == end != base:
+            place = {"textcoords": "offset points", "va": "center", "ha": "left" if side > 0 else "right"}
+            ax.annotate(literal(row["value"], 22), (end, y), (4 * side, 0), fontsize="x-small", **place)
+
+
+def tornado(table: pd.DataFrame, quantity: str, estimate: str | None, alone: bool = False, ax: Any = None) -> Any:
+    """`plot_tornado`. Unless it is `alone`, the estimate has the other of matrix-only and rT-adjusted beside it."""
     rows, quantity = _select(table, "scenarios", "scenario", quantity)
-    based = list(rows.loc[rows["scenario"] == BASE, "estimate"])
-    if not based:
+    if "varied_label" in rows:  # an older table has no labels, and no mark of the recommended estimate
+        rows = rows.assign(varied=rows["varied_label"], value=rows["value_label"])
+    marked = list(rows.loc[rows["recommended"], "estimate"]) if "recommended" in rows else []
+    bases = rows[rows["scenario"] == BASE].set_index("estimate")["median"]
+    if bases.empty:
         raise InputError(f"The base scenario has no {quantity} to compare with. Choose another quantity.")
-    marked = list(rows.loc[rows["recommended"], "estimate"]) if "recommended" in rows else []  # an older table has none
-    name = choose("estimate", estimate or [*marked, *by_preference(based)][0], based)
-    rows = rows[rows["estimate"] == name]
-    base = rows.loc[rows["scenario"] == BASE, "median"].item()
-    groups = [group.sort_values("median") for varied, group in rows.groupby("varied", sort=False) if varied]
-    groups.sort(key=lambda group: -np.ptp([base, *group["median"]]))
-    ax = _rows(ax, [group["varied"].iloc[0] for group in groups], 0.45)
-    for y, group in enumerate(groups):
-        low, high = min(base, group["median"].iloc[0]), max(base, group["median"].iloc[-1])
-        ax.barh(y, high - low, 0.6, low, color=COLOURS[name], alpha=0.5)
-        ax.plot(group["median"], [y] * len(group), "|", color=COLOURS[name], ms=12, mew=2)
-        for row, end, side in ((group.iloc[0], low, -1), (group.iloc[-1], high, 1)):
-            if row["median"] == end:
-                place = {"textcoords": "offset points", "va": "center", "ha": "left" if side > 0 else "right"}
-                ax.annotate(literal(row["value"], 22), (end, y), (4 * side, 0), fontsize="x-small", **place)
-    ax.axvline(base, color=NEUTRAL, lw=1)
+    first = choose("estimate", estimate or [*marked, *by_preference(bases.index)][0], bases.index)
+    names = [first, *(name for name in COMPARED if name in bases and name != first and not alone)][:2]
+    rows = rows[rows["estimate"].isin(names) & (rows["scenario"] != BASE)]
+    groups = [group for _, group in rows.groupby("varied", sort=False)]
+
+    def spread(group: pd.DataFrame, name: str) -> float:
+        return float(np.ptp([bases[name], *group.loc[group["estimate"] == name, "median"]]))
+
+    groups.sort(key=lambda group: [-spread(group, name) for name in names])
+    ax = _rows(ax, [group["varied"].iloc[0] for group in groups], 0.3 + 0.15 * len(names))
+    height = 0.75 / len(names)
+    for place, name in enumerate(names):
+        for y, group in enumerate(groups):
+            if spread(group, name) > 0:
+                own = group[group["estimate"] == name]
+                _bar(ax, y + (place + 0.5) * height - 0.375, 0.85 * height, own, bases[name], name)
+        ax.axvline(bases[name], color=COLOURS[name], lw=1, label=f"{NAMES[name]}, base median {bases[name]:.3g}")
     ax.use_sticky_edges = False
     ax.margins(x=0.22)
-    ax.set(
-        xlabel=f"median {label(quantity, rows['alpha_hat'].iloc[0])}",
-        title=f"{estimate_title(name)}\nbase median {base:.3g}",
-    )
+    ax.set(xlabel=f"median {label(quantity, table['alpha_hat'].dropna().iloc[0])}")
+    _legend_above(ax)
     return ax
 
 
@@ -207,7 +228,7 @@ def plot_power_scaling(table: pd.DataFrame, quantity: str = "r_max", *, ax: Any 
     name = rows["estimate"].iloc[0]
     parts = rows.groupby("component").agg({"sensitivity": "first", "reliable": "all"})
     parts = parts.sort_values("sensitivity", ascending=False)
-    ax = _rows(ax, list(parts.index))
+    ax = _rows(ax, list(map(titled, parts.index)))
     hatches = [None if reliable else "///" for reliable in parts["reliable"]]
     ax.barh(range(len(parts)), parts["sensitivity"], 0.6, color=COLOURS[name], hatch=hatches, edgecolor="white")
     ax.axvline(_SENSITIVITY_THRESHOLD, color=NEUTRAL, ls="--", lw=1, label=f"threshold of {_SENSITIVITY_THRESHOLD}")
@@ -246,7 +267,7 @@ def plot_variance_shares(table: pd.DataFrame, quantity: str = "r_max", *, ax: An
     rows, quantity = _select(table, "variance_shares", "share", quantity)
     shares = rows.pivot(index="input", columns="estimate", values="share").fillna(0)
     shares = shares.loc[shares.max(axis=1).sort_values(ascending=False).index]
-    ax, height = _rows(ax, list(shares.index), 0.45), 0.7 / len(shares.columns)
+    ax, height = _rows(ax, list(map(titled, shares.index)), 0.45), 0.7 / len(shares.columns)
     for i, name in enumerate(shares.columns):
         y = np.arange(len(shares)) + (i + 0.5) * height - 0.35
         ax.barh(y, 100 * shares[name], height, color=COLOURS[name], label=NAMES[name])
