@@ -13,7 +13,7 @@ from ..inputs.keys import KEYS, SECTIONS
 from ..inputs.population import Population
 from ..support.arguments import checked
 from ..support.errors import InputError, listing, one_or_more, plain
-from ..support.warning_records import WarningRecord, concerning, details, warn, warning
+from ..support.warning_records import WarningRecord, concerning, details, once_each, warn, warning
 from ..support.wrapping import unwrap
 from .draws import load_or_fit
 
@@ -67,16 +67,16 @@ def comparison(
     if not known:
         raise InputError(f"None of the fits has {listing(names or ['an estimate'], 'or')}. Choose another estimate.")
     keys = quantities_named(keys, known) if keys else []
-    parts, records = [], []
+    parts, labelled, records = [], [], []
     for label, fit in fits.items():
         rows = tables[label][tables[label]["quantity"].isin(keys or known)]
         about = {"recommended": rows["estimate"] == fit.lead.recommended, "alpha_hat": fit.life.convention}
         parts += [rows.assign(fit=label, **about)[["fit", *rows.columns, *about]]] if len(rows) else []
-        own = concerning(fit.warnings, *rows["estimate"].unique())
-        records += [each.under(label) for each in own]
+        own = concerning(fit.warnings_to_show, *rows["estimate"].unique())
+        labelled += [(label, each) for each in own]
         records += _gaps(label, fit, rows, keys, names)
     table = pd.concat(parts, ignore_index=True)
-    records += _mixed_conventions(table)
+    records = [*once_each(labelled, "fits"), *records, *_mixed_conventions(table)]
     in_conflict = [label for label, fit in fits.items() if fit.lead.in_conflict]
     table.attrs = {"warning_details": details(records), "in_conflict": in_conflict}
     warn(records)

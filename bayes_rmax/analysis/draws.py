@@ -103,14 +103,14 @@ def fit_with_changes(source: AnySource, changes: Mapping[str, Any] | None) -> Re
 
 def unseen_warnings(source: AnySource, warnings: Iterable[WarningRecord]) -> list[WarningRecord]:
     """The warnings, without those that the user met when making the source, if that is a fit in memory."""
-    raised = found.warnings if isinstance(found := unwrap(source), Result) else []
+    raised = found.warnings_to_show if isinstance(found := unwrap(source), Result) else []
     return [each for each in warnings if each not in raised]
 
 
 def fit_and_warn(source: AnySource, settings: Settings | None = None) -> Result:
     """`load_or_fit`, with the warnings raised."""
     fit = load_or_fit(source, settings)
-    warn(unseen_warnings(source, fit.warnings))
+    warn(unseen_warnings(source, fit.warnings_to_show))
     return fit
 
 

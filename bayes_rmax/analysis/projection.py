@@ -197,7 +197,7 @@ def analyse_recovery(
         *checks.aim_not_met(largest),
         *checks.limit_does_not_last(largest, years),
         *checks.falls_again(recovery, years),
-        *checks.no_steady_state(runs, caught),
+        *checks.no_steady_state(runs),
         *(checks.first_year_deaths(runs) if "deaths" in killing else []),
         *notes,
         *_of_the_fit(fit, list(runs), bool(killing)),
@@ -282,5 +282,5 @@ def project(
     """
     question = read_question(f, deaths, years, target, shape, process_sd, by_year, probability)
     findings = analyse_recovery(fit_with_changes(source, changes), question, estimate)
-    warn(unseen_warnings(source, findings.warnings))
+    warn(unseen_warnings(source, findings.relevant))
     return view_of(Projection, findings)

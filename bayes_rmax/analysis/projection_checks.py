@@ -31,17 +31,13 @@ def comparisons(paths: pd.DataFrame, aim: Aim | None) -> list[Comparison]:
     return sorted(differing, key=lambda each: -np.ptp(list(dict(each.chances).values())))[:1]
 
 
-def no_steady_state(runs: Mapping[str, EstimateRuns], caught: str) -> list[WarningRecord]:
+def no_steady_state(runs: Mapping[str, EstimateRuns]) -> list[WarningRecord]:
     """A warning if the selectivity cannot have brought the population down to its depletion."""
     shares = {name: share for name, each in runs.items() if (share := float(np.mean(~each.is_held))) > _NOTABLE}
     if not shares:
         return []
     keys = (Status.depletion.key, Selectivity.section)
-    return [
-        warning(
-            "no_steady_state", estimates=shares, keys=keys, shares=shares_text(shares), cap=HIGHEST_F, caught=caught
-        )
-    ]
+    return [warning("no_steady_state", estimates=shares, keys=keys, shares=shares_text(shares), cap=HIGHEST_F)]
 
 
 def first_year_deaths(runs: Mapping[str, EstimateRuns]) -> list[WarningRecord]:

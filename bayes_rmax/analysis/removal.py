@@ -11,6 +11,7 @@ from ..demography.backend import Array
 from ..demography.status import Status
 from ..formatting.findings import Findings
 from ..formatting.removal import DEFAULT_R_MAX, pbr_findings, pbr_notes
+from ..inference.animal import kinds_of_mammal
 from ..inference.checks.disagreement import Comparison, disagreement
 from ..inference.estimate import KINDS, describe_draws
 from ..inference.fitting import matrix_and_leading
@@ -113,7 +114,7 @@ def analyse_removal(fit: Result, estimate: str | None = None, given: dict[str, A
         **warning_fields(warnings),
         "estimate": leading,
         "notes": pbr_notes(fit.life, frame.loc[leading]),
-        "relevant": [*names, *(DEFAULT_R_MAX if fit.life.is_a_mammal else ())],
+        "relevant": [*names, *(f"default_{kind}" for kind in kinds_of_mammal(fit.life))],
         "deaths": None if status.deaths is None else describe_draws(status.deaths),
     }
     return pbr_findings(fit, frame, warnings)
@@ -167,7 +168,7 @@ def pbr(
         A row for each of the fit's estimates, and for the default R_max of cetaceans and of pinnipeds.
         `attrs` has `warnings` and `warning_details`. If the estimates lead to different decisions, the first says so.
         It also has the leading `estimate`, `notes` on what the limit means, a summary of any `deaths`, and in
-        `relevant` the rows that apply to this animal: the defaults do only if its allometry is that of mammals.
+        `relevant` the rows that apply to this animal: a default does only if it may be that kind of mammal.
 
     Examples
     --------
@@ -181,5 +182,5 @@ def pbr(
         abundance=abundance, breeding_pairs=breeding_pairs, cv=cv, recovery_factor=recovery_factor, deaths=deaths
     )
     findings = analyse_removal(fit_with_changes(source, changes), estimate, given)
-    warn(unseen_warnings(source, findings.warnings))
+    warn(unseen_warnings(source, findings.relevant))
     return findings.frames["pbr"]

@@ -262,7 +262,7 @@ def fit(
     settings = Settings(engine, draws, secrets.randbits(31) if seed is None else seed, tolerance, sampler)
     wanted = estimates_named(estimates) or ESTIMATES
     result = run_fit(resolve(priors_in(prior)), settings, [name for name in ESTIMATES if name in wanted])
-    warn(result.warnings)
+    warn(result.warnings_to_show)
     return wrap(Fit, result)
 
 

@@ -8,9 +8,9 @@ from shiny import ui
 from ..demography.fecundity import Fecundity
 from ..demography.outputs import OUTPUTS
 from ..demography.survival import Mortality
-from ..formatting.findings import Findings, Paragraph, cell_text
-from ..formatting.fit import cell_of, fit_findings
-from ..inference.availability import lacks_inputs
+from ..formatting.findings import Findings, Paragraph, Table, cell_text
+from ..formatting.fit import fit_findings
+from ..formatting.text import cell_of
 from ..inference.estimate import ESTIMATES, LABELS, worth_showing
 from ..inference.result import Result
 from ..inputs.values import describe
@@ -33,8 +33,8 @@ def _keys_of(record: WarningRecord) -> tuple[str, ...]:
 
 def _warning(record: WarningRecord) -> Any:
     """In a box, with links to its fields, and with what it means folded away."""
-    folded = tags.details(tags.summary("What this means"), linked(record.background)) if record.background else None
-    return tags.div(linked(record.with_detail, _keys_of(record)), folded, class_="warning")
+    folded = tags.details(tags.summary("What this means"), linked(record.explanation)) if record.explanation else None
+    return tags.div(linked(record.message, _keys_of(record)), folded, class_="warning")
 
 
 def _paragraph(paragraph: Paragraph, style: str = "sentence") -> Any:
@@ -42,14 +42,36 @@ def _paragraph(paragraph: Paragraph, style: str = "sentence") -> Any:
     return tags.p(*heading, linked(paragraph.text), class_=style)
 
 
-def shown(findings: Findings, known: Iterable[WarningRecord] = (), table: Iterable[Any] = ()) -> list[Any]:
-    """The renderer of findings, but for their figures. `known` has the warnings that stand higher on the page."""
+def _block(block: Table | Paragraph) -> Any:
+    if isinstance(block, Paragraph):
+        return _paragraph(block)
+
+    def row(cells: Iterable[Any]) -> Any:
+        texts = [plain_words(cell_text(cell)) for cell in cells]
+        return tags.tr(
+            [tags.th(text, scope="row") for text in texts[: block.labels]],
+            [tags.td(text) for text in texts[block.labels :]],
+        )
+
+    head = tags.thead(tags.tr([tags.th(plain_words(title)) for title in block.header]))
+    table = tags.table(
+        head, [tags.tbody([row(cells) for cells in rows]) for rows in block.sections], class_="table table-sm"
+    )
+    caption, footnote = (
+        tags.p(linked(text), class_="quiet") if text else None for text in (block.caption, block.footnote)
+    )
+    return tags.div(caption, tags.div(table, class_="scroll"), footnote)
+
+
+def shown(findings: Findings, tables: Iterable[Any] | None = None) -> list[Any]:
+    """The renderer of findings, but for their figures. `tables` takes the place of their own."""
     return [
+        *(_paragraph(each, "answer") for each in findings.answer),
         *map(_warning, findings.decisive),
-        *(_paragraph(each, "recommended") for each in findings.answer),
-        *table,
-        *map(_paragraph, [*findings.prose, *findings.notes]),
-        *map(_warning, findings.warnings_beyond(known)),
+        *(map(_block, findings.tables) if tables is None else tables),
+        *map(_paragraph, findings.all_notes),
+        *map(_warning, findings.other_warnings),
+        tags.details(tags.summary("Details"), [_block(each) for each in findings.more], class_="more"),
     ]
 
 
@@ -69,7 +91,7 @@ def marks(draft: Draft, done: JobResult | None) -> dict[str, Any]:
     if done and done.error and not (wanted := _lacking(done.error, draft)):
         errors = dict.fromkeys(fields_named(done.error.keys), reason_of(done.error))
     elif done and done.value:
-        warned = [key for each in done.value.warnings for key in fields_named(_keys_of(each))]
+        warned = [key for each in done.value.warnings_to_show for key in fields_named(_keys_of(each))]
     errors = {key: plain_words(message) for key, message in errors.items()}
     return {"errors": errors, "wanted": wanted, "warned": warned, "previews": draft.previews}
 
@@ -94,7 +116,7 @@ def brief(fit: Result | None) -> str:
     if not fit or not fit.lead.recommended:
         return "No estimate is recommended." if fit else "No result yet."
     names = fit.compared if fit.lead.in_conflict else [fit.lead.recommended]
-    count = len(fit.warnings)
+    count = len(fit.warnings_to_show)
     warned = f" {counted(count, 'warning')}." if count else ""
     return "r_max " + "; ".join(f"{_interval(fit, name, 'r_max')}, {LABELS[name]}" for name in names) + f".{warned}"
 
@@ -130,9 +152,7 @@ def estimates(fit: Result, pinned: Result | None) -> list[Any]:
     rows = [
         tags.tr(tags.th(OUTPUTS[key].label, scope="row"), [cell(name, key) for name in names]) for key in MAIN_OUTPUTS
     ]
-    findings = fit_findings(fit, MAIN_OUTPUTS, [name for name in usual if not lacks_inputs(name, fit.life)])
-    about = [findings.definitions, *(each.footnote for each in findings.tables)]
-    about += [_changes(fit, pinned)] if pinned else []
+    findings = fit_findings(fit)
     table = tags.table(tags.thead(tags.tr(tags.td(), heads)), tags.tbody(rows), class_="table table-sm")
-    beside_the_pin = [tags.div(table, class_="scroll"), tags.p(plain_words(" ".join(about)), class_="quiet")]
-    return [tags.h2(findings.title), *shown(findings, table=beside_the_pin)]
+    since = [tags.p(plain_words(_changes(fit, pinned)), class_="quiet")] if pinned else []
+    return [tags.h2(findings.title), *shown(findings, [tags.div(table, class_="scroll"), *since])]

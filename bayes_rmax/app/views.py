@@ -105,7 +105,10 @@ def _analysis(fit: Result, findings: Findings, adjust: Callable[[Any], Any] = la
         return _image(lambda: adjust(draw_figure(figure)), figure.caption, _SIDE_BY_SIDE.get(figure.plot))
 
     style = "figures" if all(figure.plot in _SIDE_BY_SIDE for figure in findings.figures) else "single"
-    return [*results.shown(findings, fit.warnings), tags.div(list(map(image, findings.figures)), class_=style)]
+    return [
+        *results.shown(findings.beyond(fit.warnings_to_show)),
+        tags.div(list(map(image, findings.figures)), class_=style),
+    ]
 
 
 def _sensitivity(shown: Shown) -> list[Any]:

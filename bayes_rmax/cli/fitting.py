@@ -26,6 +26,7 @@ def fit(
     tolerance: o.Tolerance = None,
     sampler: Annotated[str | None, Option(metavar="NAME", help="For nuts: pymc (the default) or nutpie.")] = None,
     changes: o.Set = None,
+    details: o.Details = False,
     json: o.Json = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write fit.nc, summary.csv and report.html.")] = None,
     force: o.Force = False,
@@ -35,14 +36,14 @@ def fit(
     It gives the maximum population growth rate (r_max), steepness, and the spawning potential ratio at maximum
     excess recruitment (SPR_MER). Given a saved fit, it shows that fit again.
     """
-    from ..formatting.fit import HEADLINE, fit_findings
+    from ..formatting.fit import fit_findings
 
     if out is not None:
         from ..reporting.report import report_paths
 
         o.check_outputs(force, [prior], others=report_paths(out))
-    result = o.fit_of(prior, changes, engine=engine, draws=draws, seed=seed, tolerance=tolerance, sampler=sampler)
-    show(fit_findings(unwrap(result), [*HEADLINE, "adult_survival"]), json)
+    result = o.quiet_fit_of(prior, changes, engine=engine, draws=draws, seed=seed, tolerance=tolerance, sampler=sampler)
+    show(fit_findings(unwrap(result)), json, details)
     if out is not None:
         note(f"Wrote {br.write_report(result, out, overwrite=force)}, with fit.nc and summary.csv beside it")
 
@@ -135,6 +136,7 @@ def export(
     draws: o.Draws = None,
     seed: o.Seed = None,
     changes: o.Set = None,
+    details: Annotated[bool, Option("--details", help="Add comments on how well the lines match the fit.")] = False,
     out: _Out = None,
     force: o.Force = False,
 ) -> None:
@@ -148,7 +150,10 @@ def export(
     result = o.quiet_fit_of(source, changes, draws=draws, seed=seed)
     fitted = unwrap(result)
     warn(inherited_warnings(fitted, estimate_for(fitted, plain(to), estimate)))
-    _print_or_write(br.export(result, to, estimate=estimate, nages=nages, sexes=sexes, shape=shape, match=match), out)
+    _print_or_write(
+        br.export(result, to, estimate=estimate, nages=nages, sexes=sexes, shape=shape, match=match, details=details),
+        out,
+    )
 
 
 def explore(

@@ -20,6 +20,7 @@ def fishing(
     draws: o.Draws = None,
     seed: o.Seed = None,
     changes: o.Set = None,
+    details: o.Details = False,
     json: o.Json = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the tables and two figures.")] = None,
     force: o.Force = False,
@@ -35,7 +36,7 @@ def fishing(
     o.check_outputs(force, [source], others=o.files_in(out, FILES, FIGURES))
     level = read_number("--risk", risk)
     findings = analyse_fishing(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), level, estimate, by)
-    show(findings, json)
+    show(findings, json, details)
     write(findings, folder=out)
 
 
@@ -59,6 +60,7 @@ def pbr(
     draws: o.Draws = None,
     seed: o.Seed = None,
     changes: o.Set = None,
+    details: o.Details = False,
     json: o.Json = False,
     out: o.OutTable = None,
     plot: o.Plot = None,
@@ -75,10 +77,10 @@ def pbr(
         abundance=abundance, breeding_pairs=breeding_pairs, cv=cv, recovery_factor=recovery_factor, deaths=deaths
     )
     findings = analyse_removal(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), estimate, given)
-    show(findings, json)
+    show(findings, json, details)
     if json:  # its keys are the estimates, so it has no place for these
-        for each in findings.notes:
-            note(each.text)
+        for text in findings.frames["pbr"].attrs["notes"]:
+            note(text)
     write(findings, table=out, plot=plot)
 
 
@@ -103,6 +105,7 @@ def project(
     draws: o.Draws = None,
     seed: o.Seed = None,
     changes: o.Set = None,
+    details: o.Details = False,
     json: o.Json = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the tables and the figure.")] = None,
     plot: o.Plot = None,
@@ -125,5 +128,5 @@ def project(
     )
     question = read_question(f, deaths, **asked)
     findings = analyse_recovery(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), question, estimate)
-    show(findings, json)
+    show(findings, json, details)
     write(findings, plot=plot, folder=out)

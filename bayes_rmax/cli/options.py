@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Iterable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -102,6 +102,7 @@ Estimate = Annotated[
     ),
 ]
 Json = Annotated[bool, Option("--json", help="Print JSON in place of tables.")]
+Details = Annotated[bool, Option("--details", help="Add the other estimates, definitions and diagnostics.")]
 Force = Annotated[bool, Option("--force", help="Overwrite files that exist.")]
 OutTable = Annotated[Path | None, Option(metavar="FILE", help="Write the table as .csv, .tsv, .xlsx or .json.")]
 Plot = Annotated[Path | None, Option(metavar="FILE", help="Draw the result as .png, .pdf or .svg.")]
@@ -192,18 +193,17 @@ def priors_or_fit(source: str, changes: list[str] | None, **settings: Any) -> "L
             f"{source}: is a saved fit, which {listing(flags)} cannot change. Give its prior file instead.{allowed}"
         )
     saved = with_changes(unwrap(br.load_fit(source)), to_set)
-    warn(saved.warnings)
+    warn(saved.warnings_to_show)
     return wrap(br.Fit, saved)
 
 
-def fit_of(source: str, changes: list[str] | None, **settings: Any) -> "Fit":
-    """A saved fit, or a fit of the priors."""
-    found = priors_or_fit(source, changes, **settings)
-    return found if isinstance(found, br.Fit) else br.fit(found, **given(**settings))
+def unwarned() -> AbstractContextManager[Any]:
+    """A block whose warnings are held back, for a command that passes on those that concern its own result."""
+    return warnings.catch_warnings(action="ignore", category=RmaxWarning)
 
 
 def quiet_fit_of(source: str, changes: list[str] | None, **settings: Any) -> "Fit":
-    """`fit_of`, for a command that passes on only those of the fit's warnings that concern its own result."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", RmaxWarning)
-        return fit_of(source, changes, **settings)
+    """A saved fit, or a fit of the priors, with its warnings held back."""
+    with unwarned():
+        found = priors_or_fit(source, changes, **settings)
+        return found if isinstance(found, br.Fit) else br.fit(found, **given(**settings))

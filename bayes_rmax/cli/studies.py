@@ -25,6 +25,7 @@ def sensitivity(
     changes: o.Set = None,
     workers: o.Workers = None,
     scheduler: o.Scheduler = None,
+    details: o.Details = False,
     json: o.Json = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write the three tables and their plots.")] = None,
     force: o.Force = False,
@@ -41,12 +42,12 @@ def sensitivity(
 
     figures = [f"{table}_{quantity}" for table in FILES for quantity in QUANTITIES]
     o.check_outputs(force, [prior, *(swap or ())], others=o.files_in(out, FILES, figures))
-    life = o.priors_of(prior, changes)
     grid = {key: split_list(f"--vary {key}", values) for key, values in o.pairs("--vary", vary).items()}
-    fit = unwrap(br.fit(life, **o.given(draws=draws, seed=seed)))
+    with o.unwarned():
+        fit = unwrap(br.fit(o.priors_of(prior, changes), **o.given(draws=draws, seed=seed)))
     with dask_executor(scheduler) as executor:
         findings = analyse_sensitivity(fit, estimate, grid, swap or (), workers, executor)
-    show(findings, json)
+    show(findings, json, details)
     write(findings, folder=out)
 
 

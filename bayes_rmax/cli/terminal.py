@@ -3,6 +3,8 @@
 import shutil
 import sys
 import textwrap
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +15,10 @@ from ..support.warning_records import warn
 
 if TYPE_CHECKING:
     from ..formatting.findings import Figure, Findings, Table
+
+
+_PAGE = 80
+_GAP = 3
 
 
 def _width() -> int:
@@ -28,7 +34,8 @@ def say(*sentences: str) -> None:
 
 def note(text: str) -> None:
     """A line for the person, which is no part of the result."""
-    sys.stdout.flush()
+    with suppress(BrokenPipeError):  # a reader such as head has gone, but the files must still be written
+        sys.stdout.flush()
     print(printable(filled(text)), file=sys.stderr)
 
 
@@ -37,11 +44,11 @@ def show_json(content: Any) -> None:
     print(strict_json.dumps(content, indent=2))
 
 
-def _fitted_to_width(table: "Table") -> list[list[list[str]]]:
+def _as_text(table: "Table", width: int) -> list[list[list[str]]]:
     """The table's cells as text, with its intervals on two or three lines where one has no room."""
     from ..formatting.findings import Interval, cell_text
 
-    room = (_width() - 18) / max(len(table.header) - 1, 1)
+    room = (width - 18) / max(len(table.header) - 1, 1)
     layout = "{} ({}, {})" if room >= 28 or table.labels > 1 else "{}\n({}, {})" if room >= 20 else "{}\n{}\n{}"
 
     def as_text(row: Any) -> list[str]:
@@ -53,21 +60,47 @@ def _fitted_to_width(table: "Table") -> list[list[list[str]]]:
     return [[as_text(row) for row in rows] for rows in table.sections]
 
 
-def show_table(table: "Table") -> None:
-    """A table with its caption and footnote. A blank line parts the sections."""
+def _widths(table: "Table") -> list[int]:
+    rows = [list(map(filled, table.header)), *(row for rows in _as_text(table, 10_000) for row in rows)]
+    return [max(len(line) for cell in column for line in cell.split("\n")) + _GAP for column in zip(*rows, strict=True)]
+
+
+def _within(table: "Table", width: int) -> Iterator["Table"]:
+    """A table as one or more that fit a width: first with its titles on two lines, and then a few columns at a time."""
+    if sum(_widths(table)) > width:
+        table = table._replace(header=[title.replace(" (", "\n(") for title in table.header])
+    widths, labels = _widths(table), table.labels
+    room, parts = width - min(sum(widths[:labels]), width * 3 // 8 * labels), [[labels]]  # long labels wrap
+    for column in range(labels + 1, len(widths)):
+        if sum(widths[each] for each in [*parts[-1], column]) > room:
+            parts.append([])
+        parts[-1].append(column)
+    for part in parts:
+        kept = [*range(labels), *part]
+        yield table._replace(
+            header=[table.header[column] for column in kept],
+            sections=[[[row[column] for column in kept] for row in rows] for rows in table.sections],
+            caption=table.caption if part is parts[0] else "",
+            footnote=table.footnote if part is parts[-1] else "",
+        )
+
+
+def _draw(table: "Table", cells: list[list[list[str]]], width: int, wraps_numbers: bool) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table as Drawn
 
     drawn = Drawn(box=box.SIMPLE_HEAD, pad_edge=False)
     for position, title in enumerate(table.header):
-        drawn.add_column(filled(title), justify="left" if position < table.labels else "right", overflow="fold")
-    for number, rows in enumerate(_fitted_to_width(table)):
+        is_label = position < table.labels
+        keep_whole = not (is_label or wraps_numbers)
+        drawn.add_column(filled(title), justify="left" if is_label else "right", overflow="fold", no_wrap=keep_whole)
+    for number, rows in enumerate(cells):
         if number:
             drawn.add_row()
         for row in rows:
             drawn.add_row(*row)
-    console = Console(width=_width(), markup=False, emoji=False, highlight=False)
+    console = Console(width=width, markup=False, emoji=False, highlight=False)
     with console.capture() as lines:
         console.print(drawn)
     say(table.caption)
@@ -75,27 +108,42 @@ def show_table(table: "Table") -> None:
     say(table.footnote)
 
 
-def show(findings: "Findings", json: bool = False) -> None:
-    """The renderer of findings. Their warnings are raised, so that each is printed once, at the end."""
+def show_table(table: "Table") -> None:
+    """A table with its caption and footnote, with each row on one line in a file. A blank line parts the sections."""
+    _draw(table, _as_text(table, _width()), _width(), wraps_numbers=True)
+
+
+def _show_on_a_page(table: "Table") -> None:
+    """`show_table`, in 80 columns wherever it goes, so that it can be pasted."""
+    width = min(_width(), _PAGE)
+    for part in _within(table, width):
+        _draw(part, _as_text(part, 10_000), width, wraps_numbers=False)
+
+
+def show(findings: "Findings", json: bool = False, details: bool | None = None) -> None:
+    """The renderer of findings. `details` is None for a command that has no such option, and prints all of it.
+
+    A warning is raised, so that it is printed once, at the end. One that must stay with the answer is printed there.
+    """
     from ..formatting.findings import Paragraph, as_json
 
-    warn(findings.warnings)
     if json:
+        warn(findings.relevant)
         show_json(as_json(findings.data))
         return
-    first = [Paragraph(findings.title), *(Paragraph(each.with_detail) for each in findings.decisive)]
-    for block in [
-        *first,
-        *findings.answer,
-        Paragraph(findings.definitions),
-        *findings.tables,
-        *findings.notes,
-        *findings.details,
-    ]:
+    warn(findings.other_warnings)
+    blocks: list[Paragraph | Table] = [Paragraph(findings.title), *findings.answer]
+    blocks += [Paragraph(each.message, "Warning:") for each in findings.decisive]
+    blocks += [*findings.tables, *findings.all_notes]
+    if details is None:
+        blocks += findings.more
+    else:
+        blocks += [*findings.more, *findings.explanations] if details else [Paragraph("Add --details for more.")]
+    for block in blocks:
         if isinstance(block, Paragraph):
             say(block.heading, block.text)
         else:
-            show_table(block)
+            (show_table if details is None else _show_on_a_page)(block)
 
 
 def write_plot(ax: Any, path: Path) -> None:

@@ -15,12 +15,14 @@ from .inputs import Number, Option
 
 LIKELIHOODS: list[type["Likelihood"]] = []
 _NARROWEST_RT = 0.02
+_MAMMALS = ("mammals", "cetaceans", "pinnipeds")
+"""They share one allometry. The last two say which default R_max applies to PBR."""
 
 # Dillingham et al. (2016). The sharks' values are those of their case study, and of their
 # analysis that allows for measurement error.
 TAXA: dict[str, dict[str, object]] = {
     "birds": {"a_rt": 1.07, "sigma_rt": 0.15},
-    "mammals": {"a_rt": 1.17, "sigma_rt": 0.30},
+    **{taxon: {"a_rt": 1.17, "sigma_rt": 0.30} for taxon in _MAMMALS},
     "sharks": {"a_rt": 1.0, "sigma_rt": {"dist": "lognormal", "mean": 0.4, "cv": 0.35}},
     "sharks_adjusted": {"a_rt": 0.84, "sigma_rt": 0.41},
 }
@@ -140,7 +142,7 @@ class Allometry(Likelihood):
     @property
     def is_of_mammals(self) -> bool:
         """Whether it is that of mammals: by name, or by its constant where no taxon is named."""
-        return bool(self.taxon == "mammals" if self.taxon else self.a_rt == TAXA["mammals"]["a_rt"])
+        return bool(self.taxon in _MAMMALS if self.taxon else self.a_rt == TAXA["mammals"]["a_rt"])
 
     @property
     def is_of_sharks(self) -> bool:
@@ -150,7 +152,7 @@ class Allometry(Likelihood):
     @property
     def is_of_birds_or_mammals(self) -> bool:
         """Whether it is that of either taxon, by name or by its constant."""
-        return any(self.taxon == name or self.a_rt == TAXA[name]["a_rt"] for name in ("birds", "mammals"))
+        return any(self.taxon == name or self.a_rt == TAXA[name]["a_rt"] for name in ("birds", *_MAMMALS))
 
     def gap(self, rt: Array) -> Array:
         """rT − a_rT, which is 0 in an rT-exact population."""

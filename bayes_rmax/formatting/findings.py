@@ -3,12 +3,15 @@
 Each of those has one renderer, which lays the parts out and words nothing. The texts still hold their terms.
 """
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from ..support.warning_records import WarningRecord, concerning, of_other_kinds
 from ..tables.writing import frame_rows
+
+_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
 
 
 class Paragraph(NamedTuple):
@@ -16,6 +19,16 @@ class Paragraph(NamedTuple):
 
     text: str
     heading: str = ""
+
+
+def each_sentence_once(paragraphs: Iterable[Paragraph], said: Iterable[str] = ()) -> list[Paragraph]:
+    """The paragraphs, without any sentence that came before or is in the texts already `said`."""
+    known, found = {sentence for text in said for sentence in _SENTENCE_END.split(text)}, []
+    for text, heading in paragraphs:
+        if new := [sentence for sentence in _SENTENCE_END.split(text) if sentence and sentence not in known]:
+            found.append(Paragraph(" ".join(new), heading))
+            known.update(new)
+    return found
 
 
 class Interval(NamedTuple):
@@ -69,16 +82,15 @@ class Figure(NamedTuple):
 class Findings:
     """The result of one analysis.
 
-    `definitions` spells out what the tables abbreviate. `prose` has the tables' figures in sentences, and a page shows
-    it in their place. `details` is for a reader who wants more. `estimates` are those that the answer rests on, with
-    the leading one first. `data` is the content of the JSON, and `frames` has the tables to write, by file name.
+    A reader gets the `answer`, then the `tables` and the `notes`. The `definitions`, which spell out what the tables
+    abbreviate, and the `details` are for one who wants more. `estimates` are those that the answer rests on, with the
+    leading one first. `data` is the content of the JSON, and `frames` has the tables to write, by file name.
     """
 
     title: str = ""
     answer: Sequence[Paragraph] = ()
     definitions: str = ""
     tables: Sequence[Table] = ()
-    prose: Sequence[Paragraph] = ()
     notes: Sequence[Paragraph] = ()
     details: Sequence[Table | Paragraph] = ()
     figures: Sequence[Figure] = ()
@@ -88,19 +100,44 @@ class Findings:
     frames: Mapping[str, Any] = field(default_factory=dict)
 
     @property
+    def relevant(self) -> list[WarningRecord]:
+        """The warnings that concern the answer."""
+        return concerning(self.warnings, *self.estimates) if self.estimates else list(self.warnings)
+
+    @property
     def decisive(self) -> list[WarningRecord]:
-        """The warnings that stand before the answer."""
-        return [each for each in self.warnings if each.is_decisive]
+        """Those of them that stand directly after the answer."""
+        return [each for each in self.relevant if each.is_decisive]
+
+    @property
+    def all_notes(self) -> list[Paragraph]:
+        """The notes, after any warnings that are no more than that."""
+        return [*(Paragraph(each.message) for each in self.relevant if each.is_a_note), *self.notes]
 
     @property
     def other_warnings(self) -> list[WarningRecord]:
-        """The warnings that follow it."""
-        return [each for each in self.warnings if not each.is_decisive]
+        """Those of them that come last."""
+        return [each for each in self.relevant if not (each.is_decisive or each.is_a_note)]
 
-    def warnings_beyond(self, shown: Iterable[WarningRecord]) -> list[WarningRecord]:
-        """Those of the other warnings that concern the answer, for a page that already shows some."""
-        about_answer = concerning(self.other_warnings, *self.estimates)
-        return of_other_kinds(about_answer, shown)
+    @property
+    def more(self) -> list[Table | Paragraph]:
+        """All that is folded away, but for what each relevant warning means."""
+        aside = [Paragraph(each.with_detail, "Warning:") for each in self.warnings if each not in self.relevant]
+        return [*([Paragraph(self.definitions)] if self.definitions else []), *self.details, *aside]
+
+    @property
+    def explanations(self) -> list[Paragraph]:
+        """What each relevant warning means, under its code."""
+        found = (Paragraph(each.explanation, f"{each.code}:") for each in self.relevant)
+        return each_sentence_once(found, (each.message for each in self.relevant))
+
+    def beyond(self, shown: Iterable[WarningRecord]) -> "Findings":
+        """The same without some warnings, for a page on which those stand higher."""
+        shown = list(shown)
+        new = of_other_kinds(self.warnings, shown)
+        said = {each.message for each in shown}  # a disagreement on another verdict is of the same kind
+        kept = [each for each in self.warnings if each in new or (each.is_decisive and each.message not in said)]
+        return replace(self, warnings=kept)
 
 
 def records(frame: Any) -> list[dict[str, Any]]:

@@ -1,21 +1,34 @@
 """What an analysis of fishing found: the limits, today's risk, and the largest F within a risk."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..demography.selectivity import HIGHEST_F, Selectivity, rate_text
+from ..demography.outputs import LIMITS
+from ..demography.selectivity import HIGHEST_F, Selectivity
 from ..inference.checks.disagreement import largest_safe_f
-from ..inference.estimate import KINDS, LABELS, describe_draws, estimate_term, worth_showing
+from ..inference.estimate import KINDS, LABELS, estimate_term, worth_showing
 from ..inference.result import Result
 from ..support.interfaces import in_words, option
-from ..support.rounding import chance_text
+from ..support.rounding import chance_text, fixed
 from ..support.warning_records import WarningRecord, warning_fields
-from .findings import Figure, Findings, Paragraph, Table, records
+from .findings import Figure, Findings, Paragraph, Table
 from .glossary import glossary
-from .text import CONVENTIONS, LIMIT_WORDS, heading, interval_of, on_the_settings, quantity_term
+from .text import (
+    CONVENTIONS,
+    LIMIT_WORDS,
+    allowed_rate_text,
+    answer_of,
+    cell_of,
+    convention_note,
+    first_table,
+    no_growth_row,
+    on_the_settings,
+    quantity_term,
+)
 
 FILES = ("limits", "today", "curve", "largest_f", "slots")
 """The names of its tables."""
@@ -35,97 +48,103 @@ def _why_zero(fit: Result, name: str) -> str:
     return f"the population cannot grow in {cannot_grow:.0%} of draws, and in others {convention}"
 
 
-def _limit(fit: Result, name: str, output: str, outcome: str) -> str:
-    found = describe_draws(fit.columns(name)[output])
-    low, median, high = (rate_text(found[key]) for key in ("q2.5", "median", "q97.5"))
-    spread = "" if low == high else f" (95% interval {low} to {high})"
-    if found["median"] == 0:
-        return f"{outcome} at any F above 0{spread}, because {_why_zero(fit, name)}."
-    if found["median"] >= HIGHEST_F:
-        return f"No F up to {HIGHEST_F:g} a year is likely to mean that {outcome[0].lower()}{outcome[1:]}{spread}."
-    return f"{outcome} when F is above about {median} a year{spread}."
+def _largest_f(fit: Result, name: str, level: float, limit: str = "f_spr_mer") -> str:
+    """Rounded down as the limit itself is, but to at least two figures."""
+    f, decimals = largest_safe_f(fit.columns(name)[limit], level), fit.decimals(limit, name)
+    return LIMIT_WORDS.get(f) or (fixed(f, decimals, down=True) if f * 10**decimals >= 10 else allowed_rate_text(f))
 
 
-def _limits(fit: Result, name: str) -> str:
-    if (crash := describe_draws(fit.columns(name)["f_crash"]))["median"] == 0:
-        at_best = f" Even at the top of the 95% interval, it dies out above an F of {rate_text(crash['q97.5'])}."
-        return f"No F is sustainable, because {_why_zero(fit, name)}.{at_best if crash['q97.5'] else ''}"
-    outcomes = {"f_spr_mer": "There is overfishing", "f_crash": "The population dies out"}
-    return " ".join(_limit(fit, name, output, outcome) for output, outcome in outcomes.items())
+def _within_the_risk(fit: Result, name: str, level: float) -> str:
+    limit, aim = fit.columns(name)["f_spr_mer"], f"the risk of overfishing under {100 * level:g}%"
+    if (safe := largest_safe_f(limit, level)) >= HIGHEST_F:
+        return f"Every F up to {HIGHEST_F:g} keeps {aim}."
+    if safe > 0:
+        return f"To keep {aim}, F must be at most {_largest_f(fit, name, level)}."
+    if np.median(limit) == 0:
+        return f"Any F above 0 is overfishing, because {_why_zero(fit, name)}."
+    if (tail := fit.estimates[name].diagnostics["share_f_crash_zero"]) >= level:
+        return f"The chance that it cannot grow even unfished is {tail:.0%}, which alone is over {100 * level:g}%."
+    return f"No F above 0 keeps {aim}."
 
 
-def _risk(fit: Result, name: str, level: float) -> str:
-    safe, diagnostics = largest_safe_f(fit.columns(name)["f_spr_mer"], level), fit.estimates[name].diagnostics
-    aim = f"the risk of overfishing under {100 * level:g}%"
-    within = f"No F keeps {aim}."
-    if level <= (tail := diagnostics["share_f_crash_zero"]) < 0.5:
-        within = f"The chance that it cannot grow even unfished is {tail:.0%}, which alone is over {100 * level:g}%."
-    if safe >= HIGHEST_F:
-        within = f"Every F up to {HIGHEST_F:g} keeps {aim}."
-    elif safe > 0:
-        within = f"To keep {aim}, F must be at most {safe:.3g}."
-    if "p_overfishing" not in diagnostics:
+def _chance(fit: Result, name: str, risk: str) -> str | None:
+    chance = fit.estimates[name].diagnostics.get(f"p_{risk}")
+    return None if chance is None else chance_text(chance)
+
+
+def _todays_f(fit: Result, name: str) -> str:
+    """One that is stated exactly is not rounded, so that it cannot look equal to a limit that it is above."""
+    cell = cell_of(fit, name, Selectivity.f.key)
+    return f"about {cell.median}" if cell else f"{fit.life.typical_fishing().f:.10g}"
+
+
+def _risk(fit: Result, level: float, name: str) -> str:
+    within = _within_the_risk(fit, name, level)
+    if not fit.asks_about_f:
         return within
-    return (
-        f"At today's F, the chance of overfishing is {chance_text(diagnostics['p_overfishing'])}, and the chance that "
-        f"even a small population goes on declining is {chance_text(diagnostics['p_decline'])}. {within}"
+    overfishing, decline = (_chance(fit, name, risk) for risk in ("overfishing", "decline"))
+    today = (
+        f"At today's F of {_todays_f(fit, name)}, the chance of overfishing is {overfishing}, and of decline {decline}."
     )
+    return f"{today} {within}"
 
 
-def _today(fit: Result, name: str) -> str:
-    columns, typical = fit.columns(name), fit.life.typical_fishing()
-    meaning = f"F is the yearly rate at which fishing kills {typical.describe()}."
-    if typical.f is None:
-        return f"{meaning} Today's F was not given ({Selectivity.f.term}), so today's risk is not known."
-    f = describe_draws(columns.get(Selectivity.f.key, typical.f))
-    spread = f" (95% interval {f['q2.5']:.3g} to {f['q97.5']:.3g})" if f["sd"] else ""
-    return (
-        f"{meaning} F is {f['median']:.3g} a year{spread}. At this F, a female produces "
-        f"{np.median(columns['spr']):.0%} of the offspring that she would without fishing."
-    )
+def _answer(fit: Result, names: list[str], level: float, warnings: list[WarningRecord]) -> list[Paragraph]:
+    if any(each.code == "almost_none_caught" for each in fit.life.warnings):
+        return [Paragraph("The risk cannot be judged, because this selectivity misses nearly every animal.")]
+    return answer_of(fit, names, partial(_risk, fit, level), warnings)
 
 
-def _basis(fit: Result, names: list[str]) -> str:
+def _first_table(fit: Result, names: list[str], level: float, warnings: list[WarningRecord]) -> Table:
+    rows: dict[str, Callable[[str], Any]] = {
+        "chance of overfishing": partial(_chance, fit, risk="overfishing"),
+        "chance of decline": partial(_chance, fit, risk="decline"),
+        f"largest F at {100 * level:g}% risk": partial(_largest_f, fit, level=level),
+        "overfishing limit (1/yr)": partial(cell_of, fit, key="f_spr_mer"),
+        "critical F (1/yr)": partial(cell_of, fit, key="f_crash"),
+    }
+    return first_table(fit, names, rows | no_growth_row(fit, names, warnings))
+
+
+def _notes(fit: Result, names: list[str], warnings: list[WarningRecord]) -> list[Paragraph]:
+    notes = ["Above the critical F, even a small population declines."]
+    if not any(each.code == "all_ages_fished" for each in warnings):
+        notes.insert(0, f"F is the yearly rate at which fishing kills {fit.life.typical_fishing().describe()}.")
+    if not fit.life.whole_prior.keys:
+        notes.append("No input has any uncertainty, so each chance is all or nothing.")
+    if not fit.asks_about_f:
+        notes.append(f"Give {Selectivity.f.term} for today's risk.")
+    return [Paragraph(" ".join(notes)), *convention_note(fit), *on_the_settings(fit, names[0])]
+
+
+def _basis(fit: Result, names: list[str]) -> Paragraph:
     basis = ", and from ".join(f"the {LABELS[name]} estimate, which {KINDS[name].basis}" for name in names)
     evidence = "".join(f" The {each.title} is included." for each in fit.evidence_in(names[0]))
-    certain = "" if fit.life.whole_prior.keys else " No input has any uncertainty, so each chance is all or nothing."
-    return (
-        f"These figures are from {basis}.{evidence}{certain} They are for a small population in good conditions. If "
-        "survival was measured under fishing, that fishing is counted twice."
+    return Paragraph(
+        f"These figures are from {basis}.{evidence} They are for a small population in good conditions. If survival "
+        "was measured under fishing, that fishing is counted twice."
     )
-
-
-def _paragraphs(fit: Result, names: list[str], level: float) -> list[Paragraph]:
-    """The risk in the leading estimate, which is the answer, and then the rest of the tables in sentences."""
-    today = Paragraph(_today(fit, names[0]), "Today.")
-    if any(each.code == "almost_none_caught" for each in fit.life.warnings):
-        return [
-            Paragraph("It cannot be judged, because this selectivity misses nearly every animal.", "The risk."),
-            today,
-        ]
-    return [
-        *(Paragraph(_risk(fit, name, level), heading("The risk", name, names)) for name in names),
-        today,
-        *(Paragraph(_limits(fit, name), heading("The limit", name, names)) for name in names),
-        Paragraph(_basis(fit, names), "What this rests on."),
-    ]
 
 
 def _rate(f: float) -> str:
-    return LIMIT_WORDS.get(f, f"{f:.3g}")
+    return LIMIT_WORDS.get(f, f"{f:.2g}")
 
 
-def _main_table(fit: Result, frames: Mapping[str, Any], level: float) -> Table:
+def _every_estimate(fit: Result, frames: Mapping[str, Any], level: float) -> Table:
     limits, today = frames["limits"], frames["today"]
     outputs = [
-        [quantity_term(key), *(interval_of(row, key) for row in records(rows))]
+        [quantity_term(key), *(cell_of(fit, name, key) for name in rows["estimate"])]
         for key, rows in limits.groupby("quantity", sort=False)
     ]
-    risks = [[key, *today[key].map("{:.1%}".format)] for key in today.columns[2:] if len(today)]
+    risks = [[key, *today[key].map(chance_text)] for key in today.columns[2:] if len(today)]
     safe = [
-        [f"largest F, {of} ≤ {100 * level:g}%", *rows["f"].map(_rate)] for of, rows in frames["largest_f"].groupby("of")
+        [
+            f"largest F, {of} ≤ {100 * level:g}%",
+            *(_largest_f(fit, name, level, LIMITS[of]) for name in rows["estimate"]),
+        ]
+        for of, rows in frames["largest_f"].groupby("of")
     ]
-    at_f = f", at an F of {today['f'].iloc[0]:.3g}" if len(today) else ""
+    at_f = f", at an F of {_todays_f(fit, today['estimate'].iloc[0])}" if len(today) else ""
     return Table(
         ["", *map(estimate_term, limits["estimate"].unique())],
         [section for section in (outputs, risks, safe) if section],
@@ -151,7 +170,7 @@ def _map_table(slots: Any, name: str) -> Table:
     measure = "length (cm)" if slots["unit"].iloc[0] == "cm" else "age"
     return Table.of_frame(
         grid.set_axis(titles, axis=1).rename_axis("from"),
-        f"The median critical F of {estimate_term(name)}, by the first and the last {measure} caught.",
+        f"The median critical F in a sample of {LABELS[name]} draws, by the first and the last {measure} caught.",
         ""
         if name == "matrix"
         else f"For the same table on the life history alone, set {option('estimate')} to matrix.",
@@ -163,7 +182,6 @@ def fishing_findings(
 ) -> Findings:
     """The findings, from the tables in `FILES`. That of the slots is None where no map is wanted."""
     names, slots = fit.beside_matrix(name), frames["slots"]
-    answer, *prose = _paragraphs(fit, names, level)
     data = {
         "name": fit.life.name,
         "caught": fit.life.typical_fishing().describe(),
@@ -173,12 +191,13 @@ def fishing_findings(
     figures = [Figure(plot, (data,), caption, plot) for plot, caption in FIGURES.items()]
     return Findings(
         title=fit.life.name,
-        answer=[answer],
+        answer=_answer(fit, names, level, warnings),
         definitions=glossary([*frames["limits"]["estimate"], *frames["limits"]["quantity"]]),
-        tables=[_main_table(fit, frames, level)],
-        prose=prose,
+        tables=[_first_table(fit, names, level, warnings)],
+        notes=_notes(fit, names, warnings),
         details=[
-            *on_the_settings(fit, name),
+            _basis(fit, names),
+            _every_estimate(fit, frames, level),
             _risk_table(frames["curve"], name),
             *([] if slots is None else [_map_table(slots, name)]),
         ],

@@ -1,27 +1,45 @@
 """What a fit found."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
 from ..demography.likelihoods import Allometry, Trend
 from ..demography.outputs import LIMITS, OUTPUTS
 from ..demography.selectivity import HIGHEST_F
 from ..demography.survival import EstimatedMortality
-from ..inference.estimate import ESTIMATES, KINDS, LABELS, describe_draws, estimate_term
+from ..inference.availability import lacks_inputs
+from ..inference.estimate import COMPARED, KINDS, LABELS, describe_draws, estimate_term
 from ..inference.fitting import up_to_date, with_matrix
 from ..inference.residuals import RESIDUALS
 from ..inference.result import Result
-from ..inference.result.leading import departures
 from ..support.errors import listing
-from ..support.interfaces import in_words, named
+from ..support.interfaces import named
+from ..support.rounding import chance_text
 from ..support.warning_records import warning
 from .constraint import drawn_quantity, what_moved
 from .findings import Figure, Findings, Interval, Paragraph, Table
 from .glossary import glossary
-from .text import CONVENTIONS, input_label, interval_of, quantity_term
+from .text import (
+    CONVENTIONS,
+    answer_of,
+    cell_of,
+    convention_note,
+    first_table,
+    input_label,
+    interval_of,
+    no_growth_row,
+    on_the_settings,
+    quantity_term,
+)
 
 HEADLINE = tuple(name for name, output in OUTPUTS.items() if output.headline)
-
+_FIRST = {
+    "r_max": "r_max (1/yr)",
+    "generation_time": "generation time (yr)",
+    "steepness": "steepness h",
+    "spr_mer": "SPR_MER",
+}
 
 _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "ess": ("effective size", "{:,.0f}".format),
@@ -30,10 +48,10 @@ _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
     "acceptance_rate": ("accepted", "{:.2%}".format),
     "r_hat": ("R-hat", "{:.3f}".format),
     "divergences": ("divergences", str),
-    "share_negative_r": ("r_max < 0", "{:.1%}".format),
+    "share_negative_r": ("r_max < 0", chance_text),
     "variance_removed": ("variance removed", "{:.0%}".format),
-    "p_overfishing": ("P(overfishing)", "{:.1%}".format),
-    "p_decline": ("P(decline)", "{:.1%}".format),
+    "p_overfishing": ("P(overfishing)", chance_text),
+    "p_decline": ("P(decline)", chance_text),
 }
 _FIGURES: dict[tuple[str, ...], str] = {
     ("comparison", "r_max"): "Maximum growth rate, by estimate.",
@@ -53,12 +71,6 @@ _FIGURES: dict[tuple[str, ...], str] = {
 
 def _header(fit: Result) -> list[str]:
     return ["", *map(estimate_term, fit.estimates)]
-
-
-def cell_of(fit: Result, name: str, key: str) -> Interval | None:
-    """The median and 95% interval of a quantity, if the fit has that estimate and it has the quantity."""
-    draws = fit.estimates[name].draws if name in fit.estimates else {}
-    return interval_of(describe_draws(draws[key]), key) if key in draws else None
 
 
 def side_by_side(fit: Result, quantities: Iterable[str], footnote: str = "") -> Table:
@@ -82,23 +94,40 @@ def posteriors_of_inputs(fit: Result) -> Table:
     return Table(_header(fit), [[row for row in rows if any(row[1:])]])
 
 
-def _growth(fit: Result, name: str) -> str:
-    return interval_of(describe_draws(fit.columns(name)["r_max"])).laid_out("{} a year (95% interval {} to {})")
+def _answer(fit: Result) -> list[Paragraph]:
+    """r_max in the leading estimate; or in a conflict, in both, with the likely cause."""
+    if fit.lead.in_conflict and len(fit.compared) > 1:
+        alone, constrained = map(fit.median_text, COMPARED)
+        both = f"r_max is {alone} a year by the life table alone, but {constrained} in the rT-adjusted estimate."
+        return [Paragraph(both), Paragraph(fit.lead.reason)]
+    if not fit.estimates:
+        return [Paragraph(f"No estimate could be made. {fit.lead.reason}")]
+    layout = "{} a year (95% interval {} to {})"
+
+    def growth(name: str) -> str:
+        cell = cell_of(fit, name, "r_max")
+        assert cell is not None
+        return f"r_max is {cell.laid_out(layout)}{' a year' if cell.low == cell.high else ''}."
+
+    return answer_of(fit, fit.lead.order[:1], growth)
 
 
-def _answer(fit: Result) -> Paragraph:
-    """What to report, with its r_max; why; and any settings that make its interval doubtful."""
+def _notes(fit: Result, names: Sequence[str]) -> list[Paragraph]:
+    """What the constraint did, why any other estimate leads, and what would make the interval doubtful."""
     _, name, reason, in_conflict = fit.lead
-    if name is None:
-        return Paragraph(reason, "No estimate in this fit is recommended.")
-    heading = (
-        f"Recommended: the {LABELS[name]} estimate{in_words(f' ({name})', '')}, with an r_max of {_growth(fit, name)}."
-    )
-    if in_conflict:
-        fit = with_matrix(fit)
-        both = (f"{_growth(fit, each)} in the {LABELS[each]} estimate" for each in sorted(fit.compared))
-        heading = f"r_max is {', but '.join(both)}."
-    return Paragraph(" ".join([reason, *departures(fit.life, name)]), heading)
+    notes = list(map(Paragraph, what_moved(fit) if "rt_adjusted" in names else []))
+    if name != "rt_adjusted" and fit.estimates and not in_conflict:
+        notes.append(Paragraph(reason if name else f"No estimate in this fit is recommended. {reason}"))
+    notes += [Paragraph(f"The {each.title} is included.") for each in (fit.evidence_in(names[0]) if names else ())]
+    notes += map(Paragraph, fit.caveats(names).values())
+    notes += [*convention_note(fit), *(on_the_settings(fit, name) if name else [])]
+    others = [each for each in ("rt_exact", "dim") if each in fit.estimates and each not in names]
+    if others and name == "rt_adjusted" and not fit.warnings_to_show:  # nothing should draw the eye from a warning
+        first, *rest = ((LABELS[each], fit.median_text(each)) for each in others)
+        notes.append(
+            Paragraph("{} gives {}".format(*first) + "".join(", and {} {}".format(*each) for each in rest) + ".")
+        )
+    return notes
 
 
 def _footnote(fit: Result) -> str:
@@ -136,7 +165,7 @@ def _how_made(fit: Result) -> list[str]:
         bounds = {"zero": "0", "capped": f"above {HIGHEST_F:g}"}
         shares = {
             f"{limit} is {words}": found[name].get(f"share_{limit}_{bound}")
-            for limit in LIMITS.values()
+            for limit in outputs_to_show(fit, LIMITS.values())
             for bound, words in bounds.items()
         }
         if parts := [f"{words} in {share:.1%}" for words, share in shares.items() if share]:
@@ -176,23 +205,43 @@ def fit_figures(fit: Result) -> list[Figure]:
     return [Figure(plot, (fit, *quantity), caption) for (plot, *quantity), caption in _FIGURES.items()]
 
 
-def fit_findings(fit: Result, outputs: Sequence[str] = HEADLINE, names: Sequence[str] = ESTIMATES) -> Findings:
-    """The findings of a fit. An interface that shows only some outputs or estimates gets the notes on those."""
+def outputs_to_show(fit: Result, outputs: Iterable[str]) -> list[str]:
+    """These outputs, without the limit of overfishing where the priors state no F."""
+    return [key for key in outputs if key != LIMITS["overfishing"] or fit.asks_about_f]
+
+
+def fit_findings(fit: Result) -> Findings:
+    """The findings of a fit."""
     fit = up_to_date(fit)
-    shown = [name for name in fit.estimates if name in names]
+    data = fit.to_dict()
+    fit = with_matrix(fit) if fit.lead.in_conflict else fit
+    names, warnings = fit.beside_matrix(fit.leading() or "matrix"), fit.warnings_to_show
+    if fit.lead.in_conflict:
+        names = list(dict.fromkeys([*names, *fit.compared]))
+    outputs = outputs_to_show(fit, [*HEADLINE, "adult_survival"])
     has = [key for key in outputs if any(key in each.draws for each in fit.estimates.values())]
-    skipped = [
-        warning("skipped", name=estimate_term(name), reason=why) for name, why in fit.skipped.items() if name in names
+    skipped = {
+        name: Paragraph(warning("skipped", name=estimate_term(name), reason=why).message)
+        for name, why in fit.skipped.items()
+    }
+    missed = [
+        skipped.pop(name)
+        for name in list(skipped)
+        if not names or (name in COMPARED and not lacks_inputs(name, fit.life))
     ]
+    rows = {label: partial(cell_of, fit, key=key) for key, label in _FIRST.items()}
     return Findings(
         title=fit.life.name,
-        answer=[_answer(fit)],
-        definitions=glossary([*shown, *has]),
-        tables=[side_by_side(fit, outputs, _footnote(fit))] if shown else [],
-        notes=[*map(Paragraph, what_moved(fit)), *(Paragraph(each.message) for each in skipped)],
-        details=[*([_diagnostics(fit)] if shown else []), *map(Paragraph, _how_made(fit))],
+        answer=_answer(fit),
+        definitions=glossary([*fit.estimates, *has]),
+        tables=[first_table(fit, names, rows | no_growth_row(fit, names, warnings))] if names else [],
+        notes=[*_notes(fit, names), *missed],
+        details=[
+            *([side_by_side(fit, outputs, _footnote(fit)), _diagnostics(fit)] if names else []),
+            *skipped.values(),
+            *map(Paragraph, _how_made(fit)),
+        ],
         figures=fit_figures(fit),
-        warnings=fit.warnings,
-        estimates=list(dict.fromkeys([*fit.lead.order, *ESTIMATES])),
-        data=fit.to_dict(),
+        warnings=warnings,
+        data=data,
     )

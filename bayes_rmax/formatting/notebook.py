@@ -34,21 +34,16 @@ def _block(block: Table | Paragraph) -> str:
 
 def as_html(findings: Findings) -> str:
     """The renderer for a notebook. The details, and what each warning means, are folded away."""
-    more: list[Table | Paragraph] = [
-        *findings.details,
-        *(Paragraph(each.background, f"{each.code}:") for each in findings.warnings if each.background),
-    ]
     blocks: list[Table | Paragraph] = [
         Paragraph("", findings.title),
-        *(Paragraph(each.with_detail, "Warning:") for each in findings.decisive),
         *findings.answer,
-        Paragraph(findings.definitions),
+        *(Paragraph(each.message, "Warning:") for each in findings.decisive),
         *findings.tables,
-        *findings.notes,
-        *(Paragraph(each.with_detail, "Warning:") for each in findings.other_warnings),
+        *findings.all_notes,
+        *(Paragraph(each.message, "Warning:") for each in findings.other_warnings),
     ]
-    folded = f"<details><summary>Details</summary>{''.join(map(_block, more))}</details>" if more else ""
-    return "".join(map(_block, blocks)) + folded
+    more = "".join(map(_block, [*findings.more, *findings.explanations]))
+    return "".join(map(_block, blocks)) + (f"<details><summary>Details</summary>{more}</details>" if more else "")
 
 
 def stored_html(view: object) -> str | None:

@@ -10,7 +10,7 @@ from ..inference.fitting import INCLUDES
 from ..inputs.entries import SomeKeys
 from ..support.errors import printable
 from ..support.interfaces import named, option
-from ..support.warning_records import from_details, warning_fields
+from ..support.warning_records import concerning, from_details, warning_fields
 from .findings import Figure, Findings, Paragraph, Table, records
 from .glossary import glossary
 from .text import CONVENTIONS, interval_of
@@ -134,9 +134,11 @@ def batch_findings(results: Iterable[Mapping[str, Any]]) -> Findings:
             cells = {key: str(interval_of(found[key], key)) for key in _OF_A_BATCH if key in found}
             risks = {risk: f"{flags[risk]:.0%}" for risk in RISKS if risk in flags}
             label = estimate + evidence + _star(estimate == result["recommended"] and not result.get("in_conflict"))
-            rows.append({"name": name, "estimate": label} | cells | risks)
+            own = concerning(from_details(result["warning_details"]), estimate)
+            codes = {"warnings": " ".join(dict.fromkeys(each.code for each in own))} if own else {}
+            rows.append({"name": name, "estimate": label} | cells | risks | codes)
             conventions |= {CONVENTIONS[result["alpha_hat"]]} if "steepness" in found else set()
-    header = [key for key in ("name", "estimate", *_OF_A_BATCH, *RISKS) if any(key in row for row in rows)]
+    header = [key for key in ("name", "estimate", *_OF_A_BATCH, *RISKS, "warnings") if any(key in row for row in rows)]
     footnote = "; ".join(["Median (95% interval)", *sorted(conventions)])
     footnote += f". * marks the recommended estimate. {option('out')} writes every output."
     table = Table(header, [[[row.get(key) for key in header] for row in rows]], footnote=footnote, labels=2)

@@ -1,7 +1,8 @@
 """What a projection found: the years to the target, the chance of being there, and the most that meets an aim."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -9,40 +10,35 @@ import pandas as pd
 from ..demography.selectivity import HIGHEST_F
 from ..inference.estimate import LABELS
 from ..inference.result import Result
-from ..support.errors import InputError, listing, reason_of
-from ..support.rounding import chance_text, count_text, rounded_down
+from ..support.errors import InputError, counted, listing, reason_of
+from ..support.rounding import allowed_count_text, chance_text, count_text
 from ..support.warning_records import WarningRecord, warning_fields
-from .findings import Figure, Findings, Paragraph, Table, records
+from .findings import Figure, Findings, Interval, Paragraph, Table, records
 from .glossary import glossary
-from .text import heading, interval_of, on_the_settings
+from .text import allowed_rate_text, answer_of, first_table, interval_of, on_the_settings
 
 FILES = ("paths", "recovery", "strategy", "largest", "start")
 """The names of its tables."""
+_COUNTED = "Depletion is births as a share of those with no fishing, and animals are counted from age 1."
 
 
 def _start_and_target(found: Mapping[str, Any]) -> str:
     """Where a projection starts, and what counts as recovered."""
     start = found["start"].iloc[0]
-    size = (
-        ""
-        if math.isnan(start["abundance"])
-        else f", with about {count_text(start['abundance'])} animals aged 1 or more"
-    )
-    return (
-        f"Depletion is births as a share of those with no fishing. It starts at {start['depletion']:.3g}{size}, and "
-        f"the target is {found['target']:g}."
-    )
+    size = "" if math.isnan(start["abundance"]) else f", with about {count_text(start['abundance'])} animals"
+    today = f"Today's level is {100 * start['depletion']:.3g}%{size}."
+    return f"The target is {100 * found['target']:g}% of unfished births. {today}"
 
 
 def _assumptions(found: Mapping[str, Any]) -> str:
-    """Whom the deaths fall on, and how recruitment behaves."""
+    """How recruitment behaves."""
     shape = (
         "follows Beverton-Holt" if found["shape"] == 1 else f"is density dependent, with a shape of {found['shape']:g},"
     )
     noise = (
         f"has yearly noise with a log-scale sd of {found['process_sd']:g}" if found["process_sd"] else "has no noise"
     )
-    return f"Deaths fall on {found['caught']}. Recruitment {shape} and {noise}."
+    return f"Recruitment {shape} and {noise}."
 
 
 def _cannot_grow(found: Mapping[str, Any]) -> list[str]:
@@ -61,61 +57,86 @@ def percent_text(chance: float) -> str:
     return chance_text(chance).replace("under ", "<").replace("over ", ">").removesuffix("%")
 
 
-def _years_text(row: Mapping[str, Any], last: int, unit: str = "", lead: str = "") -> str:
+def _years(row: Mapping[str, Any], last: int) -> Interval:
     """The median first year at the target, and its 95% interval."""
-    low, median, high = (
-        f"over {last}" if pd.isna(row[key]) else f"{row[key]:.0f}" for key in ("q2.5", "median", "q97.5")
+    return Interval(
+        *(f"over {last}" if pd.isna(row[key]) else f"{row[key]:.0f}" for key in ("median", "q2.5", "q97.5"))
     )
-    return median + unit + ("" if low == high else f" ({lead}{low} to {high})")
+
+
+def _short_name(row: Mapping[str, Any], rows: Sequence[Mapping[str, Any]]) -> str:
+    """A scenario's name without the interval of its amount, unless another scenario would then have the same."""
+
+    def short(each: Mapping[str, Any]) -> str:
+        amount, _, note = each["scenario"].partition(" (")
+        return "no deaths" if amount == "F = 0" else f"{amount} (today)" if note.startswith("today") else amount
+
+    is_shared = any(short(each) == short(row) and each["scenario"] != row["scenario"] for each in rows)
+    return row["scenario"] if is_shared else short(row)
 
 
 def _recovery_of(row: Mapping[str, Any], last: int) -> str:
     if row["median"] == 0:
-        when = "The population is most likely at the target already."
-    elif pd.isna(row["median"]):
-        when = f"The population most likely does not reach the target within {last} years."
-    else:
-        when = f"The population reaches the target in about {_years_text(row, last, ' years', '95% interval ')}."
-    chance = f"The chance of being at or above it in year {last} is {chance_text(row['p_above_at_end'])}."
-    collapse = f" The chance that it collapses by then is {chance_text(row['p_collapsed'])}."
-    return f"{when} {chance}{collapse if row['p_collapsed'] >= 0.01 else ''}"
+        return "the population is most likely at the target already"
+    if pd.isna(row["median"]):
+        return f"the population most likely does not reach the target within {last} years"
+    years = _years(row, last)
+    spread = "" if years.low == years.high else f" (95% interval {years.low} to {years.high})"
+    return f"the population reaches the target in about {counted(int(row['median']), 'year')}{spread}"
 
 
-def _most(f: float, deaths: float) -> str:
-    if math.isnan(f):
-        return "the aim is missed even with no deaths"
-    rate = f"any F up to {HIGHEST_F:g}" if f >= HIGHEST_F else f"an F of at most {rounded_down(f, 3):g}"
-    count = "" if math.isnan(deaths) else f", or at most {count_text(_whole_or_less(deaths))} deaths a year"
-    return f"the aim allows {rate}{count}"
+def _most(row: Mapping[str, Any], kind: str) -> str | None:
+    """The largest "f" or "deaths" that meets the aim."""
+    if row["f"] is None:
+        return "aim not met" if kind == "f" else None
+    return None if row[kind] is None else (allowed_rate_text if kind == "f" else allowed_count_text)(row[kind])
 
 
-def _whole_or_less(deaths: float) -> float:
-    return math.floor(deaths) if deaths >= 10 else rounded_down(deaths, 2)
+def _within_the_aim(row: Mapping[str, Any]) -> str:
+    aim = f"{100 * row['probability']:g}% chance of being at the target in year {row['by_year']}"
+    if row["f"] is None:
+        return f"Even with no deaths, there is less than a {aim}."
+    rate = f"F may be anything up to {HIGHEST_F:g}" if row["f"] >= HIGHEST_F else f"F must be at most {_most(row, 'f')}"
+    return f"For a {aim}, {rate}{f', or deaths at most {deaths} a year' if (deaths := _most(row, 'deaths')) else ''}."
 
 
-def _aim_sentences(found: Mapping[str, Any]) -> list[str]:
-    """The aim, and the most that meets it in each estimate."""
-    if found["largest"].empty:
-        return []
-    year, probability = found["largest"]["by_year"].iloc[0], found["largest"]["probability"].iloc[0]
-    return [
-        f"The aim is a {100 * probability:g}% chance of being at or above the target in year {year}.",
-        *(
-            f"In the {LABELS[row.estimate]} estimate, {_most(row.f, row.deaths)}."
-            for row in found["largest"].itertuples()
-        ),
-    ]
+def _answer(found: Mapping[str, Any], last: int, name: str) -> str:
+    """The most that meets the aim; or else the recovery with today's deaths, or in the first scenario."""
+    for row in records(found["largest"]):
+        if row["estimate"] == name:
+            return _within_the_aim(row)
+    rows = [row for row in records(found["recovery"]) if row["estimate"] == name]
+    row = next((row for row in reversed(rows) if "(today" in row["scenario"]), rows[0])
+    return f"With {_short_name(row, rows)}, {_recovery_of(row, last)}."
 
 
-def _paragraphs(found: Mapping[str, Any], names: list[str], last: int) -> list[Paragraph]:
-    """The answer, which is the aim or else the first scenario in the leading estimate; and then the other scenarios."""
-    aim = _aim_sentences(found)
-    paragraphs = [Paragraph(" ".join(aim))] if aim else []
-    for scenario, rows in found["recovery"].groupby("scenario", sort=False):
-        title = "With no deaths" if scenario == "F = 0" else f"With {scenario}"
-        for row in rows.to_dict("records"):
-            paragraphs.append(Paragraph(_recovery_of(row, last), heading(title, row["estimate"], names)))
-    return paragraphs
+def _first_table(fit: Result, found: Mapping[str, Any], names: list[str], last: int) -> Table:
+    largest = {row["estimate"]: row for row in records(found["largest"])}
+    year = largest[names[0]]["by_year"] if largest else last
+    chances = found["paths"][found["paths"]["year"] == year].set_index(["estimate", "scenario"])["p_above_target"]
+    rows = {(row["estimate"], row["scenario"]): row for row in records(found["recovery"])}
+    first = [row for row in rows.values() if row["estimate"] == names[0]]
+
+    def section(title: str, cell: Callable[[Mapping[str, Any]], Any], scenarios: Any = first) -> dict[str, Any]:
+        def of(scenario: str) -> Callable[[str], Any]:
+            return lambda name: cell(rows[name, scenario])
+
+        by_scenario = {f"  {_short_name(row, first)}": of(row["scenario"]) for row in scenarios}
+        return {title: lambda _: ""} | by_scenario if by_scenario else {}
+
+    collapsing = [row for row in first if any(rows[name, row["scenario"]]["p_collapsed"] >= 0.01 for name in names)]
+    most = {
+        "largest F for the aim": lambda name: _most(largest[name], "f"),
+        "largest yearly deaths": lambda name: _most(largest[name], "deaths"),
+    }
+    return first_table(
+        fit,
+        names,
+        most if largest else {},
+        section("years to the target", partial(_years, last=last)),
+        section(f"at the target in year {year}", lambda row: chance_text(chances[row["estimate"], row["scenario"]])),
+        section(f"collapsed by year {last}", lambda row: chance_text(row["p_collapsed"]), collapsing),
+    )
 
 
 def _tables(found: Mapping[str, Any], names: list[str], last: int) -> list[Table]:
@@ -128,7 +149,7 @@ def _tables(found: Mapping[str, Any], names: list[str], last: int) -> list[Table
 
     rows, chances = records(recovery), found["strategy"].iloc[:, 4:]
     outcomes: dict[str, Sequence[Any]] = {
-        "years to target": [_years_text(row, last) for row in rows],
+        "years to target": [_years(row, last) for row in rows],
         f"depletion in year {last}": [interval_of(row) for row in records(paths[paths["year"] == last].round(3))],
     }
     if recovery["deaths"].notna().any():
@@ -145,26 +166,23 @@ def projection_findings(
 ) -> Findings:
     """The findings, from the fields of a `Projection`. `left_out` says why today's deaths are no scenario."""
     names, last = list(found["start"]["estimate"]), int(found["paths"]["year"].max())
-    answer, *prose = _paragraphs(found, names, last)
     limits = "The deaths, the environment and the carrying capacity are taken to stay as they are."
-    notes = [
-        Paragraph(_start_and_target(found), "Today."),
-        Paragraph(" ".join([_assumptions(found), *_cannot_grow(found), limits]), "What this rests on."),
-    ]
+    caught = [f"Deaths fall on {found['caught']}."] if fit.life.fishing else []
+    notes = [Paragraph(" ".join([_start_and_target(found), *caught])), *on_the_settings(fit, names[0])]
     if left_out:
-        notes.append(
-            Paragraph(f"Today's deaths are not among the scenarios, because {reason_of(left_out)}", "Left out.")
-        )
+        notes.append(Paragraph(f"Today's deaths are not among the scenarios, because {reason_of(left_out)}"))
     data = {"name": fit.life.name, **found, **warning_fields(warnings)}
     caption = "The population under each scenario, and the chance that it is at or above the target."
     return Findings(
         title=fit.life.name,
-        answer=[answer],
+        answer=answer_of(fit, names, partial(_answer, found, last), warnings),
         definitions=glossary(names),
-        tables=_tables(found, names, last),
-        prose=prose,
+        tables=[_first_table(fit, found, names, last)],
         notes=notes,
-        details=on_the_settings(fit, names[0]),
+        details=[
+            *_tables(found, names, last),
+            Paragraph(" ".join([_COUNTED, _assumptions(found), *_cannot_grow(found), limits])),
+        ],
         figures=[Figure("projection", (data,), caption, "projection")],
         warnings=warnings,
         estimates=names,

@@ -1,22 +1,27 @@
 """What a study of the priors found: scenarios, power-scaling and shares of the variance."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
+from ..demography.forms import Plan
 from ..inference.estimate import KINDS, LABELS, estimate_term
 from ..inference.fishing_outputs import RISKS
-from ..inference.residuals import JUVENILE, titled
+from ..inference.residuals import JUVENILE, RESIDUALS, titled
 from ..inference.result import Result
-from ..support.interfaces import named
-from ..support.warning_records import WarningRecord, warning
+from ..inputs.keys import INPUTS, number_of
+from ..support.errors import counted
+from ..support.rounding import fixed
+from ..support.warning_records import WarningRecord
 from .findings import Figure, Findings, Paragraph, Table, records
 from .glossary import glossary
-from .text import CONVENTIONS, LIMIT_WORDS, interval_of
+from .text import CONVENTIONS, LIMIT_WORDS, first_table, input_label, interval_of
 
 FILES = ("scenarios", "power_scaling", "variance_shares")
 """The names of its tables, and of their plots."""
 QUANTITIES = ("r_max", "steepness", "f_crash", "f_spr_mer")
+_FIRST_SCENARIOS = 8
 _CAPTIONS = {
     "scenarios": "How far each input moves {}.",
     "power_scaling": "How far the width of each prior moves {}.",
@@ -34,19 +39,59 @@ def _percent(change: float, base: float) -> str:
     return f"{round(change / base, 2) + 0.0:+.0%}" if base > 0 and not math.isnan(change) else ""
 
 
-def _answer(rates: Any, names: Sequence[str]) -> list[Paragraph]:
+def _in_words(row: Mapping[str, str], plan: Plan) -> tuple[str, str]:
+    """What a scenario varied and its value, in plain words where that is one input."""
+    key = row["varied_label"]
+    words = input_label(key, plan) if number_of(key) else INPUTS[key].label if key in INPUTS else key
+    return next((each.label for each in RESIDUALS.values() if each.title == key), words), row["value_label"]
+
+
+def _furthest_first(rates: Any) -> list[list[dict[str, Any]]]:
+    """The rows of the scenarios in groups by what was varied, in order of how far either estimate moves."""
+    changed = rates[rates["varied"] != ""].reindex(columns=list(dict.fromkeys([*rates, "change"])))
+    groups = [group for _, group in changed.groupby("varied", sort=False)]
+    return [records(group) for group in sorted(groups, key=lambda group: -group["change"].abs().fillna(0).max())]
+
+
+def _answer(fit: Result, groups: list[list[dict[str, Any]]], names: Sequence[str]) -> list[Paragraph]:
     """The scenario that moves r_max furthest in either estimate, and what it does to both."""
-    changed = rates[(rates["varied"] != "") & rates["estimate"].isin(names)]
-    if "change" not in changed or not changed["change"].abs().max() > 0:
-        return []
-    row = changed.loc[changed["change"].abs().idxmax()]
-    rows = changed[changed["scenario"] == row["scenario"]].set_index("estimate").dropna(subset="change")
+    moved = [row for row in groups[0] if row["change"]] if groups else []
+    if not moved:
+        return [Paragraph("No scenario moves r_max.")]
+    furthest = max(moved, key=lambda row: abs(row["change"]))
+    rows = {row["estimate"]: row for row in moved if row["scenario"] == furthest["scenario"]}
+    show = partial(fixed, decimals=fit.decimals("r_max"))
     moves = [
-        f"the {LABELS[name]} median from {each['median'] - each['change']:.3g} to {each['median']:.3g}"
-        for name, each in ((name, rows.loc[name]) for name in names if name in rows.index)
+        f"from {show(row['median'] - row['change'])} to {show(row['median'])} ({LABELS[name]})"
+        for name in names
+        if (row := rows.get(name))
     ]
-    where = f"{named(row['varied_label'])} is {row['value_label']}"
-    return [Paragraph(f"r_max moves furthest where {where}, which takes {', and '.join(moves)} a year.")]
+    varied, value = _in_words(furthest, fit.life.plan)
+    return [Paragraph(f"r_max moves most where {varied} is {value}: {', and '.join(moves)}.")]
+
+
+def _first_table(fit: Result, rates: Any, groups: list[list[dict[str, Any]]], names: Sequence[str]) -> Table:
+    """The base priors, and the scenarios of the things that matter most."""
+    by_scenario: dict[str, dict[str, Any]] = {}
+    for row in [*records(rates[rates["varied"] == ""]), *(row for group in groups for row in group)]:
+        by_scenario.setdefault(row["scenario"], {})[row["estimate"]] = row
+
+    def cell(rows: Mapping[str, Any], name: str) -> str | None:
+        if (row := rows.get(name)) is None:
+            return None
+        change = row["change"] if row["varied"] else None
+        percent = "" if change is None else _percent(change, row["median"] - change)
+        return fixed(row["median"], fit.decimals("r_max")) + (f" ({percent})" if percent else "")
+
+    cells: dict[str, Callable[[str], Any]] = {}
+    for rows in list(by_scenario.values())[: 1 + _FIRST_SCENARIOS]:
+        row = next(iter(rows.values()))
+        label = " = ".join(_in_words(row, fit.life.plan)) if row["varied"] else "base priors"
+        cells[_shown_as(row) if label in cells else label] = partial(cell, rows)
+    table = first_table(fit, names, cells)
+    left_out = len(by_scenario) - len(cells)
+    footnote = f"This leaves out {counted(left_out, 'scenario')}." if left_out else ""
+    return table._replace(header=["median r_max (1/yr)", *table.header[1:]], footnote=footnote)
 
 
 def _scenario_tables(cases: Any, names: Sequence[str]) -> list[Table]:
@@ -67,14 +112,11 @@ def _scenario_tables(cases: Any, names: Sequence[str]) -> list[Table]:
             return None
         return f"{value:.0%}" if key in RISKS else LIMIT_WORDS.get(value, value)
 
-    failed = cases.loc[cases["error"] != "", ["scenario", "error"]].to_numpy()
-    footnote = " ".join(warning("not_fitted.scenario", scenario=label, error=error).message for label, error in failed)
     tables = [
         Table(
             ["scenario", *(title for name in names for title in (estimate_term(name), "change"))],
             [[[label, *(cell for name in names for cell in growth(each, name))] for each, label in labels.items()]],
             "The median r_max (95% interval) in each scenario, and its change from that of the base priors.",
-            footnote,
         )
     ]
     columns = [(name, key) for key in (*QUANTITIES[1:], *RISKS) for name in names]
@@ -112,7 +154,8 @@ def sensitivity_findings(
     without_the_error = ~cases["estimate"].isin([name for name, kind in KINDS.items() if kind.has_juvenile_error])
     cases = cases[~((cases["varied"] == JUVENILE.title) & without_the_error & (cases["error"] == ""))]
     names = list(dict.fromkeys([name, *cases["estimate"].dropna()]))
-    tables = _scenario_tables(cases, names)
+    rates = cases[cases["quantity"] == "r_max"]
+    groups, tables = _furthest_first(rates), _scenario_tables(cases, names)
     tables += [_power_table(frames["power_scaling"], name)] if len(frames.get("power_scaling", ())) else []
     tables += [_share_table(shares)] if len(shares) else []
     figures = [
@@ -122,17 +165,19 @@ def sensitivity_findings(
         if quantity in fit.estimates[name].draws and (table["quantity"] == quantity).any()
     ]
     how = "Each scenario fixes one input at its 10th or its 90th percentile."
+    if (cases["varied"] == JUVENILE.title).any():
+        how += f" The matrix-only estimate keeps {JUVENILE.label} as given."
     shown = [*cases["estimate"].dropna(), *shares["estimate"], *quantities]
     return Findings(
         title=fit.life.name,
-        answer=_answer(cases[cases["quantity"] == "r_max"], names),
+        answer=_answer(fit, groups, names),
         definitions=glossary(shown),
-        tables=tables,
+        tables=[_first_table(fit, rates, groups, names)],
         notes=[Paragraph(how)] if is_one_at_a_time else [],
-        details=[Paragraph(f"Seed {fit.settings.seed}, {CONVENTIONS[convention]}.")],
+        details=[*tables, Paragraph(f"Seed {fit.settings.seed}, {CONVENTIONS[convention]}.")],
         figures=figures,
         warnings=warnings,
-        estimates=fit.beside_matrix(name),
+        estimates=names,
         data={"name": fit.life.name, "alpha_hat": convention, "seed": fit.settings.seed, **frames},
         frames={
             key: table if "alpha_hat" in table else table.assign(alpha_hat=convention) for key, table in frames.items()

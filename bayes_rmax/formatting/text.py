@@ -1,15 +1,16 @@
 """The numbers, names and priors that several findings print."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
 from ..demography import mortality
 from ..demography.forms import Plan
 from ..demography.outputs import LIMITS, OUTPUTS
-from ..demography.selectivity import HIGHEST_F
+from ..demography.selectivity import HIGHEST_F, rate_text
 from ..demography.traits import Conventions
-from ..inference.estimate import LABELS
+from ..inference.estimate import LABELS, describe_draws
 from ..inference.residuals import RESIDUALS
 from ..inference.result import Result
 from ..inference.result.leading import departures
@@ -18,7 +19,9 @@ from ..inputs.population import Population, with_taxon
 from ..inputs.values import describe
 from ..support.errors import listing
 from ..support.interfaces import in_words, named
-from .findings import Interval, Paragraph
+from ..support.rounding import chance_text, fixed, rounded_down
+from ..support.warning_records import WarningRecord
+from .findings import Interval, Paragraph, Table, each_sentence_once
 
 _ALPHA_HAT = Conventions.alpha_hat.term
 CONVENTIONS = {
@@ -60,6 +63,17 @@ def interval_of(summary: Mapping[str, float], key: str = "") -> Interval:
     return Interval(*(words.get(value, f"{value:{style}}") for value in (median, low, high)))
 
 
+def cell_of(fit: Result, name: str, key: str) -> Interval | None:
+    """The median and 95% interval of a quantity, if that estimate has it. A limit is rounded down."""
+    if name not in fit.estimates or key not in fit.estimates[name].draws:
+        return None
+    found, decimals = describe_draws(fit.estimates[name].draws[key]), fit.decimals(key, name)
+    words = LIMIT_WORDS if key in LIMITS.values() else {}
+    return Interval(
+        *(words.get(found[at], fixed(found[at], decimals, down=bool(words))) for at in ("median", "q2.5", "q97.5"))
+    )
+
+
 def input_label(key: str, plan: Plan | None = None) -> str:
     """An input in words, or the quantity that is shown in its place."""
     if key in RESIDUALS:
@@ -77,14 +91,58 @@ def quantity_term(key: str) -> str:
     return in_words(key, OUTPUTS[key].label) if key in OUTPUTS else named(key)
 
 
-def heading(title: str, name: str, names: Sequence[str]) -> str:
-    """The heading of a paragraph, which names its estimate where there are several."""
-    return f"{title}, {LABELS[name]}." if len(names) > 1 else f"{title}."
-
-
 def on_the_settings(fit: Result, name: str) -> list[Paragraph]:
     """A note on any settings of an estimate that are not the recommended ones."""
     return [Paragraph(sentence) for sentence in departures(fit.life, name)]
+
+
+def column_title(fit: Result, name: str) -> str:
+    """An estimate's title in the first table of a result."""
+    if name == fit.lead.endorsed:
+        return f"{LABELS[name]} (recommended)"
+    if name != "matrix":
+        return LABELS[name]
+    return f"{LABELS[name]} ({'with the trend' if fit.evidence_in(name) else 'as given'})"
+
+
+def first_table(fit: Result, names: Sequence[str], *sections: Mapping[str, Callable[[str], Any]]) -> Table:
+    """The one table under an answer: a column for each estimate, and by label a function that gives a row's cells."""
+    rows = [[[label, *map(cell, names)] for label, cell in section.items()] for section in sections]
+    filled_in = [[row for row in section if any(cell is not None for cell in row[1:])] for section in rows]
+    return Table(["", *(column_title(fit, name) for name in names)], [section for section in filled_in if section])
+
+
+def no_growth_row(fit: Result, names: Sequence[str], warnings: Iterable[WarningRecord]) -> dict[str, Any]:
+    """The row of the chance that the population cannot grow, where there is one and no warning gives it."""
+    shares = {name: fit.estimates[name].diagnostics["share_negative_r"] for name in names}
+    is_said = any(each.code in ("negative_growth", "no_sustainable_f") for each in warnings)
+    return {} if is_said or max(shares.values()) < 0.01 else {"chance of no growth": lambda n: chance_text(shares[n])}
+
+
+def answer_of(
+    fit: Result, names: Sequence[str], text_of: Callable[[str], str], warnings: Iterable[WarningRecord] = ()
+) -> list[Paragraph]:
+    """The answer in the first of these estimates, which is named unless it is recommended.
+
+    Where the estimates conflict or disagree, one figure alone would mislead, so it is given in each.
+    """
+    if not (fit.lead.in_conflict or any(each.code == "estimates_disagree" for each in warnings)):
+        names = names[:1]
+    if list(names) == [fit.lead.endorsed]:
+        return [Paragraph(text_of(names[0]))]
+    found = [Paragraph(text_of(name), f"In the {LABELS[name]} estimate:") for name in names]
+    return each_sentence_once([*found, Paragraph(fit.lead.reason)] if fit.lead.in_conflict else found)
+
+
+def allowed_rate_text(f: float) -> str:
+    """The highest fishing mortality that is allowed, rounded down."""
+    return rate_text(rounded_down(f, 2))
+
+
+def convention_note(fit: Result) -> list[Paragraph]:
+    """A note where steepness is not by the default convention."""
+    is_unusual = fit.life.convention == "cortes2020" and fit.life.has_fecundity
+    return [Paragraph("Steepness follows Cortés (2020), which counts first-year survival twice.")] if is_unusual else []
 
 
 def estimator_basis(name: str) -> str:

@@ -80,8 +80,8 @@ def _on_bounds(estimates: Mapping[str, Estimate]) -> list[WarningRecord]:
         warnings.append(warning("no_sustainable_f", estimates=shares, keys=keys, shares=shares_text(shares)))
     if crash := _often(estimates, "share_f_crash_capped"):
         found: dict[str, Any] = {"estimates": crash, "keys": keys, "shares": shares_text(crash), "cap": HIGHEST_F}
-        if overfishing := _often(estimates, "share_f_spr_mer_capped"):  # which is the lower of the two limits
-            warnings.append(warning("limit_not_reached.both", overfishing=shares_text(overfishing), **found))
+        if _often(estimates, "share_f_spr_mer_capped"):  # which is the lower of the two limits
+            warnings.append(warning("limit_not_reached.both", **found))
         else:
             warnings.append(warning("limit_not_reached.decline", **found))
     return warnings

@@ -108,11 +108,6 @@ class Population:
         return self.has(Allometry)
 
     @property
-    def is_a_mammal(self) -> bool:
-        """Whether its allometry says so."""
-        return self.has_allometry and self.traits().allometry.is_of_mammals
-
-    @property
     def rt_is_fixed(self) -> bool:
         """Whether the allometry has no spread."""
         return self.has_allometry and self.traits().allometry.sigma_rt == 0

@@ -10,6 +10,7 @@ from ..demography.maturity import Maturity, Ogive
 from ..demography.status import BreedingPairs
 from ..demography.survival import EstimatedMortality, Longevity, Mortality
 from ..formatting.text import estimator_basis
+from ..inference.animal import may_be_a_seabird
 from ..inference.estimate import KINDS, LABELS
 from ..inference.result import Result
 from ..inputs.distributions import Prior
@@ -190,7 +191,8 @@ class Methods:
             return [f"{values}, with no variation among populations."]
         values += f", and the spread of rT among populations was {self._value(keys[1])}"
         if allometry.taxon in TAXA and not any(map(self._is_given, keys)):
-            values += f", as published for {allometry.taxon.partition('_')[0]} {self._cite(_DILLINGHAM)}"
+            taxon = "mammals" if allometry.is_of_mammals else allometry.taxon.partition("_")[0]
+            values += f", as published for {taxon} {self._cite(_DILLINGHAM)}"
         distribution = allometry.distribution
         of_dim = distribution.for_dim()
         sentences = [f"{values}."]
@@ -223,7 +225,7 @@ class Methods:
             f"excess recruitment, SPR_MER {self._cite('Brooks et al. 2010')}, followed from the maximum lifetime "
             f"reproductive rate, which was taken as {rate}."
         ]
-        if self._life.fishing:
+        if self._fit.asks_about_f:
             sentences.append(
                 f"Fishing mortality (F) was applied to {self._life.typical_fishing().describe()}. Overfishing means an "
                 "F that takes the spawning potential ratio below SPR_MER, and decline an F at which the growth rate "
@@ -238,7 +240,7 @@ class Methods:
                 f"Potential biological removal {self._cite('Wade 1998')} used the 20th percentile of the count, and "
                 "λ_max − 1 of each draw as the maximum growth rate."
             )
-            if not self._life.is_a_mammal:
+            if may_be_a_seabird(self._life):
                 source = self._cite("Richard and Abraham 2013")
                 sentences.append(f"It was not reduced by a calibration factor, such as seabirds need {source}.")
         if self._structured and not lacks_for_projection(self._life, []):

@@ -21,7 +21,7 @@ from ..api.fits import PriorsOrFit
 from ..demography.outputs import OUTPUTS
 from ..formatting.findings import Figure, Findings, cell_text
 from ..formatting.fit import HEADLINE, fit_figures, fit_findings, left_out, posteriors_of_inputs, side_by_side
-from ..formatting.text import priors_table
+from ..formatting.text import column_title, priors_table
 from ..inference.estimate import estimate_term
 from ..inference.result import Result, storage
 from ..inputs.prior_file import prior_path, to_toml
@@ -63,25 +63,28 @@ def _figures(fit: Result) -> list[dict[str, Any]]:
     return figures
 
 
-def _sections(fit: Result) -> dict[str, dict[str, Any]]:
+def _sections(fit: Result, first: Findings) -> dict[str, dict[str, Any]]:
     """By title, the sections that [fishing] and [status] allow. One that lacks an input says which."""
     wanted: dict[str, Callable[[Result], Findings]] = {}
-    if fit.life.fishing and fit.life.has_fecundity:
+    if fit.asks_about_f and fit.life.has_fecundity:
         wanted["Is the fishing sustainable?"] = partial(analyse_fishing, with_map=False)
     if fit.life.status:
         wanted |= {"How many deaths can it take?": analyse_removal, "When will it recover?": analyse_todays_recovery}
     sections: dict[str, dict[str, Any]] = {}
+    warnings, notes = list(first.relevant), list(first.notes)
     for title, analyse in wanted.items():
         try:
             with shown_in("page"):
-                findings = analyse(fit)
+                findings = analyse(fit).beyond(warnings)
+            findings = replace(findings, notes=[each for each in findings.notes if each not in notes])
+            warnings += findings.relevant
             sections[title] = {"findings": findings, "figures": [_image(figure) for figure in findings.figures]}
         except InputError as error:
             sections[title] = {"lacks": reason_of(error)}
     return sections
 
 
-def export_text(fit: Result, program: str, **options: str) -> str:
+def export_text(fit: Result, program: str, **options: Any) -> str:
     """The lines for one program, or a comment that says why there are none."""
     try:
         with shown_in("page"):
@@ -106,13 +109,18 @@ def page(fit: Result) -> str:
         loader=jinja2.FileSystemLoader(Path(__file__).parent), autoescape=True, undefined=jinja2.StrictUndefined
     )
     pages.filters["words"] = lambda cell: filled(cell_text(cell), attrgetter("words"))
+    findings = fit_findings(fit)
     return pages.get_template("report.html").render(
         life=fit.life,
-        findings=fit_findings(fit),
-        colours={estimate_term(name): colour for name, colour in COLOURS.items()},
-        others=side_by_side(fit, [name for name in OUTPUTS if name not in HEADLINE]),
+        findings=findings,
+        colours={
+            title: colour
+            for name, colour in COLOURS.items()
+            for title in (estimate_term(name), column_title(fit, name))
+        },
+        others=side_by_side(fit, [name for name in OUTPUTS if name not in (*HEADLINE, "adult_survival")]),
         left_out=left_out(fit),
-        sections=_sections(fit),
+        sections=_sections(fit, findings),
         figures=_figures(fit),
         priors=priors_table(fit.life),
         posteriors=posteriors_of_inputs(fit),

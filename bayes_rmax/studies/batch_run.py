@@ -18,7 +18,7 @@ from ..support.errors import InputError, reason_of
 from ..support.files import PathLike
 from ..support.interfaces import filled, shown_in
 from ..support.progress import progress_bar, silence
-from ..support.warning_records import WarningRecord, concerning, from_details, messages, warn, warning
+from ..support.warning_records import WarningRecord, concerning, from_details, messages, once_each, warn, warning
 from .checkpoint import Checkpoint, fingerprint
 from .workers import run_jobs
 
@@ -28,11 +28,10 @@ if TYPE_CHECKING:
 
 COLUMNS = (
     *("row", "name", "estimate", "quantity", "mean", "sd", "q2.5", "median", "q97.5", "mcse"),
-    *("alpha_hat", *INCLUDES, "notes", "error", *RISKS, "recommended"),
+    *("alpha_hat", *INCLUDES, "notes", "error", *RISKS, "recommended", "warnings"),
 )
 
 
-_EACH_BY_ITSELF = 3
 _LACKING = "lacking_inputs"
 """In a stored result, the estimates that were skipped only because the priors do not have their parts."""
 
@@ -92,34 +91,27 @@ class BatchRun:
 
 
 def problems(results: Iterable[Mapping[str, Any]]) -> tuple[list[WarningRecord], list[WarningRecord]]:
-    """Each bad row's error; and the warnings, with those that many rows share summed up in one."""
-    errors, varied = [], set()
-    kinds: dict[tuple[Any, ...], tuple[list[str], list[WarningRecord]]] = {}
-    for result in results:
-        if "error" in result:
-            errors.append(warning("not_fitted.row", error=result["error"]))
-        for record in from_details(result.get("warning_details", ())):
-            names, examples = kinds.setdefault(record.kind, ([], []))
-            names.append(result["name"])
-            examples += [record][: _EACH_BY_ITSELF - len(examples)]
-            if record != examples[0]:
-                varied.add(record.kind)
-    warnings = []
-    for names, examples in kinds.values():
-        if len(names) <= _EACH_BY_ITSELF:
-            warnings += [each.under(name) for name, each in zip(names, examples, strict=True)]
-        else:
-            first, some = examples[0], "; ".join(names[:_EACH_BY_ITSELF])
-            example = " have a warning like this one, which is for the first" if first.kind in varied else ""
-            warnings.append(first.under(f"{len(names):,} rows ({some}; …){example}"))
-    return errors, warnings
+    """Each bad row's error; and each warning once, with the number of rows that have it."""
+    errors = []
+
+    def labelled() -> Iterator[tuple[str, WarningRecord]]:
+        for result in results:
+            if "error" in result:
+                errors.append(warning("not_fitted.row", error=result["error"]))
+            yield from ((result["name"], each) for each in from_details(result.get("warning_details", ())))
+
+    return errors, once_each(labelled(), "rows")
+
+
+def _codes(warnings: Iterable[WarningRecord], name: str) -> str:
+    return " ".join(dict.fromkeys(each.code for each in concerning(warnings, name)))
 
 
 def tidy_rows(results: BatchRun) -> Iterator[dict[str, Any]]:
     """A record for each row, estimate and quantity; one for a skipped estimate; one for a bad row."""
     for row, result in results.stored():
         start = dict.fromkeys(COLUMNS) | {"row": row.row, "name": result["name"], "notes": "", "error": ""}
-        start["recommended"] = False
+        start |= {"recommended": False, "warnings": ""}
         if "error" in result:
             yield start | {"error": result["error"]}
             continue
@@ -128,14 +120,15 @@ def tidy_rows(results: BatchRun) -> Iterator[dict[str, Any]]:
             diagnostics = result["diagnostics"][name]
             notes = [] if KINDS[name].supports_advice else [KINDS[name].caveat]
             notes += messages(concerning(warnings, name))
-            known = {"estimate": name, "notes": " ".join(notes), "recommended": name == result["recommended"]}
+            known = {"estimate": name, "warnings": _codes(warnings, name), "recommended": name == result["recommended"]}
             known |= {key: diagnostics.get(key) for key in (*INCLUDES, *RISKS)}
             for quantity, summary in quantities.items():
-                yield start | known | summary | {"quantity": quantity, "mcse": diagnostics["mcse"].get(quantity, 0.0)}
+                own = {"quantity": quantity, "mcse": diagnostics["mcse"].get(quantity, 0.0)}
+                yield start | known | summary | own | {"notes": " ".join(notes) if quantity == "r_max" else ""}
         for name, reason in result["skipped"].items():
             if name not in result[_LACKING] or not result["estimates"]:
                 notes = [f"Skipped: {reason}.", *messages(concerning(warnings, name))]
-                yield start | {"estimate": name, "notes": " ".join(notes)}
+                yield start | {"estimate": name, "notes": " ".join(notes), "warnings": _codes(warnings, name)}
 
 
 @checked
@@ -188,8 +181,8 @@ def batch(
     -------
     pandas.DataFrame
         A row for each population, estimate and quantity. A bad row does not stop the others: it
-        has its message under `error`, and raises an `RmaxWarning`. The warnings of each estimate are under `notes`,
-        and `recommended` marks the estimate to report.
+        has its message under `error`, and raises an `RmaxWarning`. `warnings` has the codes of each estimate's
+        warnings, and `notes` has their messages in the row of r_max. `recommended` marks the estimate to report.
 
     Examples
     --------

@@ -31,20 +31,17 @@ from ..support.errors import ImpossibleInputs, InputError, message_of, one_or_mo
 from ..support.files import PathLike
 from ..support.interfaces import filled, named
 from ..support.progress import progress_bar, silence
-from ..support.warning_records import WarningRecord, messages, warn, warning, warning_fields
+from ..support.warning_records import WarningRecord, messages, once_each, warn, warning, warning_fields
 from ..support.wrapping import wrap
 from .workers import run_jobs
 
 BASE = "base"
 MAX_SCENARIOS = 10_000
-_FROM_A_WIDE_ERROR = (
-    "negative_growth",
-    "allometry_conflict_low",
-    "allometry_conflict_high",
-    "estimates_disagree",
-    "more_recruits_than_births",
+_IN_A_TAIL = (
+    *("negative_growth", "no_sustainable_f", "limit_not_reached", "more_recruits_than_births", "estimates_disagree"),
+    *("allometry_conflict_low", "allometry_conflict_high"),
 )
-"""The warnings that almost any animal gets when an error is fixed in one tail."""
+"""The warnings that almost any animal gets when an input is fixed in one tail of its prior."""
 
 
 class _Scenario(NamedTuple):
@@ -129,20 +126,18 @@ def _fit(job: tuple[Population | str, Settings, list[str]]) -> dict[str, Any]:
     try:
         with silence():
             fit = run_fit(life, settings, names)
-        return fit.to_dict() | {"records": fit.warnings}
+        return fit.to_dict() | {"records": fit.warnings_to_show}
     except InputError as error:
         return {"error": message_of(error)}
 
 
-def _new_warnings(case: _Scenario, result: Mapping[str, Any], base: Mapping[str, Any]) -> list[WarningRecord]:
-    """The kinds of warning that a scenario has and the base does not, each with the scenario's label."""
+def _new_warnings(result: Mapping[str, Any], base: Mapping[str, Any], is_in_a_tail: bool) -> list[WarningRecord]:
+    """The kinds of warning that a scenario has and the base does not."""
     known = {each.kind for each in base["records"]}
-    found = [warning("skipped", name=name, reason=reason) for name, reason in result["skipped"].items()]
-    expected = ["correlation_dropped"]  # fixing a correlated input is the point of a scenario
-    if case.moved:
-        expected += _FROM_A_WIDE_ERROR
-    found += [each for each in result["records"] if each.kind not in known and each.code not in expected]
-    return [each.under(f"Scenario {case.term}") for each in found]
+    skipped = {name: reason for name, reason in result["skipped"].items() if name not in base["skipped"]}
+    found = [warning("skipped", estimates=[name], name=name, reason=reason) for name, reason in skipped.items()]
+    expected = ["correlation_dropped", *(_IN_A_TAIL if is_in_a_tail else ())]  # fixing an input is the point
+    return found + [each for each in result["records"] if each.kind not in known and each.code not in expected]
 
 
 def _without_effect(
@@ -200,14 +195,16 @@ def _scenario_table(
     if "error" in results[BASE]:
         raise InputError(results[BASE]["error"])
     rows, failed, base, warnings = [], [], results[BASE], list(results[BASE]["records"])
+    warnings += [warning("skipped", estimates=[name], name=name, reason=why) for name, why in base["skipped"].items()]
+    labelled: list[tuple[str, WarningRecord]] = []
     for case in cases:
         result = results[case.label]
         about = case.columns()
         if "error" in result:
-            warnings.append(warning("not_fitted.scenario", scenario=case.term, error=result["error"]))
+            labelled.append((case.term, warning("not_fitted.scenario", error=result["error"])))
             failed.append(about | {"error": filled(result["error"]), "recommended": False})
             continue
-        warnings += _new_warnings(case, result, base)
+        labelled += [(case.term, each) for each in _new_warnings(result, base, not vary and not swap)]
         for name, quantities in result["estimates"].items():
             for quantity in (key for key in quantities if key in OUTPUTS):
                 row = about | {"estimate": name, "quantity": quantity} | quantities[quantity]
@@ -218,6 +215,7 @@ def _scenario_table(
                 rows.append(
                     row | {"alpha_hat": result["alpha_hat"], "error": "", "recommended": name == base["recommended"]}
                 )
+    warnings += once_each(labelled, "scenarios")
     if not rows:
         raise InputError(f"no scenario gave an estimate. {' '.join(messages(warnings[-1:]))}", origin=life.origin)
     warnings += _without_effect(map(plain, vary or ()), cases, results, warnings)

@@ -16,6 +16,25 @@ def rounded_down(value: float, digits: int) -> float:
     return significant(nearest - 10.0 ** (math.floor(math.log10(value)) - digits + 1), digits)
 
 
+def decimals_of(median: float, low: float, high: float) -> int:
+    """The decimals that give a median two figures, or three if it is exact, and that show the width of its interval."""
+    width = high - low if math.isfinite(high - low) else 0.0
+    size = max(abs(median), width / 10) if math.isfinite(median) else 0.0
+    if size < 1e-12:
+        return 0
+    decimals = 1 - math.floor(math.log10(size))
+    if width <= 1e-6 * size:
+        return max(decimals + 1, 0)
+    return max(decimals, min(math.ceil(math.log10(5 / width)), decimals + 2), 0)
+
+
+def fixed(value: float, decimals: int, down: bool = False) -> str:
+    """A number with these decimals. One that is huge has an exponent, and one that rounds to 0 has no sign."""
+    if down and math.isfinite(value):
+        value = math.floor(value * 10**decimals) / 10**decimals
+    return f"{round(value, decimals) + 0.0:,.{decimals}f}" if abs(value) < 1e9 else f"{value:.3g}"
+
+
 def round_step(span: float, count: int) -> float:
     """1, 2 or 5 times a power of ten, which cuts a span into at most `count` steps."""
     power = 10.0 ** math.floor(math.log10(span / count))
@@ -30,3 +49,9 @@ def chance_text(share: float) -> str:
 def count_text(animals: float) -> str:
     """A number of animals, with decimals only where it is small."""
     return f"{animals:,.0f}" if animals >= 10 else f"{animals:.2g}"
+
+
+def allowed_count_text(animals: float) -> str:
+    """`count_text` of a limit, which is rounded down."""
+    animals *= 1 + 1e-12  # a limit of exactly 200 may be computed as 199.99999999999997
+    return count_text(math.floor(animals) if 10 <= animals < math.inf else rounded_down(animals, 2))

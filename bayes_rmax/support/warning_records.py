@@ -4,6 +4,7 @@ import inspect
 import string
 import tomllib
 import warnings
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache
@@ -91,8 +92,13 @@ class WarningRecord:
 
     @property
     def is_decisive(self) -> bool:
-        """Whether it changes how the figures must be read, and so stands before them."""
+        """Whether it changes how the figures must be read, and so stands directly after the answer."""
         return bool(definitions().get(self.code, {}).get("decisive"))  # a later version may have saved another code
+
+    @property
+    def is_a_note(self) -> bool:
+        """Whether it only states a default that the user may well have meant, and so stands among the notes."""
+        return bool(definitions().get(self.code, {}).get("is_a_note"))
 
     @property
     def kind(self) -> tuple[Any, ...]:
@@ -179,6 +185,20 @@ def of_other_kinds(records: Iterable[WarningRecord], known: Iterable[WarningReco
     """The warnings that are not among those known, which an earlier version may have worded differently."""
     kinds = {record.kind for record in known}
     return [record for record in records if record.kind not in kinds]
+
+
+def once_each(labelled: Iterable[tuple[str, WarningRecord]], plural: str) -> list[WarningRecord]:
+    """The warnings of several rows, fits or scenarios. One that is repeated comes once, with a count and an example."""
+    examples: dict[tuple[Any, ...], tuple[str, WarningRecord]] = {}
+    counts: Counter[tuple[Any, ...]] = Counter()
+    for label, record in labelled:
+        kind = (record.message,) if record.code == UNCODED else record.kind
+        examples.setdefault(kind, (label, record))
+        counts[kind] += 1
+    return [
+        record.under(label if counts[kind] == 1 else f"{counts[kind]:,} {plural}, such as {label}")
+        for kind, (label, record) in examples.items()
+    ]
 
 
 def messages(records: Iterable[WarningRecord]) -> list[str]:

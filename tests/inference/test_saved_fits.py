@@ -7,11 +7,12 @@ import re
 import h5py
 import pytest
 import xarray as xr
+from scipy import stats
 
 import bayes_rmax as br
 from bayes_rmax.support import stack
 
-from ..helpers import EVERYTHING, TESTS, assert_same_posterior, codes, report_section
+from ..helpers import EVERYTHING, TESTS, codes, report_section
 
 FIXTURES = TESTS / "fixtures"
 
@@ -126,7 +127,7 @@ def test_a_prior_file_of_a_release_gives_the_same_draws(release):
     for name in then.estimates:
         if name == "matrix" and "allometry.sigma_rt" in then.draws(name):  # these draws moved in version 0.7
             assert list(now.draws(name)) == list(then.draws(name))
-            assert_same_posterior(now, then, name, ["r_max", "steepness", "allometry.sigma_rt"])
+            assert stats.ks_2samp(now.draws(name), then.draws(name)).pvalue.min() > 0.05
         else:
             assert now.draws(name).to_numpy() == pytest.approx(then.draws(name).to_numpy(), rel=1e-6)
 

@@ -14,7 +14,7 @@ from ...demography.outputs import LIMITS
 from ...demography.selectivity import Selectivity
 from ...support.rounding import chance_text
 from ...support.warning_records import WarningRecord, phrase, warning
-from ..estimate import KINDS, LABELS, describe_draws
+from ..estimate import KINDS, LABELS
 from ..result import Result
 
 DEFAULT_RISK = 0.1
@@ -56,11 +56,6 @@ class Comparison(NamedTuple):
         return phrase("estimates_disagree.finding", subject=self.subject, label=LABELS[name], **figures)
 
 
-def _growth_text(fit: Result, name: str) -> str:
-    r_max = describe_draws(fit.columns(name)["r_max"])
-    return f"{r_max['median']:.3g} ({r_max['q2.5']:.3g} to {r_max['q97.5']:.3g})"
-
-
 def _cause(fit: Result, name: str) -> list[str]:
     found = [phrase("estimates_disagree.assumption", label=LABELS[name], assumes=KINDS[name].basis)]
     before, after = (fit.estimates[each].diagnostics["share_negative_r"] for each in ("matrix", name))
@@ -69,7 +64,7 @@ def _cause(fit: Result, name: str) -> list[str]:
     elif before >= _MANY_CANNOT_GROW and after < before:
         found.append(phrase("estimates_disagree.lowers", before=chance_text(before), after=chance_text(after)))
     else:
-        old, new = (_growth_text(fit, each) for each in ("matrix", name))
+        old, new = map(fit.median_text, ("matrix", name))
         found.append(phrase("estimates_disagree.changes_growth", before=old, after=new))
     if Fecundity.recruitment_residual.key in fit.life.prior.keys:
         found.append(phrase("estimates_disagree.recruitment_error"))
@@ -92,7 +87,8 @@ def disagreement(
     before, after = (float(np.median(fit.estimates[each].draws["r_max"])) for each in names)
     if after <= max(_LARGEST_RISE * before, 0):
         return []
-    return [warning("estimates_disagree.rise", estimates=names, before=before, after=after, detail=_cause(fit, name))]
+    old, new = map(fit.median_text, names)
+    return [warning("estimates_disagree.rise", estimates=names, before=old, after=new, detail=_cause(fit, name))]
 
 
 def _risks_today(fit: Result, name: str | None, level: float) -> Iterator[Comparison]:

@@ -13,6 +13,7 @@ from ...demography.likelihoods import Likelihood
 from ...inputs.population import OUTSIDE_THE_MODEL, Population
 from ...support.errors import InputError, choose, one_or_more
 from ...support.interfaces import filled
+from ...support.rounding import decimals_of, fixed
 from ...support.version import __version__
 from ...support.warning_records import WarningRecord, concerning, warning, warning_fields
 from ..availability import estimate_to_run, inputs_of, likelihoods_of, priors_of
@@ -133,6 +134,44 @@ class Result:
         draws = self.estimates[name].draws
         step = math.ceil(draws["r_max"].size / at_most) if at_most else 1
         return {key: column.ravel()[::step] for key, column in draws.items()}
+
+    def decimals(self, key: str, name: str | None = None) -> int:
+        """The decimals of a quantity in every sentence and table: those that it needs and that the draws support.
+
+        The leading and the matrix-only estimate share theirs. Another estimate that is named may have more.
+        """
+        names = [*self.beside_matrix(self.leading(key) or "matrix"), *([name] if name else [])]
+        summaries = {each: describe_draws(self.estimates[each].draws[key]) for each in names if self._has(each, key)}
+        uncertain = {each: found for each, found in summaries.items() if found["q97.5"] > found["q2.5"]} or summaries
+        wanted = max(decimals_of(found["median"], found["q2.5"], found["q97.5"]) for found in uncertain.values())
+        error = self.estimates[next(iter(summaries))].diagnostics["mcse"].get(key, 0.0)
+        if not 1e-12 < error < max(found["q97.5"] - found["q2.5"] for found in summaries.values()) / 10:
+            return wanted  # it is exact, or a few wild draws decide the error of its mean
+        return min(wanted, max(-math.ceil(math.log10(error)), 0))
+
+    def _has(self, name: str, key: str) -> bool:
+        return key in self.estimates[name].draws
+
+    def median_text(self, name: str, key: str = "r_max") -> str:
+        """A median as every sentence and table gives it."""
+        return fixed(describe_draws(self.estimates[name].draws[key])["median"], self.decimals(key, name))
+
+    @property
+    def asks_about_f(self) -> bool:
+        """Whether the priors state an F. Without one, [fishing] only says which ages die."""
+        return self.life.typical_fishing().f is not None
+
+    @property
+    def warnings_to_show(self) -> list[WarningRecord]:
+        """The warnings, but for those on limits of F that were not asked about, or that another warning implies."""
+        said = {name for each in self.warnings if each.code == "negative_growth" for name in each.estimates}
+
+        def is_needless(each: WarningRecord) -> bool:
+            if each.code == "no_sustainable_f" and said.issuperset(each.estimates):
+                return True
+            return each.code in ("no_sustainable_f", "limit_not_reached") and not self.asks_about_f
+
+        return [each for each in self.warnings if not is_needless(each)]
 
     def beside_matrix(self, name: str) -> list[str]:
         """An estimate's name, and then that of the matrix-only one if the fit has it."""

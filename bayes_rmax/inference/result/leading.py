@@ -4,11 +4,12 @@ from collections.abc import Collection, Mapping
 from typing import Any, NamedTuple
 
 from ...demography.fecundity import Fecundity
-from ...demography.juveniles import FirstYear, Juveniles, Stages
+from ...demography.juveniles import FirstYear, Juveniles
 from ...demography.likelihoods import Allometry
 from ...inputs.population import Population
 from ...support.errors import listing
 from ...support.interfaces import named
+from ..animal import is_a_turtle
 from ..estimate import KINDS
 
 SETTINGS: dict[str, float | str] = {
@@ -20,7 +21,6 @@ SETTINGS: dict[str, float | str] = {
 """The recommended settings. docs/explanation/calibration.md has the evidence for them."""
 _LEAST_CV = 0.45
 _PREFERENCE = ("rt_adjusted", "matrix", "dim", "rt_exact")
-_TURTLE_CLUTCH, _SMALLEST_TURTLE_CLUTCH, _YOUNGEST_TURTLE = 60, 30, 8
 
 
 class Lead(NamedTuple):
@@ -41,22 +41,12 @@ class Lead(NamedTuple):
         return None if self.in_conflict else self.recommended
 
 
-def _is_a_turtle(life: Population) -> bool:
-    """Whether it breeds late, with a large clutch. Some skates and sharks do too, so it takes a second sign."""
-    if not (life.has_fecundity and life.has_allometry):
-        return False
-    traits = life.traits(life.prior.medians())
-    clutch = traits.fecundity.litter(traits.first_breeding)
-    signs = [clutch >= _TURTLE_CLUTCH, Stages in life.plan.forms.values(), not traits.allometry.is_of_sharks]
-    return bool(clutch >= _SMALLEST_TURTLE_CLUTCH and traits.first_breeding >= _YOUNGEST_TURTLE and sum(signs) >= 2)
-
-
 def _objections(life: Population, failed: Collection[str]) -> dict[str, str]:
     """By estimate, why advice may not rest on it for this population."""
     found = dict.fromkeys(failed, "the priors do not reach the allometry, so check both")
     if life.rt_is_fixed:
         found["rt_adjusted"] = f"{Allometry.sigma_rt.term} is 0, which makes the rT-adjusted interval far too narrow"
-    if _is_a_turtle(life):
+    if life.has_allometry and is_a_turtle(life):
         turtle = (
             "its clutch and its age at first breeding are a sea turtle's, and the allometry runs far too low for those"
         )
@@ -106,7 +96,7 @@ def choose_lead(life: Population, made: Collection[str], failed: Collection[str]
     objections, names = _objections(life, failed), by_preference(made)
     usable = [name for name in names if KINDS[name].supports_advice and name not in objections]
     order, best = list(dict.fromkeys([*usable, *names])), next(iter(usable), None)
-    if best and priors.get("conflict") and not _is_a_turtle(life):  # the allometry is known to be wrong for those
+    if best and priors.get("conflict") and not is_a_turtle(life):  # the allometry is known to be wrong for those
         cause = _likely_cause(life, priors["matrix_rt_above_allometric"] < 0.5)
         return Lead(order, best, f"The life table conflicts with the allometry. {cause}", in_conflict=True)
     return Lead(order, best, _reason(life, best, objections))
@@ -123,11 +113,11 @@ def departures(life: Population, name: str | None) -> list[str]:
         if traits.allometry.a_rt != SETTINGS[Allometry.a_rt.key]:
             keys.append(Allometry.a_rt.key)
         keys.append(Allometry.sigma_rt.key)
-    finding = "intervals like this one were too narrow" if keys else "the lognormal allometry was the most accurate"
+    finding = "This interval is likely too narrow" if keys else "The lognormal allometry is recommended"
     if name == "rt_adjusted" and traits.allometry.family != "lognormal":
         keys.append(Allometry.family.key)
     changes = [f"set {listing(f'{named(key)} to {SETTINGS[key]}' for key in keys)}"] if keys else []
     if KINDS[name].uses_fecundity and traits.fecundity.recruitment_error > 0:
         changes.insert(0, f"remove {Fecundity.recruitment_error.term}")
-        finding = "the recruitment error allowed animals that cannot exist"
-    return [f"On real populations, {finding}. For an assessment, {', and '.join(changes)}."] if changes else []
+        finding = "The recruitment error allows animals that cannot exist"
+    return [f"{finding}: {', and '.join(changes)}."] if changes else []

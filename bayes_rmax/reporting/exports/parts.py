@@ -12,21 +12,31 @@ from ...support.rounding import significant
 from ...support.warning_records import WarningRecord, warning
 
 LEVELS = (0.025, 0.5, 0.975)
+WIDTH = 100
 _POOR_MATCH = 0.1
 """A larger gap between the fitted and the drawn cumulative distributions gets a warning."""
 
 
 class Part(NamedTuple):
-    """Lines of an export, and the warnings that go at its top."""
+    """What there is to say of a piece of an export: sentences for a reader who wants the details, and warnings."""
+
+    details: list[str]
+    warnings: list[WarningRecord]
+
+
+class Export(NamedTuple):
+    """The lines for a program, with a comment on where each goes; the r that they imply there; and the rest."""
 
     lines: list[str]
+    implied: str
+    details: list[str]
     warnings: list[WarningRecord]
 
 
 def comment(text: str) -> list[str]:
     """Comment lines. No character of a user's text can end the comment."""
     return textwrap.wrap(
-        printable(filled(text)), 100, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False
+        printable(filled(text)), WIDTH, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False
     )
 
 
@@ -51,4 +61,4 @@ def compare_with_draws(name: str, fitted: Any, draws: np.ndarray) -> Part:
     drawn, theirs = (", ".join(map(number_text, points)) for points in (np.quantile(draws, LEVELS), fitted.ppf(LEVELS)))
     text = f"Match at 2.5%, 50%, 97.5%: draws {drawn}; {name} {theirs}."
     text += f" Largest gap in cumulative probability {gap:.3f}."
-    return Part(comment(text), [warning("poor_match.export", family=name, gap=gap)] if gap > _POOR_MATCH else [])
+    return Part([text], [warning("poor_match.export", family=name, gap=gap)] if gap > _POOR_MATCH else [])

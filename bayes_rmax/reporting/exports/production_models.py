@@ -8,8 +8,9 @@ from scipy import stats
 
 from ...inference.result import Result
 from ...support.errors import InputError
-from ...support.warning_records import phrase, warning
-from .parts import LEVELS, Part, comment, compare_with_draws, growth_tolerance, number_text, rounded
+from ...support.rounding import fixed
+from ...support.warning_records import WarningRecord, phrase, warning
+from .parts import LEVELS, Export, Part, comment, compare_with_draws, growth_tolerance, number_text, rounded
 
 _JABBA_SHAPES = (1.001, 10.0)
 _UPPER_POINT = (1 / 1.1, 1.08)
@@ -55,23 +56,22 @@ def _lower_tail(lognormal: Any, r: np.ndarray) -> Part:
     if not_growing:
         text += f" Draws of r_max of 0 or less ({not_growing:.1%} of all) cannot enter a lognormal."
     if below <= _TOO_MANY_BELOW and not_growing < LEVELS[0]:
-        return Part(comment(text), [])
+        return Part([text], [])
     slow = number_text(np.quantile(r, 0.05))
     if not_growing < 0.05:
         return Part([], [warning("lower_tail_too_thin.slow", slow=slow, detail=[text])])
     return Part([], [warning("lower_tail_too_thin.no_growth", detail=[text])])
 
 
-def _beside_ours(program: str, implied: float, ours: float, cause: str) -> Part:
-    """The growth rate that the lines give in the program that reads them."""
-    text = phrase(
-        "implied_growth_differs.comparison", program=program, theirs=number_text(implied), ours=number_text(ours)
-    )
+def _beside_ours(fit: Result, name: str, program: str, implied: float, cause: str) -> tuple[str, list[WarningRecord]]:
+    """The growth rate that the lines give in the program that reads them, and a warning if it is not ours."""
+    ours, theirs = float(np.median(fit.columns(name)["r_max"])), fixed(implied, fit.decimals("r_max", name))
     if abs(implied - ours) <= growth_tolerance(ours, ours):
-        return Part(comment(text), [])
-    if ours <= 0:
-        cause = phrase("implied_growth_differs.only_growing")
-    return Part([], [warning("implied_growth_differs", comparison=text, fix=cause)])
+        return theirs, []
+    fix = phrase("implied_growth_differs.only_growing") if ours <= 0 else cause
+    return theirs, [
+        warning("implied_growth_differs", program=program, theirs=theirs, ours=fit.median_text(name), fix=fix)
+    ]
 
 
 def _prior(fit: Result, name: str, shape: float) -> tuple[float, float, Part]:
@@ -80,48 +80,45 @@ def _prior(fit: Result, name: str, shape: float) -> tuple[float, float, Part]:
     median, spread = _lognormal(fit, name, r)
     lognormal = stats.lognorm(spread, scale=median)
     match, tail = compare_with_draws("lognormal", lognormal, r), _lower_tail(lognormal, r)
-    model = (
-        "For the Schaefer model, where r is r_max. For a Pella-Tomlinson model, export with its shape."
-        if shape == 2
-        else f"For the Pella-Tomlinson model with shape {shape:g}, where r is r_max times {shape - 1:g}."
-    )
-    return median, spread, Part(comment(model) + match.lines + tail.lines, tail.warnings or match.warnings)
+    return median, spread, Part(match.details + tail.details, tail.warnings or match.warnings)
 
 
-def for_jabba(fit: Result, name: str, shape: float = 2) -> Part:
+def _model(shape: float) -> str:
+    if shape == 2:
+        return "the Schaefer model, where r is r_max"
+    return f"Pella-Tomlinson shape {shape:g}, where r is r_max times {shape - 1:g}"
+
+
+def for_jabba(fit: Result, name: str, shape: float = 2) -> Export:
     """Arguments for `build_jabba`."""
     _check_shape(shape)
     if not _JABBA_SHAPES[0] <= shape <= _JABBA_SHAPES[1]:
         raise InputError(f"shape is {shape:g}, which JABBA would change. Give a value from 1.001 to 10.")
     asked, shape = shape, round(shape, 3)
-    rounding = (
-        [] if asked == shape else comment(f"JABBA rounds the shape to 0.001, so {asked:g} is taken as {shape:g}.")
-    )
+    rounding = [] if asked == shape else [f"JABBA rounds the shape to 0.001, so {asked:g} is taken as {shape:g}."]
     median, spread, prior = _prior(fit, name, shape)
     ours = float(np.median(fit.columns(name)["r_max"]))
     cause = phrase("implied_growth_differs.yearly_steps", median=math.expm1(ours) * (shape - 1))
-    growth = _beside_ours("JABBA", math.log1p(median / (shape - 1)), ours, cause)
-    code = [
+    implied, differs = _beside_ours(fit, name, "JABBA", math.log1p(median / (shape - 1)), cause)
+    lines = [
+        *comment(f"Pass these to build_jabba. They are for {_model(shape)}."),
         f'model.type = "{"Schaefer" if shape == 2 else "Pella"}",',
         f'r.dist = "lnorm", r.prior = c({median:g}, {spread:g}),',
         f"BmsyK = {shape ** (-1 / (shape - 1)):.8g}",
     ]
-    return Part([*rounding, *prior.lines, *growth.lines, *code], prior.warnings + growth.warnings)
+    return Export(lines, implied, [*rounding, *prior.details], prior.warnings + differs)
 
 
-def for_spict(fit: Result, name: str, shape: float = 2) -> Part:
+def for_spict(fit: Result, name: str, shape: float = 2) -> Export:
     """Lines that add to SPiCT's list of inputs."""
     _check_shape(shape)
     median, spread, prior = _prior(fit, name, shape)
-    growth = _beside_ours(
-        "SPiCT",
-        median / (shape - 1),
-        float(np.median(fit.columns(name)["r_max"])),
-        phrase("implied_growth_differs.report_both"),
-    )
-    code = [
+    cause = phrase("implied_growth_differs.report_both")
+    implied, differs = _beside_ours(fit, name, "SPiCT", median / (shape - 1), cause)
+    lines = [
+        *comment(f"Run these before fit.spict. They are for {_model(shape)}."),
         f"inp$priors$logr <- c(log({median:g}), {spread:g}, 1)",
         f"inp$ini$logn <- log({shape:.10g})",
         "inp$phases$logn <- -1",
     ]
-    return Part([*prior.lines, *growth.lines, *code], prior.warnings + growth.warnings)
+    return Export(lines, implied, prior.details, prior.warnings + differs)

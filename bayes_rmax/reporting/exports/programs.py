@@ -1,7 +1,7 @@
 """Priors for an assessment model: Stock Synthesis, JABBA and SPiCT, and the draws themselves."""
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -10,31 +10,56 @@ import numpy as np
 from ...analysis.draws import load_or_fit, unseen_warnings
 from ...api.fits import PriorsOrFit
 from ...formatting.glossary import glossary
-from ...formatting.text import CONVENTIONS
+from ...formatting.text import CONVENTIONS, cell_of
 from ...inference.checks.disagreement import disagreement
+from ...inference.estimate import LABELS
 from ...inference.fitting import with_matrix
 from ...inference.result import Result
 from ...inference.result.leading import departures
 from ...support.arguments import checked
-from ...support.errors import InputError, choose
+from ...support.errors import InputError, choose, printable
+from ...support.interfaces import option
 from ...support.warning_records import WarningRecord, warn
 from ...tables.writing import write_csv
-from .parts import LEVELS, Part, comment, number_text
+from .parts import WIDTH, Export, comment
 from .production_models import for_jabba, for_spict
 from .stock_synthesis import for_stock_synthesis
 
 PROGRAMS = {"ss3": "Stock Synthesis", "jabba": "JABBA", "spict": "SPiCT"}
-_WRITERS: dict[str, Callable[..., Part]] = {"ss3": for_stock_synthesis, "jabba": for_jabba, "spict": for_spict}
+_WRITERS: dict[str, Callable[..., Export]] = {"ss3": for_stock_synthesis, "jabba": for_jabba, "spict": for_spict}
 
 
-def _matrix_beside(fit: Result, name: str) -> list[str]:
-    """What the life history gives alone, for the export of a constrained estimate."""
-    if name == "matrix" or "matrix" not in fit.estimates:
-        return []
-    low, median, high = map(number_text, np.quantile(fit.columns("matrix")["r_max"], LEVELS))
-    share = fit.estimates["matrix"].diagnostics["share_negative_r"]
-    negative = f", and is below 0 in {share:.0%} of draws" if share >= 0.005 else ""
-    return [f"Without the allometry (the matrix estimate), r_max is {median} (95% interval {low} to {high}){negative}."]
+_MOST_COMMENTS = 8
+
+
+def _what_it_is(fit: Result, program: str, name: str, implied: str) -> list[str]:
+    """Two lines: whose priors these are, and the growth rates of the estimate, of the life table and of the lines."""
+    made = f" (bayes_rmax {fit.version}, {fit.how_drawn})"
+    title = " ".join(printable(f"For {PROGRAMS[program]}: {fit.life.name}").split())
+    room = WIDTH - len(made) - 2
+    trend = " with the trend" if fit.evidence_in(name) else ""
+    beside = "".join(f", {LABELS[each]} {fit.median_text(each)}" for each in fit.beside_matrix(name)[1:])
+    rates = f"r_max{trend}: {LABELS[name]} {fit.median_text(name)}{beside}."
+    lines = f" These lines imply {implied}." if implied else ""
+    return [f"# {title if len(title) <= room else title[: room - 1] + '…'}{made}", *comment(rates + lines)]
+
+
+def _in_few_lines(cautions: list[tuple[str, str]], room: int) -> list[str]:
+    """As many of these texts as there is room for, and then the names of the rest."""
+    for whole in range(len(cautions), -1, -1):
+        rest = list(dict.fromkeys(name for name, _ in cautions[whole:]))
+        lines = [line for _, text in cautions[:whole] for line in comment(text)]
+        lines += comment(f"Use {option('details')} to read these warnings: {', '.join(rest)}.") if rest else []
+        if len(lines) <= room:
+            break
+    return lines[:room]
+
+
+def _intervals(fit: Result, name: str) -> Iterator[str]:
+    for each in fit.beside_matrix(name):
+        share = fit.estimates[each].diagnostics["share_negative_r"]
+        negative = f", and is below 0 in {share:.0%} of draws" if share >= 0.005 else ""
+        yield f"The {LABELS[each]} r_max, with its 95% interval, is {cell_of(fit, each, 'r_max')}{negative}."
 
 
 def estimate_for(fit: Result, to: str, estimate: str | None) -> str:
@@ -48,23 +73,24 @@ def inherited_warnings(fit: Result, name: str) -> list[WarningRecord]:
 
 
 def for_program(
-    fit: Result, program: str, estimate: str | None = None, **options: Any
+    fit: Result, program: str, estimate: str | None = None, details: bool = False, **options: Any
 ) -> tuple[str, list[WarningRecord]]:
     """The lines for one program, with the estimate's warnings as comments; and the export's own warnings."""
     name = estimate_for(fit, program, estimate)
-    lines, found = _WRITERS[program](fit, name, **options)
+    lines, implied, more, found = _WRITERS[program](fit, name, **options)
     warnings = fit.fixed_rt_warnings(name) + [replace(each, estimates=(name,)) for each in found]
-    trend = "".join(f", including the {each.title}" for each in fit.evidence_in(name))
-    head = [
-        f"For {PROGRAMS[program]}: {fit.life.name}",
-        f"The {name} estimate{trend}; {CONVENTIONS[fit.life.convention]}.",
-        glossary([name]),
-        f"bayes_rmax {fit.version}, {fit.how_drawn}.",
-        *(f"Warning: {each.with_detail}" for each in [*inherited_warnings(fit, name), *warnings]),
-        *departures(fit.life, name),
-        *_matrix_beside(fit, name),
-    ]
-    return "".join(f"{line}\n" for line in [*(line for text in head for line in comment(text)), *lines]), warnings
+    every = [*inherited_warnings(fit, name), *warnings]
+    is_said = any(each.code == "implied_growth_differs" for each in found)
+    head = _what_it_is(with_matrix(fit), program, name, "" if is_said else implied)
+    if details:
+        texts = [*(f"Warning: {each.with_detail}" for each in every), *departures(fit.life, name)]
+        texts += [f"{glossary([name])} {CONVENTIONS[fit.life.convention]}.", *_intervals(with_matrix(fit), name), *more]
+        head += [line for text in texts for line in comment(text)]
+    else:
+        cautions = [(each.code, f"Warning: {each.message}") for each in every]
+        cautions += [("settings", text) for text in departures(fit.life, name)]
+        head += _in_few_lines(cautions, _MOST_COMMENTS - sum(line.startswith("#") for line in [*head, *lines]))
+    return "".join(f"{line}\n" for line in [*head, *lines]), warnings
 
 
 def _draws_as_csv(fit: Result, name: str) -> str:
@@ -84,8 +110,9 @@ def export(
     sexes: int | None = None,
     shape: float | None = None,
     match: str | None = None,
+    details: bool = False,
 ) -> str:
-    """Text to paste into an assessment. Its comments say what it came from and how well it fits the draws.
+    """Text to paste into an assessment. A few comments say what it is, where it goes, and any warning.
 
     Parameters
     ----------
@@ -104,6 +131,8 @@ def export(
     match
         For "ss3": "steepness" (the default) exports the fit's own steepness. "r" exports the steepness that gives
         each draw's r_max under the exported M, so that the assessment inherits the fit's distribution of r.
+    details
+        Whether to add comments on how well the lines match the draws, and on the cause of each warning.
 
     Returns
     -------
@@ -119,14 +148,14 @@ def export(
     to = choose("to", to, [*PROGRAMS, "csv"])
     given = {"nages": nages, "sexes": sexes, "shape": shape, "match": match}
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    for option in options:
-        if to not in (users := ("jabba", "spict") if option == "shape" else ("ss3",)):
-            raise InputError(f"{option} applies to {' and '.join(users)}, not to {to}. Leave it out.")
+    for key in options:
+        if to not in (users := ("jabba", "spict") if key == "shape" else ("ss3",)):
+            raise InputError(f"{key} applies to {' and '.join(users)}, not to {to}. Leave it out.")
     fit = load_or_fit(source)
     name = estimate_for(fit, to, estimate)
     if to == "csv":
         text, warnings = _draws_as_csv(fit, name), fit.fixed_rt_warnings(name)
     else:
-        text, warnings = for_program(fit, to, name, **options)
+        text, warnings = for_program(fit, to, name, details, **options)
     warn([*unseen_warnings(source, inherited_warnings(fit, name)), *warnings])
     return text

@@ -19,8 +19,9 @@ from ...formatting.findings import Interval
 from ...inference.engines.forward import evaluate
 from ...inference.result import Result
 from ...support.errors import InputError, choose, whole_number
+from ...support.rounding import fixed
 from ...support.warning_records import phrase, warning
-from .parts import LEVELS, Part, comment, compare_with_draws, growth_tolerance, number_text, rounded
+from .parts import LEVELS, Export, Part, comment, compare_with_draws, growth_tolerance, rounded
 
 _RESTATES = (
     "The allometry largely sets this steepness, because lifetime reproduction (R0) is near exp(rT). Under alpha_hat = "
@@ -30,11 +31,14 @@ _MATCHED = (
     "This steepness is chosen to match r: for each draw, it gives that draw's r_max under the M row below. It holds "
     "only with that row and plus group, and it is not the steepness of the fit."
 )
-_WHERE_M_GOES = (
-    "In the control file, set natM_type to 3 and put the rows directly below it. Then remove the NatM parameter "
-    "lines. It needs a row for each growth pattern and sex: repeat it for every pattern, females first."
+_EVERY_PATTERN = (
+    "Stock Synthesis needs a row of M for each growth pattern and sex. Each has the females' median M (1/yr)."
 )
-_COLUMNS = "#_LO HI INIT PRIOR PR_SD PR_type PHASE env-var use_dev dev_mnyr dev_mxyr dev_PH Block Blk_Fxn"
+_COLUMNS = (
+    "The columns are LO HI INIT PRIOR PR_SD PR_type PHASE env-var use_dev dev_mnyr dev_mxyr dev_PH Block Blk_Fxn."
+)
+_WITHOUT_A_REMEDY = 2.5
+"""The tolerance in the tails is this many times as wide where nothing that the user can change would narrow the gap."""
 _WIDTH = 1 - MIN_STEEPNESS
 
 
@@ -98,21 +102,20 @@ class _SteepnessPrior(NamedTuple):
         return np.full(len(LEVELS), self.init) if self.beta is None else self.beta.ppf(LEVELS)
 
 
-def _steepness_line(prior: _SteepnessPrior, draws: np.ndarray) -> Part:
+def _steepness_line(prior: _SteepnessPrior, draws: np.ndarray) -> tuple[str, Part]:
+    details: list[str]
     if prior.shapes is None:
-        lines = comment("Steepness is fixed, with no prior: the draws have no spread that a beta can describe.")
-        warnings, sd, kind, phase = [warning("steepness_fixed")], 99.0, 0, -4
+        details, warnings, sd, kind, phase = [], [warning("steepness_fixed")], 99.0, 0, -4
     else:
-        described = "shapes {:.3g} and {:.3g}".format(*prior.shapes)
-        lines, warnings = compare_with_draws("beta", prior.beta, draws)
-        lines = comment(f"Steepness: a full beta on [0.2, 1], with {described}.") + lines
+        details, warnings = compare_with_draws("beta", prior.beta, draws)
+        details.insert(0, "Steepness: a full beta on [0.2, 1], with shapes {:.3g} and {:.3g}.".format(*prior.shapes))
         sd, kind, phase = prior.sd, 2, 4
         if min(prior.shapes) <= 1:
             warnings.append(warning("bad_beta", first=prior.shapes[0], second=prior.shapes[1]))
-    if prior.shapes and (at_bound := np.mean(draws < MIN_STEEPNESS + 1e-9)) >= 0.001:
-        warnings.append(warning("steepness_on_bound", share=at_bound))
+        if (at_bound := np.mean(draws < MIN_STEEPNESS + 1e-9)) >= 0.001:
+            warnings.append(warning("steepness_on_bound", share=at_bound))
     line = f"{MIN_STEEPNESS} 1 {prior.init:g} {prior.mean:g} {sd:g} {kind} {phase}{' 0' * 7} # SR_BH_steep"
-    return Part([*lines, _COLUMNS, line], warnings)
+    return line, Part([*details, _COLUMNS], warnings)
 
 
 @dataclass
@@ -178,22 +181,28 @@ class _GrowthCheck:
             has_remedy = True
         return causes, has_remedy
 
-    def comparison(self) -> Part:
-        """The comparison: as a comment where the two agree, and as a warning where they do not."""
-        theirs, ours = (Interval(*map(number_text, points[[1, 0, 2]])) for points in (self.implied, self.ours))
-        rates = {"theirs": theirs.laid_out("{} ({} to {})"), "ours": ours.laid_out("{} (95% interval {} to {})")}
-        text = phrase("implied_growth_differs.comparison", program="Stock Synthesis", **rates)
-        at_init = [phrase("implied_growth_differs.at_init", r=number_text(self.at_init))] if self.prior.shapes else []
+    def comparison(self, decimals: int) -> tuple[str, Part]:
+        """The r that the lines imply, with a warning where that is not ours."""
+        theirs, ours = (
+            Interval(*(fixed(each, decimals) for each in points[[1, 0, 2]])).laid_out("{} ({} to {})")
+            for points in (self.implied, self.ours)
+        )
+        at_init = (
+            [phrase("implied_growth_differs.at_init", r=fixed(self.at_init, decimals))] if self.prior.shapes else []
+        )
         if not (self._differ(self.implied, self.ours) or self._init_is_off):
-            return Part(comment(" ".join([text, *at_init])), [])
+            return theirs, Part(at_init, [])
         causes, has_remedy = self._causes()
+        if not (has_remedy or self._init_is_off or self._differ(self.implied, self.ours, _WITHOUT_A_REMEDY)):
+            return theirs, Part(at_init + causes, [])
         fix = phrase("implied_growth_differs.match_r" if has_remedy else "implied_growth_differs.report_both")
-        return Part([], [warning("implied_growth_differs", comparison=text, fix=fix, detail=at_init + causes)])
+        rates = {"program": "Stock Synthesis", "theirs": theirs, "ours": ours}
+        return theirs, Part([], [warning("implied_growth_differs", fix=fix, detail=at_init + causes, **rates)])
 
 
 def for_stock_synthesis(
     fit: Result, name: str, nages: int | None = None, sexes: int = 1, match: str = "steepness"
-) -> Part:
+) -> Export:
     """The steepness line and the rows of M for one estimate."""
     matches_r = choose("match", match, ("steepness", "r")) == "r"
     columns, drawn = fit.columns(fit.pick(name, "steepness")), input_draws(fit, name)
@@ -209,13 +218,19 @@ def for_stock_synthesis(
     steepness = printed.steepness(columns["r_max"]) if matches_r else columns["steepness"]
     init = np.median(steepness) if matches_r else steepness.mean()
     prior = _SteepnessPrior(rounded(init), rounded(steepness.mean()), rounded(steepness.std()))
-    growth = Part([], [too_few_ages])
+    implied, growth = "", Part([], [too_few_ages])
     if breeds:
-        growth = _GrowthCheck(drawn, last, printed, prior, steepness, columns["r_max"], matches_r).comparison()
-    line = _steepness_line(prior, steepness)
+        check = _GrowthCheck(drawn, last, printed, prior, steepness, columns["r_max"], matches_r)
+        implied, growth = check.comparison(fit.decimals("r_max", name))
+    line, beta = _steepness_line(prior, steepness)
 
-    about = comment(_MATCHED) if matches_r else comment(_RESTATES) if name != "matrix" else []
-    others = "The males' row repeats it." if sexes == 2 else "A two-sex model needs a second row."
-    rows = comment(f"natM_type 3: the median M (1/yr) of females at ages 0 to {last} (the model's Nages). {others}")
-    rows += comment(_WHERE_M_GOES) + [" ".join(f"{m:g}" for m in m_row)] * whole_number("sexes", sexes, 1, 2)
-    return Part([*growth.lines, *about, *line.lines, *rows], line.warnings + growth.warnings)
+    kind = "It matches r under this M only." if matches_r else f"It is for alpha_hat = {fit.life.convention}."
+    lines = [
+        *comment(f"Put this in place of the control file's steepness line. {kind}"),
+        line,
+        *comment(f"Put this M for ages 0 to {last} (Nages) under natM_type 3, for each sex. Remove the NatM lines."),
+        *[" ".join(f"{m:g}" for m in m_row)] * whole_number("sexes", sexes, 1, 2),
+    ]
+    about = [_MATCHED] if matches_r else [_RESTATES] if name != "matrix" else []
+    details = [*growth.details, *about, *beta.details, _EVERY_PATTERN]
+    return Export(lines, implied, details, growth.warnings + beta.warnings)

@@ -13,7 +13,7 @@ from ...formatting.removal import DEFAULT_R_MAX
 from ...inference.estimate import KINDS, worth_showing
 from ...support.arguments import checked
 from ...support.errors import InputError, choose
-from ...support.rounding import count_text
+from ...support.rounding import allowed_count_text, count_text
 from .style import COLOURS, NAMES, NEUTRAL, axes, legend
 
 _KINDS = ("both", "paths", "table")
@@ -183,7 +183,7 @@ def plot_pbr(table: pd.DataFrame, *, ax: Any = None) -> Any:
         ax.plot([row["q2.5"], row["q97.5"]], [position] * 2, color=colour, lw=2, clip_on=False)
         ax.plot(row["median"], position, "o", color=colour, clip_on=False, label=NAMES.get(name))
         above = {"xytext": (4, 6), "textcoords": "offset points", "fontsize": "small"}
-        ax.annotate(count_text(row["median"]), (row["median"], position), **above)
+        ax.annotate(allowed_count_text(row["median"]), (row["median"], position), **above)
     defaults = {name: f"{name.removeprefix('default_')} default\n(R_max {r:g})" for name, r in DEFAULT_R_MAX.items()}
     ax.set_yticks(range(len(names)), [(NAMES | defaults)[name] for name in names])
     ax.set(
