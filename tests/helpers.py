@@ -165,11 +165,10 @@ def undrawn_reports():
 
 
 def report_section(fit, title):
-    """The text under one heading of a fit's report."""
+    """The text under one heading of a fit's report, without what is folded away."""
     with undrawn_reports():
         section = re.search(rf"<h2>[^<]*{title}[^<]*</h2>(.*?)(<h2>|</body>)", report.page(unwrap(fit)), re.S)[1]
+    section = re.sub(r"</t[hd]>", " ", section)
     return " ".join(
-        html.unescape(
-            re.sub(r"<[^>]*>", "", re.sub(r"<details><summary>What this.*?</details>", "", section, flags=re.S))
-        ).split()
+        html.unescape(re.sub(r"<[^>]*>", "", re.sub(r"<details>.*?</details>", "", section, flags=re.S))).split()
     )

@@ -103,8 +103,10 @@ def fit_with_changes(source: AnySource, changes: Mapping[str, Any] | None) -> Re
 
 def unseen_warnings(source: AnySource, warnings: Iterable[WarningRecord]) -> list[WarningRecord]:
     """The warnings, without those that the user met when making the source, if that is a fit in memory."""
-    raised = found.warnings_to_show if isinstance(found := unwrap(source), Result) else []
-    return [each for each in warnings if each not in raised]
+    if not isinstance(fit := unwrap(source), Result):
+        return list(warnings)
+    raised = fit.warnings_to_show
+    return [each for each in warnings if each not in raised and not fit.implies(each)]
 
 
 def fit_and_warn(source: AnySource, settings: Settings | None = None) -> Result:

@@ -258,5 +258,5 @@ def fishing(
     """
     findings = analyse_fishing(fit_with_changes(source, changes), risk, estimate, by)
     new = unseen_warnings(source, findings.warnings)
-    warn(each for each in findings.relevant if each in new or each.is_only_about(Selectivity.section))
+    warn(each for each in findings.relevant if each in new or each.is_decisive)
     return view_of(FishingRisk, findings)

@@ -11,8 +11,6 @@ from typing import Any, NamedTuple
 from ..support.warning_records import WarningRecord, concerning, of_other_kinds
 from ..tables.writing import frame_rows
 
-_SENTENCE_END = re.compile(r"(?<=\.) (?=[A-Z])")
-
 
 class Paragraph(NamedTuple):
     """Some sentences, which may open with a heading that is set in bold."""
@@ -21,11 +19,16 @@ class Paragraph(NamedTuple):
     heading: str = ""
 
 
+def sentences(text: str) -> list[str]:
+    """The sentences of a text."""
+    return re.split(r"(?<=\.) (?=[A-Z])", text)
+
+
 def each_sentence_once(paragraphs: Iterable[Paragraph], said: Iterable[str] = ()) -> list[Paragraph]:
     """The paragraphs, without any sentence that came before or is in the texts already `said`."""
-    known, found = {sentence for text in said for sentence in _SENTENCE_END.split(text)}, []
+    known, found = {sentence for text in said for sentence in sentences(text)}, []
     for text, heading in paragraphs:
-        if new := [sentence for sentence in _SENTENCE_END.split(text) if sentence and sentence not in known]:
+        if new := [sentence for sentence in sentences(text) if sentence and sentence not in known]:
             found.append(Paragraph(" ".join(new), heading))
             known.update(new)
     return found

@@ -94,9 +94,9 @@ def posteriors_of_inputs(fit: Result) -> Table:
     return Table(_header(fit), [[row for row in rows if any(row[1:])]])
 
 
-def _answer(fit: Result) -> list[Paragraph]:
+def _answer(fit: Result, names: Sequence[str]) -> list[Paragraph]:
     """r_max in the leading estimate; or in a conflict, in both, with the likely cause."""
-    if fit.lead.in_conflict and len(fit.compared) > 1:
+    if fit.lead.in_conflict and set(COMPARED) <= set(names):
         alone, constrained = map(fit.median_text, COMPARED)
         both = f"r_max is {alone} a year by the life table alone, but {constrained} in the rT-adjusted estimate."
         return [Paragraph(both), Paragraph(fit.lead.reason)]
@@ -109,7 +109,7 @@ def _answer(fit: Result) -> list[Paragraph]:
         assert cell is not None
         return f"r_max is {cell.laid_out(layout)}{' a year' if cell.low == cell.high else ''}."
 
-    return answer_of(fit, fit.lead.order[:1], growth)
+    return answer_of(fit, names, growth)
 
 
 def _notes(fit: Result, names: Sequence[str]) -> list[Paragraph]:
@@ -213,10 +213,9 @@ def outputs_to_show(fit: Result, outputs: Iterable[str]) -> list[str]:
 def fit_findings(fit: Result) -> Findings:
     """The findings of a fit."""
     fit = up_to_date(fit)
-    data = fit.to_dict()
-    fit = with_matrix(fit) if fit.lead.in_conflict else fit
-    names, warnings = fit.beside_matrix(fit.leading() or "matrix"), fit.warnings_to_show
+    data, warnings, names = fit.to_dict(), fit.warnings_to_show, fit.beside_matrix(fit.leading() or "matrix")
     if fit.lead.in_conflict:
+        fit = with_matrix(fit)
         names = list(dict.fromkeys([*names, *fit.compared]))
     outputs = outputs_to_show(fit, [*HEADLINE, "adult_survival"])
     has = [key for key in outputs if any(key in each.draws for each in fit.estimates.values())]
@@ -232,7 +231,7 @@ def fit_findings(fit: Result) -> Findings:
     rows = {label: partial(cell_of, fit, key=key) for key, label in _FIRST.items()}
     return Findings(
         title=fit.life.name,
-        answer=_answer(fit),
+        answer=_answer(fit, names),
         definitions=glossary([*fit.estimates, *has]),
         tables=[first_table(fit, names, rows | no_growth_row(fit, names, warnings))] if names else [],
         notes=[*_notes(fit, names), *missed],

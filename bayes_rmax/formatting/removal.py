@@ -19,10 +19,7 @@ from .text import answer_of, first_table, no_growth_row, on_the_settings
 
 DEFAULT_R_MAX = {"default_cetacean": 0.04, "default_pinniped": 0.12}
 _LEAST_USUAL_FACTOR = 0.1
-_COUNTED = (
-    "PBR counts animals of both sexes aged 1 or more, killed by all human causes. It is too high if the deaths fall "
-    "mostly on adults."
-)
+_COUNTED = "PBR counts both sexes aged 1 or more, and all human causes. It is too high if mostly adults die."
 _FOR_MAMMALS = "PBR was designed for marine mammals, and may be too high for other animals."
 _SEABIRDS = (
     "In simulations of 12 types of seabird, Richard and Abraham (2013) found that it tended to overestimate the deaths "
@@ -55,9 +52,7 @@ def _pbr_of(table: Any, name: str) -> str:
 def _pairs(life: Population, row: Mapping[str, float]) -> list[str]:
     if BreedingPairs.breeding_pairs.key not in life.entries:
         return []
-    return [
-        f"The breeding pairs stand for about {count_text(row['abundance'])} such animals in an unfished population."
-    ]
+    return [f"The breeding pairs stand for about {count_text(row['abundance'])} animals in an unfished population."]
 
 
 def _low_factor(row: Mapping[str, float]) -> list[str]:

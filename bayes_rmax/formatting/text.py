@@ -21,7 +21,7 @@ from ..support.errors import listing
 from ..support.interfaces import in_words, named
 from ..support.rounding import chance_text, fixed, rounded_down
 from ..support.warning_records import WarningRecord
-from .findings import Interval, Paragraph, Table, each_sentence_once
+from .findings import Interval, Paragraph, Table, each_sentence_once, sentences
 
 _ALPHA_HAT = Conventions.alpha_hat.term
 CONVENTIONS = {
@@ -130,7 +130,8 @@ def answer_of(
         names = names[:1]
     if list(names) == [fit.lead.endorsed]:
         return [Paragraph(text_of(names[0]))]
-    found = [Paragraph(text_of(name), f"In the {LABELS[name]} estimate:") for name in names]
+    texts = [text_of(names[0]), *(sentences(text_of(name))[0] for name in names[1:])]  # the table has the rest
+    found = [Paragraph(text, f"In the {LABELS[name]} estimate:") for name, text in zip(names, texts, strict=True)]
     return each_sentence_once([*found, Paragraph(fit.lead.reason)] if fit.lead.in_conflict else found)
 
 

@@ -164,7 +164,7 @@ def with_advice_checked(fit: Result) -> Result:
     """
     others = [each for each in fit.warnings if each.code != "estimates_disagree"]
     found = [*plausibility.more_recruits_than_births(fit), *conflict.breeds_too_early(fit.life, fit.estimates)]
-    first = fishing_disagreement(with_matrix(fit))
+    first = fishing_disagreement(with_matrix(fit), fit.leading("f_crash") or fit.leading())
     return replace(fit, warnings=[*first, *others, *of_other_kinds(found, others)])
 
 

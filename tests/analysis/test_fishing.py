@@ -66,7 +66,7 @@ def test_an_empty_section_fishes_every_age_and_is_kept(tmp_path):
 
 def test_a_limit_on_a_bound_is_said_to_be(cli):
     old = ("--set", "fishing.from_age=60")
-    ran = cli("fit", SILKY, *old)
+    ran = cli("fit", SILKY, *old, "--details")
     assert ">5" in ran.out
     assert "limit_not_reached" in ran.warned
     assert {row["bound"] for row in cli("fishing", SILKY, *old, "--json").json["largest_f"]} == {"cap"}
@@ -151,7 +151,7 @@ def test_deaths_against_pbr(fitted, cli):
     assert table.loc["matrix", "p_exceeds"] == pytest.approx(stats.uniform(100, 200).sf(allowed).mean(), abs=0.01)
     arguments = ["pbr", "petrel", "--abundance", 1000, "--cv", 0.2, "--recovery-factor", 0.5, "--deaths"]
     assert cli(*arguments, "12 (8-20)", "--json").json["matrix"]["ratio_q97.5"] is None
-    assert "PBR is 0" in cli(*arguments, 12).out
+    assert ", infinite)" in cli(*arguments, 12, "--details").out
     assert "deaths is -3" in cli(*arguments, -3, status=2).err
 
 
@@ -166,10 +166,10 @@ def test_a_selectivity_that_catches_almost_no_animal_is_not_called_safe(cli, sel
     for result in (fit, br.fishing(fit), br.project(fit, years=5)):
         assert "almost_none_caught" in codes(result)
     fit.save("fit.nc")
-    assert "catches almost no animal" in cli("fishing", "fit.nc").out.splitlines()[1]
+    assert "catches almost no animal" in cli("fishing", "fit.nc").out.splitlines()[2]
     section = report_section(fit, "sustainable")
-    assert ("cannot be judged" in section, "keeps the risk" in section) == (True, False)
-    assert section.count("catches almost no animal") == 1
+    assert ("cannot be judged" in section, "keep the risk" in section) == (True, False)
+    assert (report_section(fit, "Result") + section).count("catches almost no animal") == 1
 
 
 @pytest.mark.parametrize(

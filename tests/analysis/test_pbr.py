@@ -78,8 +78,8 @@ def test_the_defaults_of_mammals_are_shown_only_for_mammals_and_stay_in_the_json
     flags = ("--abundance", 900, "--cv", 0.2, "--recovery-factor", 0.5, "--draws", 100)
     for taxon in ("cetacean", "pinniped", "seabird", "shark"):
         is_mammal, text = taxon in ("cetacean", "pinniped"), cli("pbr", STARTERS / f"{taxon}.toml", *flags).out
-        assert ("default_cetacean" in text) == ("default_pinniped" in text) == is_mammal
-        assert ("Richard and Abraham" in text) != is_mammal
+        assert (f"for a {taxon} (R_max" in text) == is_mammal
+        assert ("may be too high" in text) != is_mammal
         assert "both sexes aged 1 or more" in text
     as_json = cli("pbr", STARTERS / "seabird.toml", *flags, "--json")
     assert {"default_cetacean", "default_pinniped"} < as_json.json.keys()

@@ -5,38 +5,47 @@ import re
 import pytest
 
 import bayes_rmax as br
+from bayes_rmax.app import results
 from bayes_rmax.app.views import VIEWS, Shown
 from bayes_rmax.inference.checks.disagreement import chances_disagree
 from bayes_rmax.inputs.prior_file import STARTER_TAXA, starter
+from bayes_rmax.reporting.report import page
 from bayes_rmax.support.wrapping import unwrap
 
-from ..helpers import CASES, codes, codes_of, explanation, fault, report_section, said, uniform
+from ..helpers import CASES, codes, codes_of, explanation, fault, report_section, said, undrawn_reports, uniform
 
 HIDDEN, CODE = fault("risk_hidden"), "estimates_disagree"
 PBR = ("--abundance", 10_000, "--cv", 0.2, "--recovery-factor", 0.5)
 
 
 def assert_leads(text):
-    assert "overfishing is 77%" in text[:200]
+    """Both risks come before any table, and the cause is there for a reader who wants it."""
+    first = re.split(r"<table|\(recommended\)", text)[0]
+    assert re.search("overfishing is 77%", first)
+    assert "under 1%" in first
     for words in ("decline is 64%", "when no animals are killed is 53%", "rules that out"):
         assert words in text
 
 
 @pytest.mark.parametrize("estimates", [None, ["rt_adjusted"], ["rt_exact"]])
 def test_the_report_leads_with_the_disagreement(estimates):
-    section = report_section(br.fit(HIDDEN, estimates=estimates), "fishing")
-    assert_leads(section)
-    assert "The risk, matrix-only. At today's F, the chance of overfishing is 77%" in section
+    fit = br.fit(HIDDEN, estimates=estimates)
+    with undrawn_reports():
+        assert_leads(page(unwrap(fit)))
+    section = report_section(fit, "fishing")
+    assert "In the matrix-only estimate: At today's F of 0.02, the chance of overfishing is 77%" in section[:300]
 
 
 @pytest.mark.parametrize("command", ["fit", "fishing"])
 def test_the_terminal_leads_with_it(cli, command):
-    assert_leads(cli(command, HIDDEN).out)
+    assert_leads(cli(command, HIDDEN, "--details").out)
 
 
 def test_the_notebook_and_the_explorer_lead_with_it(fitted):
     assert_leads(br.fishing(fitted(HIDDEN))._repr_html_())
-    assert_leads(str(VIEWS["fishing"][1](Shown(unwrap(fitted(HIDDEN)), None, {}))[0]))
+    fit = unwrap(fitted(HIDDEN))
+    assert_leads("".join(map(str, results.estimates(fit, None))))
+    assert "overfishing is 77%" in str(VIEWS["fishing"][1](Shown(fit, None, {}))[1])
 
 
 def test_a_fit_without_the_matrix_estimate_gains_it(fitted):
@@ -47,7 +56,7 @@ def test_a_fit_without_the_matrix_estimate_gains_it(fitted):
 
 def test_pbr(cli, fitted):
     out = cli("pbr", HIDDEN, *PBR, "--deaths", 30, "--estimate", "rt_adjusted").out
-    assert re.match(r".*\n[^\n]*deaths exceed PBR is \d\d% on", out)
+    assert re.match(r".*\n.*under 1%\.\nIn the matrix-only estimate: PBR is 0 .*\nWarning: .*exceed PBR is \d\d%", out)
     table = br.pbr(fitted(HIDDEN), 10_000, 0.2, 0.5, estimate="rt_adjusted")
     assert table.index[:2].tolist() == ["rt_adjusted", "matrix"]
     assert table.loc["matrix", "share_zero"] == pytest.approx(0.53, abs=0.01)
@@ -70,7 +79,7 @@ def test_the_reason_is_not_a_lack_of_growth_where_every_draw_grows():
     assert fit.diagnostics["matrix"]["share_negative_r"] == 0
     assert codes(fit)[0] == CODE
     assert "cannot grow" not in explanation(fit, CODE)
-    assert f"to {fit.draws()['r_max'].median():.3g} (" in explanation(fit, CODE)
+    assert f"to {fit.draws()['r_max'].median():.3f}." in explanation(fit, CODE)
 
 
 def test_a_distribution_that_allows_decline_is_not_said_to_rule_it_out():
@@ -107,9 +116,10 @@ def test_a_tail_below_0_is_a_figure_and_no_reason_for_an_f_of_0():
     tail = fit.diagnostics["matrix"]["share_negative_r"]
     assert tail > 0.1
     assert CODE not in codes(fit) + codes(br.fishing(fit))
-    section = report_section(fit, "fishing")
-    assert f"cannot grow even unfished is {tail:.0%}" in section
-    assert not re.search("[Nn]o F ", section)
+    shown = br.fishing(fit)._repr_html_().partition("<details")[0]
+    assert f"In {tail:.0%} of matrix-only draws" in shown
+    assert "F must be at most 0.0" in shown
+    assert not re.search("[Nn]o F ", shown)
 
 
 @pytest.mark.parametrize(
@@ -127,5 +137,5 @@ def test_a_limit_of_zero_is_put_down_to_its_true_cause(fitted):
     assert "counts first-year survival twice, which leaves no surplus although the population can grow" in section
     assert "cannot grow" not in section
     dying = br.fit(br.load(fault("false_reason"), {"survival.m": 0.4}))
-    assert "first-year" not in report_section(dying, "fishing")
+    assert "leaves no surplus" not in report_section(dying, "fishing")
     assert "cannot grow even without fishing" in report_section(dying, "fishing")

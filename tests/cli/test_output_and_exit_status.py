@@ -18,7 +18,7 @@ DYING = ("--set", "survival.adult=0.6-0.7", "--set", "allometry.family=lognormal
 def test_fit_runs_the_white_shark_with_no_noise():
     ran = subprocess.run([sys.executable, "-m", "bayes_rmax", "fit"], cwd=ROOT, capture_output=True, encoding="utf-8")
     assert (ran.returncode, ran.stderr) == (0, "")
-    assert re.match(r"White shark.*\nRecommended: (.*\n)+rT is .*\s+matrix +rt_adjusted +rt_exact +dim\n", ran.stdout)
+    assert f"```text\n{ran.stdout}```" in (ROOT / "README.md").read_text(encoding="utf-8")
 
 
 def test_help_imports_no_numerical_library():
@@ -95,10 +95,10 @@ def test_writes_files_once(cli, tmp_path, command, written):
     assert "already exists" in cli(*command.split(), status=2).err
 
 
-@pytest.mark.parametrize("columns", [80, 100, 140])
+@pytest.mark.parametrize("columns", [60, 80, 140])
 def test_the_table_fits_the_terminal(cli, monkeypatch, columns):
     monkeypatch.setattr("bayes_rmax.cli.terminal._width", lambda: columns)
-    shown = cli("fit", "petrel").out
+    shown = cli("fit", "petrel", "--details").out
     assert max(map(len, shown.splitlines())) <= columns
     assert "generation_time" in shown
     assert not re.search(r"\(-?[\d.]+,(\n| {2})", shown)  # no interval is broken in the middle

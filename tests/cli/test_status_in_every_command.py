@@ -27,13 +27,16 @@ def test_the_json_has_a_row_for_each_estimate_scenario_and_year(cli):
 def test_the_text_and_the_files(cli, tmp_path):
     aim = ("--by-year", 25, "--probability", "70%")
     out = " ".join(
-        cli("project", RECOVERY, "--f", 0.03, "--deaths", 1500, *aim, "--out", "p", "--draws", 10).out.split()
+        cli(
+            "project", RECOVERY, "--f", 0.03, "--deaths", 1500, *aim, "--out", "p", "--draws", 10, "--details"
+        ).out.split()
     )
     largest = pd.read_csv(tmp_path / "p" / "largest.csv").iloc[0]
     assert 0.03 < largest["f"] < 0.031  # F = 0.03 reaches 0.504 in year 25
-    assert f"at most {int(largest['deaths'])} deaths a year" in out
+    assert f"deaths at most {int(largest['deaths'])} a year" in out
     assert "F = 0.03 25 0.629" in out
-    assert "1500 deaths a year over 100 0.0000 over 99%" in out
+    assert "1500 deaths a year over 100 0.0000" in out
+    assert "collapsed by year 100 1500 deaths a year over 99%" in out
     assert (tmp_path / "p" / "projection.png").stat().st_size > 10_000
     assert "exists" in cli("project", RECOVERY, "--out", "p", status=2).err
 
@@ -136,12 +139,12 @@ def test_bad_input_to_pbr(cli, arguments, words):
 def test_the_report_has_the_sections_that_status_allows():
     fit = br.fit(br.load(RECOVERY, {"status.deaths": 150}), draws=10)
     recovery = report_section(fit, "When will it recover")
-    assert "With no deaths. The population reaches the target in about 13 years." in recovery
-    assert "With 150 deaths a year (today). The population reaches the target in about 17 years." in recovery
-    assert "left out, because PBR needs the uncertainty of status.abundance" in report_section(fit, "Is the fishing")
+    assert "years to the target no deaths 13 150 deaths a year (today) 17" in recovery
+    assert "With 150 deaths a year (today), the population reaches the target in about 17 years." in recovery
+    assert "left out, because PBR needs the uncertainty of status.abundance" in report_section(fit, "Result")
     fit = br.fit(br.load(PAIRS, {"status.deaths": 600}), draws=10)
     limit = report_section(fit, "How many deaths")
-    for words in ("PBR is 535 animals a year", "exceed PBR is over 99%", "about 34,009", "Richard and Abraham"):
+    for words in ("PBR is 534 animals a year", "exceed it is over 99%", "about 34,009", "Richard and Abraham"):
         assert words in limit
     assert "cetacean" not in limit
     for reference in ("Wade, P. R. (1998)", "Richard, Y. and Abraham"):

@@ -33,9 +33,10 @@ def text_of(markup):
 def test_the_answer(cli, command, monkeypatch):
     monkeypatch.setattr("bayes_rmax.app.views._image", lambda *_: "")
     analyse, title, view, function = ANALYSES[command]
-    fit = br.fit(ALBATROSS, draws=200)
+    fit = br.fit(br.load(ALBATROSS, {"fishing.f": 0.002, "status.deaths": 50}), draws=200)
+    fit.save("fit.nc")
     (answer,) = analyse(unwrap(fit)).answer
-    shown = [cli(command, ALBATROSS, "--draws", 200).out, report_section(fit, title)]
+    shown = [cli(command, "fit.nc").out, report_section(fit, title)]
     shown += ["".join(map(str, VIEWS[view][1](Shown(unwrap(fit), None, {}))))]
     shown += [function(fit)._repr_html_()] if function else []
     assert re.search(r"\d", answer.text)

@@ -47,13 +47,14 @@ def assert_spelled_out(text):
     ],
 )
 def test_a_command_spells_out_its_abbreviations(cli, command):
-    assert_spelled_out(cli(*command.split()).out)
+    has_details = command.split()[0] in ("fit", "fishing", "pbr", "project", "sensitivity", "export")
+    assert_spelled_out(cli(*command.split(), *["--details"] * has_details).out)
 
 
 @pytest.mark.usefixtures("no_report_images")
-def test_the_notebook_view_and_the_report_do_so_before_their_tables(fitted):
+def test_the_notebook_view_and_the_report_do_so_in_their_details(fitted):
     for text in (fitted("white_shark")._repr_html_(), page(unwrap(fitted("white_shark")))):
-        assert all(meaning in text.partition("<table")[0] for meaning in MEANINGS.values())
+        assert all(meaning in text.partition("<summary>Details")[2] for meaning in MEANINGS.values())
 
 
 def test_a_legend_spells_out_its_abbreviations(fitted):

@@ -50,6 +50,23 @@ def test_it_is_short_and_fits_a_page(cli, command, name):
     assert "Warning" not in text or name not in STARTERS
 
 
+@pytest.mark.parametrize("name", ["petrel", "blacktip", "fished_shark"])
+@pytest.mark.parametrize(
+    "question",
+    [
+        "fishing --set fishing.f=0.02 --set fishing.from_age=1",
+        "pbr --abundance 15000-25000 --recovery-factor 0.5 --deaths 150-400",
+        "project --set status.depletion=0.3 --set status.abundance=9000 --set status.deaths=90 --set fishing.from_age=1",
+    ],
+    ids=lambda question: question.split()[0],
+)
+def test_it_stays_short_with_a_stated_f_or_deaths(cli, question, name):
+    command, *options = question.split()
+    ran = cli(command, PRIORS[name], *options)
+    assert len((ran.out + ran.err).split()) <= 180
+    assert repeated_sentences(ran.out + ran.err) == []
+
+
 @pytest.mark.parametrize("command", COMMANDS)
 def test_the_details_follow_the_same_answer_and_fit_a_page_too(cli, command):
     arguments = [command, SHARK, "--draws", 500, *COMMANDS[command][0]]
@@ -111,7 +128,7 @@ def test_an_export_has_at_most_eight_short_comments_and_names_every_warning(cli,
     assert len(comments) <= 8
     assert max(map(len, comments)) <= 100
     text = " ".join(" ".join(comments).replace("#", "").split())
-    assert all(code in text or message in text for code, message in ran.warned.items())
+    assert all(code in text or message.split(". ")[0] in text for code, message in ran.warned.items())
     if prior in STARTERS.values():
         assert all(re.search("use --match r|Also run", message) for message in ran.warned.values())
         assert to != "ss3" or cli("export", prior, "--to", to, "--match", "r").err == ""

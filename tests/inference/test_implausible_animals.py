@@ -64,8 +64,8 @@ def test_a_name_does_not_excuse_lengths_in_millimetres():
 @pytest.mark.parametrize(
     ("changes", "quoted"),
     [
-        ({}, "an age of 23 years gives an M of 0.235 a"),
-        ({"survival.max_age": "16-20"}, "an age of 18 years gives an M of 0.3 a"),
+        ({}, "a maximum age of 23 years gives an M of 0.235 a"),
+        ({"survival.max_age": "16-20"}, "a maximum age of 18 years gives an M of 0.3 a"),
         ({"survival.estimators": ["hamel_cope", "then_hoenig"]}, f"an M of 0.235 and {4.899 * 23**-0.916:.3f} a"),
     ],
 )

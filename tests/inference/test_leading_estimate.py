@@ -56,11 +56,12 @@ def test_the_plots(fit):
 
 def test_the_report_and_the_explorer(fit, monkeypatch):
     monkeypatch.setattr("bayes_rmax.app.views._image", lambda *_: "")
-    assert all("# The matrix estimate" in text for text in export_texts(unwrap(fit)).values())
+    assert all("# r_max: matrix-only" in text for text in export_texts(unwrap(fit)).values())
     views = [str(VIEWS[name][1](Shown(unwrap(fit), None, {}))) for name in ("fishing", "pbr", "recovery")]
     for text in [report_section(fit, "fishing"), *views]:
-        assert re.search(r"The risk\.|The limit, matrix-only\.|With no deaths\.", text)
-        assert not re.search(r", rT-adjusted\.", text)
+        shown = text.partition("<details")[0]
+        assert "matrix-only" in shown
+        assert "rT-adjusted" not in shown
 
 
 def test_no_warning_sends_the_user_to_another_estimate(fit):

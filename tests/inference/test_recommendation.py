@@ -54,12 +54,12 @@ def test_an_estimate_that_must_not_be_used_is_not_recommended():
 
 def test_every_view_leads_with_it(cli, fitted):
     fit = fitted("white_shark")
-    median = f"{fit.draws()['r_max'].median():.4f}"
+    median = f"{fit.draws()['r_max'].median():.3f}"
     explorer = "".join(map(str, results.estimates(unwrap(fit), None)))
     explorer = re.sub(r'<a data-field="(.*?)".*?</a>', r"\1", explorer)  # the page links to a key's field
     for text in (cli("fit", "white_shark").out, fit._repr_html_(), report_section(fit, "Result"), explorer):
-        start = text.index("Recommended: the rT-adjusted estimate")
-        assert start < text.index(median) < text.index("set allometry.juvenile_error to 0.5") < text.index("steepness")
+        places = [text.index(words) for words in (f"r_max is {median}", "recommended", "set allometry.juvenile_error")]
+        assert places == sorted(places)
 
 
 @pytest.mark.parametrize(
@@ -74,7 +74,7 @@ def test_in_a_conflict_the_headline_has_both_figures_and_the_cause_and_recommend
     fit = br.fit(br.load(prior, changes), draws=500)
     fit.save("fit.nc")
     assert fit.recommended == "rt_adjusted"
-    explorer = "".join(map(str, results.estimates(unwrap(fit), None))).replace('class="recommended"', "")
+    explorer = "".join(map(str, results.estimates(unwrap(fit), None)))
     answer = " ".join(" ".join(each) for each in fit_findings(unwrap(fit)).answer)
     printed = [float(number) for number in re.findall(r"-?\d\.\d+", answer)]
     for name in ("matrix", "rt_adjusted"):
@@ -113,13 +113,13 @@ def test_rt_exact_is_never_shown_without_its_caveat(cli, fitted, tmp_path):
     batch = ["batch", ROOT / "examples" / "species.csv", "--draws", 100]
     cli(*batch, "--out", "rows.csv")
     for text in (
-        cli("fit", "white_shark").out,
+        cli("fit", "white_shark", "--details").out,
         cli("fit", "white_shark", "--json").json["notes"]["rt_exact"],
-        cli("fishing", "report/fit.nc").out,
-        cli("pbr", "report/fit.nc", "--abundance", 900, "--cv", 0.2, "--recovery-factor", 0.5).out,
+        cli("fishing", "report/fit.nc", "--details").out,
+        cli("pbr", "report/fit.nc", "--abundance", 900, "--cv", 0.2, "--recovery-factor", 0.5, "--details").out,
         cli(*batch).out,
         fit._repr_html_(),
-        page(unwrap(fit)).partition("<table")[0],
+        page(unwrap(fit)),
     ):
         assert KINDS["rt_exact"].caveat in " ".join(text.split())
     for name in ("rows.csv", "report/summary.csv"):
@@ -132,7 +132,7 @@ def test_rt_exact_is_never_shown_without_its_caveat(cli, fitted, tmp_path):
 
 def test_an_export_says_when_its_interval_is_too_narrow(fitted):
     assert "too narrow" in " ".join(br.export(fitted("white_shark"), "jabba").replace("#", "").split())
-    assert "For an assessment" not in br.export(br.load("white_shark", SETTINGS), "jabba")
+    assert "too narrow" not in br.export(br.load("white_shark", SETTINGS), "jabba")
 
 
 def test_a_fit_of_an_earlier_release_gets_a_recommendation():
@@ -146,7 +146,7 @@ def test_each_starter_has_the_settings_and_runs_without_warnings(cli, tmp_path, 
     ran, life = cli("fit", "mine.toml", "--json"), br.load(tmp_path / "mine.toml")
     assert ran.err == ""
     assert ran.json["recommended"] == ("matrix" if taxon == "turtle" else "rt_adjusted")
-    assert "For an assessment" not in str(ran.json["notes"])
+    assert "too narrow" not in str(ran.json["notes"])
     assert taxon is None or "The usual trap" in (tmp_path / "mine.toml").read_text(encoding="utf-8")
     assert "recruitment_error" not in life.to_dict()["fecundity"]
     if taxon == "turtle":

@@ -102,7 +102,7 @@ def test_a_fit_saved_by_cf2157d_opens_whole_and_shows_every_warning(cli, stack_n
     assert {key: now[key] for key in then} == then
     assert fit.life_history == br.load(FIXTURES / "cf2157d-priors.toml")
     assert codes(fit) == ["uncoded"] * 5
-    exported = " ".join(br.export(fit, "jabba").replace("#", "").split())
+    exported = " ".join(br.export(fit, "jabba", details=True).replace("#", "").split())
     for shown in (report_section(fit, "Result"), exported, cli("fishing", path).err):
         assert all(message in shown for message in then["warnings"])
 

@@ -1,6 +1,7 @@
 """The notebooks are committed with their output, and still run."""
 
 import os
+import re
 
 import nbformat
 import pytest
@@ -40,7 +41,9 @@ def test_the_tutorials_page_links_to_each_notebook_at_the_top_level():
 def test_the_prose_agrees_with_the_committed_output(path):
     notebook = nbformat.read(path, 4)
     assert unsupported(notebook) == []
-    assert [output for output in outputs(notebook) if output.get("name") == "stderr"] == []
+    errors = "".join(output.text for output in outputs(notebook) if output.get("name") == "stderr")
+    assert re.sub(r"(?m)^cell:\d+: RmaxWarning: .*\n(  .*\n)?", "", errors) == ""
+    assert not any("simplefilter" in cell.source for cell in notebook.cells)
 
 
 @pytest.mark.slow

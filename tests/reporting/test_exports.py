@@ -11,7 +11,13 @@ from scipy import stats
 import bayes_rmax as br
 
 from .. import reference
-from ..helpers import codes_of, fault, uniform, warnings_of, warns
+from ..helpers import codes_of, fault, said, uniform, warnings_of, warns
+
+
+@pytest.fixture
+def more_decimals(monkeypatch):
+    """So that a printed rate can be checked more closely than it is shown."""
+    monkeypatch.setattr("bayes_rmax.inference.result.contents.Result.decimals", lambda *_: 5)
 
 
 def code(text):
@@ -32,7 +38,7 @@ def assert_reported_gap(text, distribution, draws):
 
 def test_ss3(fitted):
     fit = fitted("white_shark")
-    text = br.export(fit, "ss3", nages=40, sexes=2)
+    text = br.export(fit, "ss3", nages=40, sexes=2, details=True)
     line, females, males = code(text)
     numbers, label = line.split(" # ")
     low, high, start, mean, sd, kind, _, *rest = map(float, numbers.split())
@@ -44,12 +50,12 @@ def test_ss3(fitted):
     m = np.array(females.split(), float)
     assert (len(m), males) == (41, females)
     assert m[[0, 40]] == pytest.approx(-np.log(draws[["survival.first_year", "survival.adult"]].median()), rel=1e-4)
-    assert "rt_adjusted estimate; alpha_hat = r0" in comments(text)
+    assert re.search("r_max: rT-adjusted .* for alpha_hat = r0", comments(text))
 
 
 def test_ss3_warns_of_a_bad_beta(fitted):
     with warns("bad_beta") as raised:
-        text = br.export(fitted("petrel"), "ss3", estimate="matrix")
+        text = br.export(fitted("petrel"), "ss3", estimate="matrix", details=True)
     assert "steepness_on_bound" in [item.message.code for item in raised]
     assert "sit on 0.2" in comments(text)
 
@@ -66,7 +72,7 @@ def test_ss3_fixes_a_steepness_with_no_spread(fitted):
 )
 def test_production_models(fitted, program, pattern, shape):
     fit = fitted("white_shark")
-    text = br.export(fit, program, shape=shape)
+    text = br.export(fit, program, shape=shape, details=True)
     median, sd_log = map(float, re.search(pattern, text).groups())
     assert_reported_gap(text, stats.lognorm(sd_log, scale=median / (shape - 1)), fit.draws()["r_max"])
     assert ("Schaefer model" in comments(text)) == (shape == 2)
@@ -98,11 +104,12 @@ def test_a_name_stays_in_its_comment(program):
 
 
 def implied(text):
-    return float(re.search(r"imply a median r of (\S+) ", comments(text))[1])
+    return float(re.search(r"lines imply (?:an r of )?([\d.]+\d)", comments(text))[1])
 
 
 @pytest.mark.parametrize("convention", ["r0", "cortes2020"])
 @pytest.mark.parametrize("lifespan", [{}, {"lifespan": 14}])
+@pytest.mark.usefixtures("more_decimals")
 def test_the_r_that_ss3_would_find(convention, lifespan):
     """A life table with no end, whose births are scaled to sum to the α̂ of the exported steepness."""
     p = {"age": 6, "m": 0.2, "litter": 4}
@@ -114,12 +121,13 @@ def test_the_r_that_ss3_would_find(convention, lifespan):
 
 
 def test_the_blacktip_export_says_why_its_r_differs_and_where_the_rows_go(fitted):
-    text = comments(br.export(fitted("blacktip"), "ss3"))
-    for words in ('set alpha_hat to "r0"', "plus group", "remove the NatM", "each growth pattern and sex", "0.405"):
+    text = comments(br.export(fitted("blacktip"), "ss3", details=True))
+    for words in ('set alpha_hat to "r0"', "plus group", "Remove the NatM", "each growth pattern and sex", "0.405"):
         assert words in text
     assert "implied_growth_differs" not in warnings_of(br.export, fitted("white_shark"), "ss3")
 
 
+@pytest.mark.usefixtures("more_decimals")
 def test_jabba_steps_a_year_at_a_time():
     life = br.load(reference.prior({"age": 2, "m": 0.2, "litter": uniform(3, 4)}))
     text = br.export(life, "jabba")
@@ -139,8 +147,9 @@ def test_a_shape_that_jabba_would_change_is_refused(fitted, shape):
 def test_rt_exact_is_not_passed_off_as_the_uncertainty(fitted, to):
     fit = fitted("white_shark")
     assert "interval_too_narrow" in warnings_of(br.export, fit, to, estimate="rt_exact")
-    assert "interval_too_narrow" in warnings_of(br.pbr, fit, 100, 0.1, 1)
-    assert warnings_of(br.pbr, fit, 100, 0.1, 1, estimate="rt_adjusted") == {}
+    assert "interval_too_narrow" in warnings_of(br.pbr, fit, 100, 0.1, 1, estimate="rt_exact")
+    assert "interval_too_narrow" in said(br.pbr(fit, 100, 0.1, 1))  # for the table's row, which no answer rests on
+    assert warnings_of(br.pbr, fit, 100, 0.1, 1) == {}
     assert "interval_too_narrow" in warnings_of(
         br.export, br.load("white_shark", {"allometry.sigma_rt": 0}), to, estimate="rt_adjusted"
     )
@@ -164,7 +173,7 @@ def lognormal_of(text):
 )
 def test_a_long_lower_tail_does_not_raise_the_upper_one(prior, changes, estimate):
     fit = br.fit(br.load(prior, changes))
-    text, r = br.export(fit, "jabba", estimate=estimate), fit.draws(estimate)["r_max"]
+    text, r = br.export(fit, "jabba", estimate=estimate, details=True), fit.draws(estimate)["r_max"]
     fitted = lognormal_of(text)
     assert fitted.median() == pytest.approx(r.median(), rel=1e-4)
     assert 0.9 < fitted.ppf(0.975) / r.quantile(0.975) < 1.1
@@ -208,14 +217,15 @@ def rates_in_ss3(text, first_breeding):
 
 
 def printed_rates(text):
-    pattern = r"median r of (\S+) \((\S+) to (\S+)\) at .*? At INIT they imply an r of (\S+)\. "
+    pattern = r"imply an r of (\S+) \((\S+) to (\S+)\), .*? At INIT they imply an r of (\S+)\. "
     median, low, high, init = map(float, re.search(pattern, comments(text)).groups())
     return [low, median, high, init]
 
 
+@pytest.mark.usefixtures("more_decimals")
 def test_ss3_warns_where_its_interval_of_r_is_not_ours(fitted):
     fit = fitted(fault("ss3_implies_a_wider_r"))
-    text = br.export(fit, "ss3", nages=60)
+    text = br.export(fit, "ss3", nages=60, details=True)
     assert printed_rates(text) == pytest.approx(rates_in_ss3(text, 8), rel=5e-3)
     assert printed_rates(text)[::2] == pytest.approx([0.024, 0.135], abs=5e-4)
     with warns("implied_growth_differs", 'match="r"') as raised:
@@ -225,8 +235,9 @@ def test_ss3_warns_where_its_interval_of_r_is_not_ours(fitted):
     assert not any(words in warning for words in ("twice", "plus group", "cannot grow"))
 
 
+@pytest.mark.usefixtures("more_decimals")
 def test_ss3_gives_the_r_at_init(fitted):
-    text = br.export(fitted("petrel"), "ss3", estimate="matrix", nages=40)
+    text = br.export(fitted("petrel"), "ss3", estimate="matrix", nages=40, details=True)
     assert printed_rates(text)[-1] == pytest.approx(0.0595, abs=1e-4)
 
 

@@ -88,4 +88,4 @@ def test_a_batch_selects_by_estimate_and_groups_by_kind():
     template = br.load(fault("risk_hidden"), {"fishing": None, "survival.adult": uniform(0.9, 0.95)})
     assert codes_of(br.batch, table, template, draws=200, workers=1) == ["estimates_disagree", "negative_growth"]
     notes = br.batch(table, template, draws=200, workers=1).groupby("estimate")["notes"].max()
-    assert ("below 0" in notes["matrix"], "below 0" in notes["rt_adjusted"], notes["dim"]) == (True, False, "")
+    assert ("cannot grow" in notes["matrix"], "cannot grow" in notes["rt_adjusted"], notes["dim"]) == (True, False, "")

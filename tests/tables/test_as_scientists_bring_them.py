@@ -133,9 +133,9 @@ def test_a_real_99_is_kept_and_codes_are_seen_by_every_reader():
 
 
 def test_mortality_in_percent_warns(cli):
-    assert (
-        cli("batch", FILES / "batch_mortality_in_percent.csv", "--draws", 10).err.count("survival.adult_mortality") == 2
-    )
+    err = cli("batch", FILES / "batch_mortality_in_percent.csv", "--draws", 10).err
+    assert err.startswith("Warning: 2 rows")
+    assert err.count("survival.adult_mortality") == 1
 
 
 def test_a_bracket_that_cannot_be_an_sd_is_ambiguous():

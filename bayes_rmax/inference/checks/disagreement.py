@@ -99,7 +99,6 @@ def _risks_today(fit: Result, name: str | None, level: float) -> Iterator[Compar
             yield Comparison(phrase("estimates_disagree.risk_today", risk=risk), chances, level)
 
 
-def fishing_disagreement(fit: Result, name: str | None = None, level: float = DEFAULT_RISK) -> list[WarningRecord]:
+def fishing_disagreement(fit: Result, name: str | None, level: float = DEFAULT_RISK) -> list[WarningRecord]:
     """`disagreement`, on the risks at any F that the priors state."""
-    name = name or fit.leading("f_crash") or fit.leading()
     return disagreement(fit, name, _risks_today(fit, name, level), (Selectivity.section,))
