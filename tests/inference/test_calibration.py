@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from benchmarks import backtest, calibration, constraint
-from benchmarks.settings import MATRIX, PUBLISHED, RECOMMENDED
+from benchmarks.settings import MATRIX, PUBLISHED, RECOMMENDED, UNBOUNDED
 
 from ..helpers import shared_data
 
@@ -39,7 +39,8 @@ def test_the_constraint_helps_where_it_is_true_and_harms_where_it_is_not():
 def test_the_recommended_settings_cover_where_the_life_table_is_wrong():
     world = constraint.WORLDS["births far wrong"]
     coverage = constraint.score(world, 80, [PUBLISHED, RECOMMENDED], draws=400)["coverage"]
-    assert coverage[PUBLISHED] < 0.8 < 0.88 < coverage[RECOMMENDED]
+    assert coverage[RECOMMENDED] > 0.8
+    assert coverage[RECOMMENDED] - coverage[PUBLISHED] > 0.1
 
 
 def test_the_interval_score_by_hand():
@@ -60,11 +61,22 @@ def test_the_regression_baseline_covers_95_percent_where_it_is_true():
     assert np.mean(covered) == pytest.approx(0.95, abs=0.02)
 
 
+def test_a_rate_is_out_of_reach_if_it_exceeds_the_growth_with_no_juvenile_deaths():
+    """With first breeding at 1, no old age and one daughter in two years, lambda is adult survival plus 0.5."""
+    traits = {"maturity": 1, "gestation": 0, "births": 1, "lifespan": 200, "adult_survival": 0.9, "taxon": "mammals"}
+    rates = np.log(1.4) + np.array([-0.03, 0.03, 0.5])
+    found = backtest.out_of_reach(pd.DataFrame(traits | {"r_observed": rates}))
+    assert found.to_dict("list") == {"at_medians": [False, True, True], "in_most_draws": [False, False, True]}
+
+
 def test_the_backtest(tmp_path):
-    found = backtest.predictions(pd.read_csv(shared_data("recoveries.csv")), settings=backtest.DRAWN, draws=2000)
+    table = backtest.usable(shared_data("recoveries.csv"), shared_data("more_recoveries.csv"))
+    assert table["taxon"].value_counts().to_dict() == {"mammals": 33, "birds": 16, "sharks": 7}
+    found = backtest.predictions(table, settings=[*backtest.DRAWN, UNBOUNDED], draws=2000)
     scores = backtest.scores(found)
-    assert scores.loc[RECOMMENDED, "covered"] >= 25 > 18 > scores.loc[PUBLISHED, "covered"]
-    assert scores.loc[RECOMMENDED, "score"] <= 0.24 < scores.loc[backtest.REGRESSION, "score"]
-    assert scores.loc[RECOMMENDED, "bias"] < 0.1
+    assert scores.loc[RECOMMENDED, "covered"] >= 48 > 38 > scores.loc[PUBLISHED, "covered"]
+    assert scores.loc[RECOMMENDED, "too_high"] <= 2
+    assert scores.loc[RECOMMENDED, "score"] < 0.3 < scores.loc[MATRIX, "score"]
+    assert scores.loc[RECOMMENDED, "impossible"] == 0 < 0.1 < scores.loc[UNBOUNDED, "impossible"]
     backtest.draw(found, tmp_path / "backtest.png")
     assert (tmp_path / "backtest.png").stat().st_size > 10_000

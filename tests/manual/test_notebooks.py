@@ -22,7 +22,9 @@ def unsupported(notebook):
     shown, missing, count = set(), [], 0
     for cell in notebook.cells:
         for output in cell.get("outputs", []):
-            shown |= numbers(output.get("text") or output.get("data", {}).get("text/plain", ""))
+            data = output.get("data", {})
+            page = re.sub(r"(?s)<style.*?</style>|<[^>]*>", " ", data.get("text/html", ""))
+            shown |= numbers(output.get("text") or page or data.get("text/plain", ""))
         if cell.cell_type == "markdown":
             claimed = in_bold(cell.source)
             missing += [number for number in claimed if number not in shown]
