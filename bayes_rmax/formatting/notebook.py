@@ -20,15 +20,19 @@ def _paragraph(text: str, heading: str = "") -> str:
     return f"<p>{bold}{_text(text)}</p>" if text or heading else ""
 
 
-def _row(tag: str, cells: Iterable[Any]) -> str:
-    return f"<tr>{''.join(f'<{tag}>{_text(cell_text(cell))}</{tag}>' for cell in cells)}</tr>"
+def _row(tag: str, cells: Iterable[Any], labels: int) -> str:
+    """A row. Its labels keep their indent, which shows the heading that they fall under."""
+    style = ' style="text-align: left; white-space: pre-wrap"'
+    parts = (f"<{tag}{style if n < labels else ''}>{_text(cell_text(cell))}</{tag}>" for n, cell in enumerate(cells))
+    return f"<tr>{''.join(parts)}</tr>"
 
 
 def _block(block: Table | Paragraph) -> str:
     if isinstance(block, Paragraph):
         return _paragraph(*block)
-    rows = "".join(_row("td", row) for section in block.sections for row in section)
-    table = f'<table class="dataframe"><thead>{_row("th", block.header)}</thead><tbody>{rows}</tbody></table>'
+    head = _row("th", block.header, block.labels)
+    rows = "".join(_row("td", row, block.labels) for section in block.sections for row in section)
+    table = f'<table class="dataframe"><thead>{head}</thead><tbody>{rows}</tbody></table>'
     return _paragraph(block.caption) + table + _paragraph(block.footnote)
 
 

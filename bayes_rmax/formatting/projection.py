@@ -101,12 +101,13 @@ def _within_the_aim(row: Mapping[str, Any]) -> str:
 
 
 def _answer(found: Mapping[str, Any], last: int, name: str) -> str:
-    """The most that meets the aim; or else the recovery with today's deaths, or in the first scenario."""
+    """The most that meets the aim; or else the recovery with today's deaths, or the first scenario with any."""
     for row in records(found["largest"]):
         if row["estimate"] == name:
             return _within_the_aim(row)
     rows = [row for row in records(found["recovery"]) if row["estimate"] == name]
-    row = next((row for row in reversed(rows) if "(today" in row["scenario"]), rows[0])
+    todays = [row for row in reversed(rows) if "(today" in row["scenario"]]
+    row, *_ = [*todays, *(row for row in rows if row["f"] or row["deaths"]), *rows]
     return f"With {_short_name(row, rows)}, {_recovery_of(row, last)}."
 
 

@@ -56,7 +56,8 @@ def test_it_is_short_and_fits_a_page(cli, command, name):
     [
         "fishing --set fishing.f=0.02 --set fishing.from_age=1",
         "pbr --abundance 15000-25000 --recovery-factor 0.5 --deaths 150-400",
-        "project --set status.depletion=0.3 --set status.abundance=9000 --set status.deaths=90 --set fishing.from_age=1",
+        "project --set status.depletion=0.3 --set status.abundance=9000 --set status.deaths=90"
+        " --set fishing.from_age=1",
     ],
     ids=lambda question: question.split()[0],
 )
@@ -176,6 +177,11 @@ def test_a_limit_has_one_value_in_the_answer_the_table_and_the_figure(cli, fitte
     aim = ("--by-year", 60, "--probability", 0.7)
     most = int(cli("project", ALBATROSS, *aim, "--json").json["largest"][0]["deaths"])
     assert cli("project", ALBATROSS, *aim).out.count(f" {most} ") == 2
+
+
+def test_a_projection_answers_about_the_first_scenario_with_deaths(cli):
+    ran = cli("project", ALBATROSS, "--deaths", "0,20,40", "--draws", 200)
+    assert "With 20 deaths a year" in ran.out.splitlines()[1]
 
 
 def test_none_never_stands_for_0(cli):
