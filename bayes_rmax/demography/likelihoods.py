@@ -194,11 +194,12 @@ class Allometry(Likelihood):
         """A steep slope stands in for the cliff at rT = 0, where a leapfrog step would count as a divergence.
 
         The slope starts at half the lowest rT of the pilot draws, and loses a factor e for each fiftieth of their sd.
+        It then flattens, so that a long step beyond it is no divergence either.
         """
         if not self.distribution.above_zero:
             return self.log_density(x)
         edge, steepness = min(pilot.min() / 2, 0.125), 50 / max(pilot.std(), 1e-3)
-        return self.log_density(xp.maximum(x, edge)) - steepness * xp.maximum(edge - x, 0.0)
+        return self.log_density(xp.maximum(x, edge)) - 10 * xp.log(1 + steepness * xp.maximum(edge - x, 0.0) / 10)
 
 
 class Trend(Likelihood):

@@ -198,3 +198,8 @@ def test_a_recruitment_error_warns_of_more_recruits_than_births():
     as_given = stats.norm.sf(-np.log(0.93 * 0.975**9))
     assert f"{as_given:.0%} of matrix-only draws and 23% of rT-adjusted" in said(fit)["more_recruits_than_births"]
     assert codes(br.fit(br.load(starter("turtle"), {"fecundity.recruitment_error": 0.5}))) == []
+
+
+@pytest.mark.slow
+def test_nuts_does_not_diverge_on_a_starter():
+    assert codes(br.fit(starter("seabird"), "nuts", estimates="rt_adjusted")) == []

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...demography.likelihoods import Allometry
 from ...support import stack
 from ...support.errors import InputError
 from ...support.warning_records import phrase, warning
@@ -14,6 +15,9 @@ from .chains import estimate_of_chains, signs_of_failure
 from .exact_constraint import choose_solver
 from .forward import simulate
 from .pilot import PilotSample
+
+_SMALL_STEPS: dict[str, Any] = {"target_accept": 0.99}
+"""The juvenile error takes rT close to 0, where the allometric density is steep and longer steps diverge."""
 
 
 def prepare(name: str, pilot: PilotSample, settings: Settings) -> tuple[Any, Any, list[dict[str, Any]], Estimate]:
@@ -46,7 +50,10 @@ def run(name: str, pilot: PilotSample, settings: Settings) -> Estimate:
             f"nutpie cannot sample the discrete {', '.join(variables.categorical)}. Use pymc.", origin=life.origin
         )
     seed = int(settings.rng(f"nuts {name}").integers(2**31))
-    posterior, diverging = stack.sample(model, name, settings.draws, seed, sampler=settings.sampler, starts=starts)
+    steps = _SMALL_STEPS if Allometry.juvenile_residual.key in life.prior.keys else {}
+    posterior, diverging = stack.sample(
+        model, name, settings.draws, seed, sampler=settings.sampler, starts=starts, **steps
+    )
     latent = variables.scores(posterior)
     method = f"NUTS ({settings.sampler})"
     if name == "rt_exact":
