@@ -124,11 +124,11 @@ def answer_of(
 ) -> list[Paragraph]:
     """The answer in the first of these estimates, which is named unless it is recommended.
 
-    Where the estimates conflict or disagree, one figure alone would mislead, so it is given in each.
+    In a conflict it is given in each. Where the estimates disagree it is named, and the warning has the other figure.
     """
-    if not (fit.lead.in_conflict or any(each.code == "estimates_disagree" for each in warnings)):
+    if not fit.lead.in_conflict:
         names = names[:1]
-    if list(names) == [fit.lead.endorsed]:
+    if list(names) == [fit.lead.endorsed] and not any(each.code == "estimates_disagree" for each in warnings):
         return [Paragraph(text_of(names[0]))]
     texts = [text_of(names[0]), *(sentences(text_of(name))[0] for name in names[1:])]  # the table has the rest
     found = [Paragraph(text, f"In the {LABELS[name]} estimate:") for name, text in zip(names, texts, strict=True)]

@@ -33,7 +33,7 @@ def test_the_report_leads_with_the_disagreement(estimates):
     with undrawn_reports():
         assert_leads(page(unwrap(fit)))
     section = report_section(fit, "fishing")
-    assert "In the matrix-only estimate: At today's F of 0.02, the chance of overfishing is 77%" in section[:300]
+    assert "chance of overfishing is 77% (matrix-only)" in section[:400]
 
 
 @pytest.mark.parametrize("command", ["fit", "fishing"])
@@ -56,7 +56,7 @@ def test_a_fit_without_the_matrix_estimate_gains_it(fitted):
 
 def test_pbr(cli, fitted):
     out = cli("pbr", HIDDEN, *PBR, "--deaths", 30, "--estimate", "rt_adjusted").out
-    assert re.match(r".*\n.*under 1%\.\nIn the matrix-only estimate: PBR is 0 .*\nWarning: .*exceed PBR is \d\d%", out)
+    assert re.match(r".*\nIn the rT-adjusted estimate: .*under 1%\.\nWarning: .*exceed PBR is \d\d%", out)
     table = br.pbr(fitted(HIDDEN), 10_000, 0.2, 0.5, estimate="rt_adjusted")
     assert table.index[:2].tolist() == ["rt_adjusted", "matrix"]
     assert table.loc["matrix", "share_zero"] == pytest.approx(0.53, abs=0.01)

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 import pytest
 
 import bayes_rmax as br
-from bayes_rmax.formatting.text import interval_of
+from bayes_rmax.formatting.text import cell_of
+from bayes_rmax.support.wrapping import unwrap
 from benchmarks.explorer import CURRENT, chromium
 
 in_a_browser = [pytest.mark.slow, pytest.mark.skipif(chromium() is None, reason="Chromium is not on the PATH")]
@@ -57,7 +58,7 @@ def r_max(page, estimate="rt_adjusted"):
 
 
 def expected(prior, changes=None, estimate="rt_adjusted"):
-    return str(interval_of(br.fit(br.load(prior, changes)).summary().loc[estimate, "r_max"]))
+    return str(cell_of(unwrap(br.fit(br.load(prior, changes))), estimate, "r_max"))
 
 
 def download(page, title, folder):

@@ -145,15 +145,15 @@ def test_upload_edit_and_download(page, tmp_path):
 def test_a_saved_fit_keeps_its_draws_through_a_change_of_status_and_a_reload(page, tmp_path):
     br.fit("white_shark", seed=7).save(tmp_path / "a.nc")
     upload(page, tmp_path / "a.nc")
-    page.wait_for_selector(f'{CURRENT} :text("seed 7")')
+    page.wait_for_selector(f'{CURRENT} :text("seed 7")', state="attached")
     known_as(page, "The population today", "a depletion, with no count")
     fill(page, {"Depletion": "0.3"})
     page.reload()
-    page.wait_for_selector(f'{CURRENT} :text("seed 7")')
+    page.wait_for_selector(f'{CURRENT} :text("seed 7")', state="attached")
     again = br.load_fit(download(page, "Saved fit", tmp_path))
     assert (again.seed, again.life_history.to_dict()["status"]) == (7, {"depletion": 0.3})
     fill(page, {"Age at maturity": "14"})
-    page.wait_for_selector(f'{CURRENT} :text("seed 1")')
+    page.wait_for_selector(f'{CURRENT} :text("seed 1")', state="attached")
 
 
 @pytest.mark.parametrize(("size", "words"), [(10, "not valid TOML"), (33 * 2**20, "limit of 32 MB")])

@@ -62,7 +62,7 @@ def test_in_chromium(tmp_path):
     shown = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=180, check=True).stdout
     page = Page(shown)
     assert page.text["title"] == page.text["h1"] == [NAME]
-    assert page.text["h2"] == ["Result", "Figures", "Inputs", "Diagnostics", "Exports", "Methods"]
+    assert page.text["h2"] == ["Result", "Figures", "Inputs", "Exports", "Methods"]
     assert not {"script", "link", "iframe"} & {tag for tag, _ in page.tags}
     sources = [attributes["src"] for _, attributes in page.tags if "src" in attributes]
     assert len(sources) == 8

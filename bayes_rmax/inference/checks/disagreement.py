@@ -46,6 +46,8 @@ class Comparison(NamedTuple):
 
     def differs(self, name: str) -> bool:
         """Whether an estimate reaches another verdict than the matrix-only one."""
+        if "matrix" not in self.chances:
+            return False
         one, other = (1 - self.chances[each] if self.is_of_success else self.chances[each] for each in ("matrix", name))
         return chances_disagree(one, other, self.level)
 
