@@ -88,10 +88,12 @@ class Findings:
     A reader gets the `answer`, then the `tables` and the `notes`. The `definitions`, which spell out what the tables
     abbreviate, and the `details` are for one who wants more. `estimates` are those that the answer rests on, with the
     leading one first. `data` is the content of the JSON, and `frames` has the tables to write, by file name.
+    `matrix_answer` joins the answer on a page where the warning that gives that figure stands elsewhere.
     """
 
     title: str = ""
     answer: Sequence[Paragraph] = ()
+    matrix_answer: Sequence[Paragraph] = ()
     definitions: str = ""
     tables: Sequence[Table] = ()
     notes: Sequence[Paragraph] = ()
@@ -140,7 +142,8 @@ class Findings:
         new = of_other_kinds(self.warnings, shown)
         said = {each.message for each in shown}  # a disagreement on another verdict is of the same kind
         kept = [each for each in self.warnings if each in new or (each.is_decisive and each.message not in said)]
-        return replace(self, warnings=kept)
+        is_lost = any(each.code == "estimates_disagree" and each not in kept for each in self.relevant)
+        return replace(self, warnings=kept, answer=[*self.answer, *(self.matrix_answer if is_lost else ())])
 
 
 def records(frame: Any) -> list[dict[str, Any]]:

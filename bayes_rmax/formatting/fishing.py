@@ -15,7 +15,7 @@ from ..inference.result import Result
 from ..support.interfaces import in_words, option
 from ..support.rounding import chance_text, fixed
 from ..support.warning_records import WarningRecord, warning_fields
-from .findings import Figure, Findings, Paragraph, Table
+from .findings import Figure, Findings, Paragraph, Table, sentences
 from .glossary import glossary
 from .text import (
     CONVENTIONS,
@@ -89,10 +89,21 @@ def _risk(fit: Result, level: float, name: str) -> str:
     return f"{today} {within}"
 
 
+def _misses_all(fit: Result) -> bool:
+    return any(each.code == "almost_none_caught" for each in fit.life.warnings)
+
+
 def _answer(fit: Result, names: list[str], level: float, warnings: list[WarningRecord]) -> list[Paragraph]:
-    if any(each.code == "almost_none_caught" for each in fit.life.warnings):
+    if _misses_all(fit):
         return [Paragraph("The risk cannot be judged, because this selectivity misses nearly every animal.")]
     return answer_of(fit, names, partial(_risk, fit, level), warnings)
+
+
+def _matrix_answer(fit: Result, names: list[str], level: float) -> list[Paragraph]:
+    """The matrix-only risk at today's F, unless the answer has it already."""
+    if fit.lead.in_conflict or _misses_all(fit) or not fit.asks_about_f or "matrix" not in names[1:]:
+        return []
+    return answer_of(fit, ["matrix"], lambda name: sentences(_risk(fit, level, name))[0])
 
 
 def _first_table(fit: Result, names: list[str], level: float, warnings: list[WarningRecord]) -> Table:
@@ -192,6 +203,7 @@ def fishing_findings(
     return Findings(
         title=fit.life.name,
         answer=_answer(fit, names, level, warnings),
+        matrix_answer=_matrix_answer(fit, names, level),
         definitions=glossary([*frames["limits"]["estimate"], *frames["limits"]["quantity"]]),
         tables=[_first_table(fit, names, level, warnings)],
         notes=_notes(fit, names, warnings),

@@ -11,7 +11,7 @@ from ..demography.selectivity import HIGHEST_F
 from ..inference.estimate import LABELS
 from ..inference.result import Result
 from ..support.errors import InputError, counted, listing, reason_of
-from ..support.rounding import allowed_count_text, chance_text, count_text
+from ..support.rounding import allowed_count_text, chance_text, rough_count_text
 from ..support.warning_records import WarningRecord, warning_fields
 from .findings import Figure, Findings, Interval, Paragraph, Table, records
 from .glossary import glossary
@@ -25,9 +25,9 @@ _COUNTED = "Depletion is births as a share of those with no fishing, and animals
 def _start_and_target(found: Mapping[str, Any]) -> str:
     """Where a projection starts, and what counts as recovered."""
     start = found["start"].iloc[0]
-    size = "" if math.isnan(start["abundance"]) else f", with about {count_text(start['abundance'])} animals"
-    today = f"Today's level is {100 * start['depletion']:.3g}%{size}."
-    return f"The target is {100 * found['target']:g}% of unfished births. {today}"
+    size = "" if math.isnan(start["abundance"]) else f" ({rough_count_text(start['abundance'])} animals)"
+    today = f"{100 * start['depletion']:.3g}% today{size}"
+    return f"The target is {100 * found['target']:g}% of unfished births, against {today}."
 
 
 def _assumptions(found: Mapping[str, Any]) -> str:

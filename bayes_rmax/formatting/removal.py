@@ -11,7 +11,7 @@ from ..inference.estimate import KINDS, estimate_term
 from ..inference.result import Result
 from ..inputs.population import Population
 from ..support.errors import listing
-from ..support.rounding import allowed_count_text, chance_text, count_text, fixed
+from ..support.rounding import allowed_count_text, chance_text, count_text, fixed, rough_count_text
 from ..support.warning_records import WarningRecord, concerning, warning_fields
 from .findings import Figure, Findings, Interval, Paragraph, Table, records
 from .glossary import glossary
@@ -52,7 +52,7 @@ def _pbr_of(table: Any, name: str) -> str:
 def _pairs(life: Population, row: Mapping[str, float]) -> list[str]:
     if BreedingPairs.breeding_pairs.key not in life.entries:
         return []
-    return [f"The breeding pairs stand for about {count_text(row['abundance'])} animals in an unfished population."]
+    return [f"The breeding pairs stand for {rough_count_text(row['abundance'])} animals in an unfished population."]
 
 
 def _low_factor(row: Mapping[str, float]) -> list[str]:

@@ -51,6 +51,11 @@ def count_text(animals: float) -> str:
     return f"{animals:,.0f}" if animals >= 10 else f"{animals:.2g}"
 
 
+def rough_count_text(animals: float) -> str:
+    """`count_text` of an uncertain number, which claims no more than three figures."""
+    return f"about {count_text(significant(animals, 3))}"
+
+
 def allowed_count_text(animals: float) -> str:
     """`count_text` of a limit, which is rounded down."""
     animals *= 1 + 1e-12  # a limit of exactly 200 may be computed as 199.99999999999997

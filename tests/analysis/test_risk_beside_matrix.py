@@ -33,7 +33,7 @@ def test_the_report_leads_with_the_disagreement(estimates):
     with undrawn_reports():
         assert_leads(page(unwrap(fit)))
     section = report_section(fit, "fishing")
-    assert "chance of overfishing is 77% (matrix-only)" in section[:400]
+    assert "In the matrix-only estimate: At today's F of 0.02, the chance of overfishing is 77%" in section[:400]
 
 
 @pytest.mark.parametrize("command", ["fit", "fishing"])

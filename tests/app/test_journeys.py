@@ -80,7 +80,7 @@ def test_an_albatross_from_breeding_pairs_to_pbr_on_a_narrow_screen(running):
         page.keyboard.type("0.5")
         fill(page, {"Number of deaths": "250-450"})
         limit = br.pbr(albatross).loc["rt_adjusted"]
-        page.wait_for_selector(f'{CURRENT} #shown :text("exceed PBR is {limit["p_exceeds"]:.0%}")')
+        page.wait_for_selector(f'{CURRENT} #shown :text("exceed it is {limit["p_exceeds"]:.0%}")')
         assert f"PBR is {limit['median']:.0f} animals a year" in page.inner_text("#shown")
         assert "Richard and Abraham" in page.inner_text("#shown")
         look(page, "albatross_3_pbr")

@@ -27,7 +27,7 @@ def upload(page, path):
 def test_an_edit_changes_the_result_in_its_own_tab_alone(page, running):
     start(page, PETREL)
     assert r_max(page) == expected("petrel")
-    assert "r_max below 0" in page.inner_text("#estimates")
+    assert "the population cannot grow" in page.inner_text("#estimates")
     assert page.inner_text("#estimates thead th") == "rT-adjusted, recommended"
     with tab(*running) as other:
         start(other, PETREL)

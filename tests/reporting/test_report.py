@@ -67,4 +67,4 @@ def test_in_chromium(tmp_path):
     sources = [attributes["src"] for _, attributes in page.tags if "src" in attributes]
     assert len(sources) == 8
     assert all(source.startswith("data:image/png;base64,iVBOR") for source in sources)
-    assert shown.index("have r_max below 0") < shown.index("<h2>Figures") < shown.index("draws and seed 77")
+    assert shown.index("the population cannot grow") < shown.index("<h2>Figures") < shown.rindex("draws and seed 77")
