@@ -15,7 +15,7 @@ from ..inference.result import Result
 from ..support.interfaces import in_words, option
 from ..support.rounding import chance_text, fixed
 from ..support.warning_records import WarningRecord, warning_fields
-from .findings import Figure, Findings, Paragraph, Table, sentences
+from .findings import Figure, Findings, Paragraph, Table
 from .glossary import glossary
 from .text import (
     CONVENTIONS,
@@ -25,6 +25,7 @@ from .text import (
     cell_of,
     convention_note,
     first_table,
+    named_answer,
     no_growth_row,
     on_the_settings,
     quantity_term,
@@ -103,7 +104,7 @@ def _matrix_answer(fit: Result, names: list[str], level: float) -> list[Paragrap
     """The matrix-only risk at today's F, unless the answer has it already."""
     if fit.lead.in_conflict or _misses_all(fit) or not fit.asks_about_f or "matrix" not in names[1:]:
         return []
-    return answer_of(fit, ["matrix"], lambda name: sentences(_risk(fit, level, name))[0])
+    return [named_answer("matrix", _risk(fit, level, "matrix"))]
 
 
 def _first_table(fit: Result, names: list[str], level: float, warnings: list[WarningRecord]) -> Table:

@@ -107,7 +107,7 @@ def _answer(found: Mapping[str, Any], last: int, name: str) -> str:
             return _within_the_aim(row)
     rows = [row for row in records(found["recovery"]) if row["estimate"] == name]
     todays = [row for row in reversed(rows) if "(today" in row["scenario"]]
-    row, *_ = [*todays, *(row for row in rows if row["f"] or row["deaths"]), *rows]
+    row = (todays or [row for row in rows if row["f"] or row["deaths"]] or rows)[0]
     return f"With {_short_name(row, rows)}, {_recovery_of(row, last)}."
 
 

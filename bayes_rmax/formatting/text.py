@@ -119,6 +119,11 @@ def no_growth_row(fit: Result, names: Sequence[str], warnings: Iterable[WarningR
     return {} if is_said or max(shares.values()) < 0.01 else {"chance of no growth": lambda n: chance_text(shares[n])}
 
 
+def named_answer(name: str, text: str, in_full: bool = False) -> Paragraph:
+    """An answer under its estimate's name. Its first sentence is enough where a table has the rest."""
+    return Paragraph(text if in_full else sentences(text)[0], f"In the {LABELS[name]} estimate:")
+
+
 def answer_of(
     fit: Result, names: Sequence[str], text_of: Callable[[str], str], warnings: Iterable[WarningRecord] = ()
 ) -> list[Paragraph]:
@@ -130,8 +135,7 @@ def answer_of(
         names = names[:1]
     if list(names) == [fit.lead.endorsed] and not any(each.code == "estimates_disagree" for each in warnings):
         return [Paragraph(text_of(names[0]))]
-    texts = [text_of(names[0]), *(sentences(text_of(name))[0] for name in names[1:])]  # the table has the rest
-    found = [Paragraph(text, f"In the {LABELS[name]} estimate:") for name, text in zip(names, texts, strict=True)]
+    found = [named_answer(name, text_of(name), in_full=name == names[0]) for name in names]
     return each_sentence_once([*found, Paragraph(fit.lead.reason)] if fit.lead.in_conflict else found)
 
 

@@ -92,6 +92,6 @@ def test_an_albatross_from_breeding_pairs_to_pbr_on_a_narrow_screen(running):
         aim = {"Aim: the year": "60", "Aim: the chance required": "70%"}
         fill(page, {"Youngest age caught": "1", "Other yearly deaths to try": "100", **aim})
         most = int(br.project(albatross, f=0, by_year=60, probability=0.7).largest["deaths"][0])
-        page.wait_for_selector(f'{CURRENT} #shown :text("at most {most} deaths a year")')
-        assert "With 100 deaths a year" in page.inner_text("#shown")
+        page.wait_for_selector(f'{CURRENT} #shown :text("deaths at most {most} a year")')
+        assert "100 deaths a year" in page.inner_text("#shown")
         look(page, "albatross_4_recovery")
