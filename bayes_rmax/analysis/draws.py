@@ -106,7 +106,7 @@ def unseen_warnings(source: AnySource, warnings: Iterable[WarningRecord]) -> lis
     if not isinstance(fit := unwrap(source), Result):
         return list(warnings)
     raised = fit.warnings_to_show
-    return [each for each in warnings if each not in raised and not fit.implies(each)]
+    return [each for each in warnings if each not in raised and not each.is_implied_by(fit.warnings)]
 
 
 def fit_and_warn(source: AnySource, settings: Settings | None = None) -> Result:

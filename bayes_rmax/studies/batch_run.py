@@ -98,7 +98,8 @@ def problems(results: Iterable[Mapping[str, Any]]) -> tuple[list[WarningRecord],
         for result in results:
             if "error" in result:
                 errors.append(warning("not_fitted.row", error=result["error"]))
-            yield from ((result["name"], each) for each in from_details(result.get("warning_details", ())))
+            own = from_details(result.get("warning_details", ()))
+            yield from ((result["name"], each) for each in own if not each.is_implied_by(own))
 
     return errors, once_each(labelled(), "rows")
 

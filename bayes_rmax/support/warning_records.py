@@ -100,6 +100,11 @@ class WarningRecord:
         """Whether it only states a default that the user may well have meant, and so stands among the notes."""
         return bool(definitions().get(self.code, {}).get("is_a_note"))
 
+    def is_implied_by(self, others: Iterable["WarningRecord"]) -> bool:
+        """Whether it only says in terms of F what one of these says in terms of r_max."""
+        said = {name for each in others if each.code == "negative_growth" for name in each.estimates}
+        return self.code == "no_sustainable_f" and said.issuperset(self.estimates)
+
     @property
     def kind(self) -> tuple[Any, ...]:
         """All but the words: what two warnings share if they differ only in their numbers."""

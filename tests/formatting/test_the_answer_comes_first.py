@@ -146,6 +146,7 @@ def test_a_notebook_has_the_same_order_and_folds_the_rest(fitted):
 
 def test_a_batch_gives_a_repeated_warning_once_and_does_not_paste_it_into_every_row(cli):
     rows = {"name": [f"bird {i}" for i in range(4)], "survival.adult": [f"0.8{i}-0.99" for i in range(4)]}
+    rows["fishing.f"] = [0.01] * 4  # so that the same share is also one of draws with no sustainable F
     pd.DataFrame(rows).to_csv("birds.csv", index=False)
     ran = cli("batch", "birds.csv", "--template", "petrel", "--draws", 200, "--workers", 1, "--out", "all.csv")
     assert re.findall(r"Warning: (.*?): In \d+%", ran.err) == ["4 rows, such as bird 0"]

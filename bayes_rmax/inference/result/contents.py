@@ -161,16 +161,11 @@ class Result:
         """Whether the priors state an F. Without one, [fishing] only says which ages die."""
         return self.life.typical_fishing().f is not None
 
-    def implies(self, record: WarningRecord) -> bool:
-        """Whether a warning only says in terms of F what one of the fit's says in terms of r_max."""
-        said = {name for each in self.warnings if each.code == "negative_growth" for name in each.estimates}
-        return record.code == "no_sustainable_f" and said.issuperset(record.estimates)
-
     @property
     def warnings_to_show(self) -> list[WarningRecord]:
         """The warnings, but for those that another implies, and those on limits of F that were not asked about."""
         unasked = () if self.asks_about_f else ("no_sustainable_f", "limit_not_reached")
-        return [each for each in self.warnings if each.code not in unasked and not self.implies(each)]
+        return [each for each in self.warnings if each.code not in unasked and not each.is_implied_by(self.warnings)]
 
     def beside_matrix(self, name: str) -> list[str]:
         """An estimate's name, and then that of the matrix-only one if the fit has it."""
