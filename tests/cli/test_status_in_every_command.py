@@ -144,7 +144,7 @@ def test_the_report_has_the_sections_that_status_allows():
     assert "left out, because PBR needs the uncertainty of status.abundance" in report_section(fit, "Result")
     fit = br.fit(br.load(PAIRS, {"status.deaths": 600}), draws=10)
     limit = report_section(fit, "How many deaths")
-    for words in ("PBR is 534 animals a year", "exceed it is over 99%", "about 34,009", "Richard and Abraham"):
+    for words in ("PBR is 534 animals a year", "exceed it is over 99%", "about 34,000", "Richard and Abraham"):
         assert words in limit
     assert "cetacean" not in limit
     for reference in ("Wade, P. R. (1998)", "Richard, Y. and Abraham"):
