@@ -139,7 +139,7 @@ class Findings:
     def beyond(self, shown: Iterable[WarningRecord]) -> "Findings":
         """The same without some warnings, for a page on which those stand higher."""
         shown = list(shown)
-        new = of_other_kinds(self.warnings, shown)
+        new = [each for each in of_other_kinds(self.warnings, shown) if not each.is_implied_by(shown)]
         said = {each.message for each in shown}  # a disagreement on another verdict is of the same kind
         kept = [each for each in self.warnings if each in new or (each.is_decisive and each.message not in said)]
         is_lost = any(each.code == "estimates_disagree" and each not in kept for each in self.relevant)

@@ -34,6 +34,7 @@ def test_the_report_leads_with_the_disagreement(estimates):
         assert_leads(page(unwrap(fit)))
     section = report_section(fit, "fishing")
     assert "In the matrix-only estimate: At today's F of 0.02, the chance of overfishing is 77%" in section[:400]
+    assert (report_section(fit, "Result") + section).count("In 53% of matrix-only draws") == 1
 
 
 @pytest.mark.parametrize("command", ["fit", "fishing"])
