@@ -79,12 +79,13 @@ def for_program(
     name = estimate_for(fit, program, estimate)
     lines, implied, more, found = _WRITERS[program](fit, name, **options)
     warnings = fit.fixed_rt_warnings(name) + [replace(each, estimates=(name,)) for each in found]
-    every = [*inherited_warnings(fit, name), *warnings]
+    whole = with_matrix(fit)
+    every = [*inherited_warnings(whole, name), *warnings]
     is_said = any(each.code == "implied_growth_differs" for each in found)
-    head = _what_it_is(with_matrix(fit), program, name, "" if is_said else implied)
+    head = _what_it_is(whole, program, name, "" if is_said else implied)
     if details:
         texts = [*(f"Warning: {each.with_detail}" for each in every), *departures(fit.life, name)]
-        texts += [f"{glossary([name])} {CONVENTIONS[fit.life.convention]}.", *_intervals(with_matrix(fit), name), *more]
+        texts += [f"{glossary([name])} {CONVENTIONS[fit.life.convention]}.", *_intervals(whole, name), *more]
         head += [line for text in texts for line in comment(text)]
     else:
         cautions = [(each.code, f"Warning: {each.message}") for each in every]
