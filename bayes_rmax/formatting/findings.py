@@ -45,6 +45,11 @@ class Interval(NamedTuple):
         """The three in a layout, or the median alone if the ends agree."""
         return self.median if self.low == self.high else layout.format(*self)
 
+    def with_unit(self, unit: str) -> str:
+        """As a sentence gives it."""
+        spread = "" if self.low == self.high else f" (95% interval {self.low} to {self.high})"
+        return f"{self.median} {unit}{spread}"
+
     def __str__(self) -> str:
         return self.laid_out("{} ({}, {})")
 

@@ -33,7 +33,7 @@ from .text import (
     quantity_term,
 )
 
-HEADLINE = tuple(name for name, output in OUTPUTS.items() if output.headline)
+HEADLINE = (*(name for name, output in OUTPUTS.items() if output.headline), "adult_survival")
 _FIRST = {
     "r_max": "r_max (1/yr)",
     "generation_time": "generation time (yr)",
@@ -102,12 +102,11 @@ def _answer(fit: Result, names: Sequence[str]) -> list[Paragraph]:
         return [Paragraph(both), Paragraph(fit.lead.reason)]
     if not fit.estimates:
         return [Paragraph(f"No estimate could be made. {fit.lead.reason}")]
-    layout = "{} a year (95% interval {} to {})"
 
     def growth(name: str) -> str:
         cell = cell_of(fit, name, "r_max")
         assert cell is not None
-        return f"r_max is {cell.laid_out(layout)}{' a year' if cell.low == cell.high else ''}."
+        return f"r_max is {cell.with_unit('a year')}."
 
     return answer_of(fit, names, growth)
 
@@ -217,7 +216,7 @@ def fit_findings(fit: Result) -> Findings:
     if fit.lead.in_conflict:
         fit = with_matrix(fit)
         names = list(dict.fromkeys([*names, *fit.compared]))
-    outputs = outputs_to_show(fit, [*HEADLINE, "adult_survival"])
+    outputs = outputs_to_show(fit, HEADLINE)
     has = [key for key in outputs if any(key in each.draws for each in fit.estimates.values())]
     skipped = {
         name: Paragraph(warning("skipped", name=estimate_term(name), reason=why).message)

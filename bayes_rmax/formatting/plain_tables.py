@@ -10,7 +10,7 @@ from ..inference.fitting import INCLUDES
 from ..inputs.entries import SomeKeys
 from ..support.errors import printable
 from ..support.interfaces import named, option
-from ..support.warning_records import concerning, from_details, warning_fields
+from ..support.warning_records import codes_text, concerning, from_details, warning_fields
 from .findings import Figure, Findings, Paragraph, Table, records
 from .glossary import glossary
 from .text import CONVENTIONS, interval_of
@@ -135,7 +135,7 @@ def batch_findings(results: Iterable[Mapping[str, Any]]) -> Findings:
             risks = {risk: f"{flags[risk]:.0%}" for risk in RISKS if risk in flags}
             label = estimate + evidence + _star(estimate == result["recommended"] and not result.get("in_conflict"))
             own = concerning(from_details(result["warning_details"]), estimate)
-            codes = {"warnings": " ".join(dict.fromkeys(each.code for each in own))} if own else {}
+            codes = {"warnings": codes_text(own)} if own else {}
             rows.append({"name": name, "estimate": label} | cells | risks | codes)
             conventions |= {CONVENTIONS[result["alpha_hat"]]} if "steepness" in found else set()
     header = [key for key in ("name", "estimate", *_OF_A_BATCH, *RISKS, "warnings") if any(key in row for row in rows)]

@@ -10,7 +10,7 @@ import pandas as pd
 from ..demography.selectivity import HIGHEST_F
 from ..inference.estimate import LABELS
 from ..inference.result import Result
-from ..support.errors import InputError, counted, listing, reason_of
+from ..support.errors import InputError, listing, reason_of
 from ..support.rounding import allowed_count_text, chance_text, rough_count_text
 from ..support.warning_records import WarningRecord, warning_fields
 from .findings import Figure, Findings, Interval, Paragraph, Table, records
@@ -81,8 +81,7 @@ def _recovery_of(row: Mapping[str, Any], last: int) -> str:
     if pd.isna(row["median"]):
         return f"the population most likely does not reach the target within {last} years"
     years = _years(row, last)
-    spread = "" if years.low == years.high else f" (95% interval {years.low} to {years.high})"
-    return f"the population reaches the target in about {counted(int(row['median']), 'year')}{spread}"
+    return f"the population reaches the target in about {years.with_unit('year' if years.median == '1' else 'years')}"
 
 
 def _most(row: Mapping[str, Any], kind: str) -> str | None:

@@ -41,8 +41,7 @@ def _ratio(row: Mapping[str, float]) -> Interval:
 
 def _pbr_of(table: Any, name: str) -> str:
     row, limit = table.loc[name], _limit(table.loc[name])
-    spread = "" if limit.low == limit.high else f" (95% interval {limit.low} to {limit.high})"
-    text = f"PBR is {limit.median} {'animal' if limit.median == '1' else 'animals'} a year{spread}."
+    text = f"PBR is {limit.with_unit('animal a year' if limit.median == '1' else 'animals a year')}."
     if deaths := table.attrs["deaths"]:
         today = f"{'about ' if deaths['sd'] else ''}{count_text(deaths['median'])}"
         text += f" The chance that today's deaths of {today} exceed it is {chance_text(row['p_exceeds'])}."

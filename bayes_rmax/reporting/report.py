@@ -118,7 +118,7 @@ def page(fit: Result) -> str:
             for name, colour in COLOURS.items()
             for title in (estimate_term(name), column_title(fit, name))
         },
-        others=side_by_side(fit, [name for name in OUTPUTS if name not in (*HEADLINE, "adult_survival")]),
+        others=side_by_side(fit, [name for name in OUTPUTS if name not in HEADLINE]),
         left_out=left_out(fit),
         sections=_sections(fit, findings),
         figures=_figures(fit),

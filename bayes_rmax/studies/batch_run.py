@@ -18,7 +18,16 @@ from ..support.errors import InputError, reason_of
 from ..support.files import PathLike
 from ..support.interfaces import filled, shown_in
 from ..support.progress import progress_bar, silence
-from ..support.warning_records import WarningRecord, concerning, from_details, messages, once_each, warn, warning
+from ..support.warning_records import (
+    WarningRecord,
+    codes_text,
+    concerning,
+    from_details,
+    messages,
+    once_each,
+    warn,
+    warning,
+)
 from .checkpoint import Checkpoint, fingerprint
 from .workers import run_jobs
 
@@ -104,10 +113,6 @@ def problems(results: Iterable[Mapping[str, Any]]) -> tuple[list[WarningRecord],
     return errors, once_each(labelled(), "rows")
 
 
-def _codes(warnings: Iterable[WarningRecord], name: str) -> str:
-    return " ".join(dict.fromkeys(each.code for each in concerning(warnings, name)))
-
-
 def tidy_rows(results: BatchRun) -> Iterator[dict[str, Any]]:
     """A record for each row, estimate and quantity; one for a skipped estimate; one for a bad row."""
     for row, result in results.stored():
@@ -120,16 +125,26 @@ def tidy_rows(results: BatchRun) -> Iterator[dict[str, Any]]:
         for name, quantities in result["estimates"].items():
             diagnostics = result["diagnostics"][name]
             notes = [] if KINDS[name].supports_advice else [KINDS[name].caveat]
-            notes += messages(concerning(warnings, name))
-            known = {"estimate": name, "warnings": _codes(warnings, name), "recommended": name == result["recommended"]}
+            relevant = concerning(warnings, name)
+            notes += messages(relevant)
+            known = {
+                "estimate": name,
+                "warnings": codes_text(relevant),
+                "recommended": name == result["recommended"],
+            }
             known |= {key: diagnostics.get(key) for key in (*INCLUDES, *RISKS)}
             for quantity, summary in quantities.items():
                 own = {"quantity": quantity, "mcse": diagnostics["mcse"].get(quantity, 0.0)}
                 yield start | known | summary | own | {"notes": " ".join(notes) if quantity == "r_max" else ""}
         for name, reason in result["skipped"].items():
             if name not in result[_LACKING] or not result["estimates"]:
-                notes = [f"Skipped: {reason}.", *messages(concerning(warnings, name))]
-                yield start | {"estimate": name, "notes": " ".join(notes), "warnings": _codes(warnings, name)}
+                relevant = concerning(warnings, name)
+                notes = [f"Skipped: {reason}.", *messages(relevant)]
+                yield start | {
+                    "estimate": name,
+                    "notes": " ".join(notes),
+                    "warnings": codes_text(relevant),
+                }
 
 
 @checked

@@ -206,6 +206,11 @@ def once_each(labelled: Iterable[tuple[str, WarningRecord]], plural: str) -> lis
     ]
 
 
+def codes_text(records: Iterable[WarningRecord]) -> str:
+    """Their codes, once each, for a cell of a table."""
+    return " ".join(dict.fromkeys(each.code for each in records))
+
+
 def messages(records: Iterable[WarningRecord]) -> list[str]:
     """The finished sentences alone."""
     return [filled(record.message) for record in records]
