@@ -10,7 +10,7 @@ from ..demography.status import Status
 from ..inference.checks.disagreement import Comparison, disagreement
 from ..inference.result import Result
 from ..inputs.population import Population
-from ..support.errors import InputError, listed_keys
+from ..support.errors import InputError, listed_keys, listing
 from ..support.interfaces import advice, named, option
 from ..support.warning_records import WarningRecord, phrase, warning
 from .status import COUNTS, StatusDraws, count_key, describes_today, gives, status_warnings, unfished_status
@@ -49,26 +49,26 @@ class Removal(NamedTuple):
         return None if (deaths := self.drawn.status.deaths) is None else float(np.mean(deaths > self.pbr))
 
 
-def _lacking(life: Population) -> tuple[str, str] | None:
-    """The first key of PBR that [status] does not give, and what it is."""
-    count = count_key(life)
+def _lacking(life: Population) -> dict[str, str]:
+    """By key, what each input of PBR is that [status] does not give."""
+    count, found = count_key(life), {}
     if count is None:
-        return COUNTS[0], f"the size of the population, as {listed_keys(COUNTS, 'or')}"
-    if life.status and count in life.status.prior.fixed and not gives(life, Status.cv):
-        return Status.cv.key, f"the uncertainty of {named(count)}, as {Status.cv.term}, which is 0 for a census"
+        found[COUNTS[0]] = f"the size of the population, as {listed_keys(COUNTS, 'or')}"
+    elif life.status and count in life.status.prior.fixed and not gives(life, Status.cv):
+        found[Status.cv.key] = f"the uncertainty of {named(count)}, as {Status.cv.term}, which is 0 for a census"
     if not gives(life, Status.recovery_factor):
-        return Status.recovery_factor.key, f"{Status.recovery_factor.term}, which is usually 0.1 to 0.5"
-    return None
+        found[Status.recovery_factor.key] = f"{Status.recovery_factor.term}, which is usually 0.1 to 0.5"
+    return found
 
 
 def lacks_for_pbr(life: Population) -> InputError | None:
-    """The error for the first input of PBR that [status] does not give, or None if it gives them all."""
-    if (lacking := _lacking(life)) is None:
+    """The error for the inputs of PBR that [status] does not give, or None if it gives them all."""
+    if not (lacking := _lacking(life)):
         return None
-    key, needs = lacking
-    either = f"Add it to {Status.section_term()}, or give {option(key.partition('.')[2])}."
-    fix = advice(python=either, command_line=either, page="Add it.")
-    return InputError(f"PBR needs {needs}. {fix}", keys=[key], origin=life.origin)
+    add = "Add them" if len(lacking) > 1 else "Add it"
+    either = f"{add} to {Status.section_term()}, or give {listing(option(key.partition('.')[2]) for key in lacking)}."
+    fix = advice(python=either, command_line=either, page=f"{add}.")
+    return InputError(f"PBR needs {'; and '.join(lacking.values())}. {fix}", keys=lacking, origin=life.origin)
 
 
 def deaths_disagreement(fit: Result, leading: str | None, removals: Mapping[str, Removal]) -> list[WarningRecord]:
@@ -84,7 +84,8 @@ def removals_of_a_row(fit: Result, names: Iterable[str]) -> tuple[dict[str, Remo
     if not describes_today(fit.life):
         return {}, fit.warnings
     if lacking := _lacking(fit.life):
-        return {}, [*fit.warnings, warning("no_pbr", keys=lacking[:1], needs=lacking[1])]
+        key, needs = next(iter(lacking.items()))
+        return {}, [*fit.warnings, warning("no_pbr", keys=[key], needs=needs)]
     removals = {name: Removal.of(fit, name) for name in names}
     found = [*deaths_disagreement(fit, fit.leading(), removals), *fit.warnings, *status_warnings(fit)]
     return removals, list(dict.fromkeys(found))

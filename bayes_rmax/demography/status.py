@@ -45,7 +45,7 @@ class Status(Form):
         5,
         "[]",
         optional=True,
-        help="Of abundance or breeding pairs, where that is a plain number.",
+        help="Of abundance or breeding pairs. PBR needs it where the count is a plain number.",
         fix="Give a fraction, such as 0.3 for 30%.",
     )
     deaths = Number(
@@ -63,7 +63,7 @@ class Status(Form):
         0,
         1,
         optional=True,
-        help="F_r of potential biological removal. A lower value is more cautious.",
+        help="F_r, which potential biological removal (PBR) needs. A lower value is more cautious.",
         fix="Give a number above 0 and at most 1.",
     )
     depletion = Number(

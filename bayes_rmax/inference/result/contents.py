@@ -10,9 +10,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...demography.likelihoods import Likelihood
+from ...demography.outputs import OUTPUTS
 from ...inputs.population import OUTSIDE_THE_MODEL, Population
 from ...support.errors import InputError, choose, one_or_more
-from ...support.interfaces import filled
+from ...support.interfaces import filled, in_words
 from ...support.rounding import fixed, supported_decimals
 from ...support.version import __version__
 from ...support.warning_records import WarningRecord, concerning, warning, warning_fields
@@ -119,7 +120,8 @@ class Result:
             reason = self.skipped.get(name, "it was not asked for")
             raise InputError(f"there is no {term} estimate, because {reason}. Choose another.", origin=origin)
         if needs not in self.estimates[name].draws:
-            raise InputError(f"the {term} estimate has no {needs}. Choose another estimate or output.", origin=origin)
+            output = in_words(needs, OUTPUTS[needs].label) if needs in OUTPUTS else needs
+            raise InputError(f"the {term} estimate has no {output}. Choose another estimate or output.", origin=origin)
         return name
 
     def require_quantities(self, name: str, quantities: Iterable[str]) -> list[str]:

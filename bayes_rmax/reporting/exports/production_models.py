@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from ...inference.estimate import estimate_term
 from ...inference.result import Result
 from ...support.errors import InputError
+from ...support.interfaces import named
 from ...support.rounding import fixed
 from ...support.warning_records import WarningRecord, phrase, warning
 from .parts import LEVELS, Export, Part, comment, compare_with_draws, growth_tolerance, number_text, rounded
@@ -23,7 +25,7 @@ _TOO_MANY_BELOW = 0.1
 def _check_shape(shape: float) -> None:
     if isinstance(shape, str) or not 1 < shape <= 20:
         raise InputError(
-            f"shape is {shape!r}. Give a number above 1 and up to 20. At 1 or below, growth has no maximum."
+            f"{named('shape')} is {shape!r}. Give a number above 1 and up to 20. At 1 or below, growth has no maximum."
         )
 
 
@@ -43,7 +45,8 @@ def _lognormal(fit: Result, name: str, r: np.ndarray) -> tuple[float, float]:
     else:
         least, most = np.log(np.multiply(_UPPER_POINT, upper / median)) / _Z_975
         return rounded(median), rounded(np.clip(np.log(positive).std(), least, most))
-    raise InputError(f"{name} {cause}, so no lognormal fits it. Choose another estimate.", origin=fit.life.origin)
+    message = f"the {estimate_term(name)} estimate {cause}, so no lognormal fits it. Choose another estimate."
+    raise InputError(message, origin=fit.life.origin)
 
 
 def _lower_tail(lognormal: Any, r: np.ndarray) -> Part:
@@ -93,7 +96,7 @@ def for_jabba(fit: Result, name: str, shape: float = 2) -> Export:
     """Arguments for `build_jabba`."""
     _check_shape(shape)
     if not _JABBA_SHAPES[0] <= shape <= _JABBA_SHAPES[1]:
-        raise InputError(f"shape is {shape:g}, which JABBA would change. Give a value from 1.001 to 10.")
+        raise InputError(f"{named('shape')} is {shape:g}, which JABBA would change. Give a value from 1.001 to 10.")
     asked, shape = shape, round(shape, 3)
     rounding = [] if asked == shape else [f"JABBA rounds the shape to 0.001, so {asked:g} is taken as {shape:g}."]
     median, spread, prior = _prior(fit, name, shape)
