@@ -16,6 +16,7 @@ from bayes_rmax.inference.engines.forward import evaluate
 from bayes_rmax.inputs.planning import make_plan
 from bayes_rmax.inputs.species_table import SpeciesTable
 from bayes_rmax.reporting import report
+from bayes_rmax.support.interfaces import shown_in
 from bayes_rmax.support.wrapping import unwrap
 
 TESTS = Path(__file__).parent
@@ -25,6 +26,15 @@ EVERYTHING = TESTS / "fixtures" / "everything-format-1.toml"
 CASES = TESTS / "cases"
 FILES = CASES / "files"
 SHIPPED = ("blacktip", "petrel", "white_shark")
+
+
+def exports_on_the_page(fit):
+    from bayes_rmax.app import downloads
+
+    with shown_in("page"):
+        return {
+            name: downloads.content(name, unwrap(fit), downloads.Options()).decode() for name in report.EXPORT_FILES
+        }
 
 
 def uniform(lower, upper):

@@ -234,15 +234,15 @@ def analyse_recovery(
     return projection_findings(fit, found, warnings, left_out)
 
 
-def analyse_own_recovery(fit: Result) -> Findings:
+def analyse_own_recovery(fit: Result, estimate: str | None = None) -> Findings:
     """The same for a page, by the priors' own [projection]. Today's deaths are left out if they lack an input."""
     question = read_question(fit.life)
     if question.scenarios:
-        return analyse_recovery(fit, question)
+        return analyse_recovery(fit, question, estimate)
     errors = {each: lacks_for_projection(fit.life, [each]) for each in todays_scenarios(fit.life)}
     possible = [each for each, error in errors.items() if error is None]
     left_out = next(filter(None, errors.values()), None)
-    return analyse_recovery(fit, question._replace(scenarios=possible), left_out=left_out)
+    return analyse_recovery(fit, question._replace(scenarios=possible), estimate, left_out)
 
 
 class _Default:

@@ -2,14 +2,19 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..formatting.labels import PART_WORDS
 from ..inputs.distributions import Prior
+from ..inputs.keys import quantity
 from ..inputs.prior_file import inline
-from ..inputs.spec import FAMILIES, USUAL
+from ..inputs.quantities import make_input
+from ..inputs.spec import FAMILIES, LISTS, USUAL
+from ..inputs.values import for_writing, read_entry
+from ..support.errors import InputError
 from ..support.rounding import significant
 
 _BOUNDS = ("lower", "upper")
@@ -112,11 +117,8 @@ def _short(value: Any, digits: int) -> Any:
     )
 
 
-def offers(prior: Prior | float, value: Any, digits: int) -> dict[str, Any]:
-    """About the same prior in the boxes of every distribution, for them to start from when one is chosen.
-
-    Under "own" are the entry's own parameters, which keep it exactly where its distribution is the one chosen.
-    """
+def _parameters_near(prior: Prior | float, digits: int) -> dict[str, Any]:
+    """About the same prior in the boxes of every distribution."""
     if isinstance(prior, float):
         half = 0.1 * (min(prior, 1 - prior) if 0 < prior < 1 else abs(prior) or 1)
         low, middle, high = prior - half, prior, prior + half
@@ -131,7 +133,29 @@ def offers(prior: Prior | float, value: Any, digits: int) -> dict[str, Any]:
         parts |= {"shape": cv**-2, "rate": cv**-2 / middle}
     if (size := middle * (1 - middle) / sd**2 - 1) > 0:
         parts |= {"alpha": middle * size, "beta": (1 - middle) * size}
-    boxes = {name: _short(part, digits) for name, part in parts.items()}
-    own = {name: number_text(part) for name, part in value.items()} if isinstance(value, dict) else {}
-    estimate = "{median} ({interval[0]} to {interval[1]})".format(**boxes)
-    return {"boxes": boxes, "own": own, "text": _in_one_box(value) or estimate}
+    return {name: _short(part, digits) for name, part in parts.items()}
+
+
+def converted(place: str, state: Mapping[str, Any], words: str) -> dict[str, Any]:
+    """A number's boxes once the layout with these words is chosen, or its one box for any other words.
+
+    They hold about the same prior, and exactly the same where its distribution is the one chosen. They are empty if
+    what the number holds now cannot be read.
+    """
+    if "ages" in state:
+        return converted(f"{place}[0]", state["ages"][-1] if state["ages"] else {"text": ""}, words)
+    value, near = None, {}
+    with suppress(InputError):
+        read, kind = read_entry(place, as_given(state)), quantity(place)
+        if not isinstance(read, list):
+            near = _parameters_near(make_input(place, kind, read, []), 3 if kind.is_count else 4)  # 1.234 may be 1,234
+            value = for_writing(place, read)
+    if (layout := next((each for each in LAYOUTS if each.words == words), None)) is None:
+        return {
+            "text": _in_one_box(value) or "{median} ({interval[0]} to {interval[1]})".format(**near) if near else ""
+        }
+    own = value if isinstance(value, dict) and value["dist"] == layout.dist else {}
+    empty = {name: ["", ""] if name == "interval" else [""] if name in LISTS else "" for name in layout.boxes}
+    boxes = {name: near.get(name, nothing) for name, nothing in empty.items()}
+    boxes |= {name: number_text(own[name]) for name in (*layout.boxes, *layout.optional) if name in own}
+    return {"dist": layout.dist, "boxes": boxes}

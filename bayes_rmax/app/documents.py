@@ -11,7 +11,8 @@ from ..inference.fitting import up_to_date
 from ..inference.result import Result, storage
 from ..inputs import prior_file
 from ..inputs.entries import Entries, flatten, flatten_unfinished
-from ..inputs.keys import FORMAT
+from ..inputs.keys import FORMAT, SECTIONS
+from ..inputs.not_priors import PAGE_OPENS
 from ..support.errors import InputError, choose, located, printable
 from ..support.files import read_bytes
 from ..support.warning_records import WarningRecord
@@ -26,6 +27,7 @@ STARTERS = {
     "turtle": "Sea turtle",
     "general": "Another animal",
 }
+_SECTION = re.compile(rf"(?mi)^[ \t]*(\[({'|'.join(SECTIONS)})\]|({'|'.join(SECTIONS)})\.\w+ *=)".encode())
 _PLACEHOLDERS = "These values are placeholders. Replace each with your own, for females in good conditions."
 
 
@@ -101,11 +103,18 @@ def from_upload(upload: Any) -> Document:
     except (KeyError, TypeError, ValueError, binascii.Error):
         raise InputError("The upload did not arrive whole. Choose the file again.") from None
     if content is None or len(content) > MAX_MEGABYTES * 2**20:
-        raise InputError(
-            f"{origin}: is larger than the limit of {MAX_MEGABYTES} MB. Open a large fit with bayes-rmax explore FILE."
-        )
+        fix = "Open a larger fit with bayes-rmax explore FILE."
+        raise InputError(f"{origin}: is larger than the limit of {MAX_MEGABYTES} MB. {PAGE_OPENS} {fix}")
     if content.startswith(storage.SIGNATURE):
         return _from_fit(storage.from_bytes(content, origin))
     if not content.strip():
-        raise InputError(f"{origin}: is empty. Choose a prior file or a saved fit.")
-    return from_text(content, origin)
+        raise InputError(f"{origin}: is empty. {PAGE_OPENS}")
+    try:
+        return from_text(content, origin)
+    except InputError:
+        if origin.lower().endswith(".toml") or _SECTION.search(content):  # it is meant as a prior file
+            raise
+    raise InputError(
+        f"{origin}: cannot be opened here. {PAGE_OPENS} For other data, start with your kind of animal and type the "
+        "values in. A life table can be pasted into a list by age."
+    )

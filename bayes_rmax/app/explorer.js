@@ -1,21 +1,23 @@
 // The page's link to the server: opening work, sending each edit, and keeping the form over a reload.
 
-const byId = (id) => document.getElementById(id);
-const send = (name, value) => Shiny.setInputValue(name, value, { priority: "event" });
 const STORED = "bayes_rmax work";
-let work = null; // where the form came from, the id under which it is saved, and whether it is worth saving
+let work = null; // the server's names for the open piece, the count of its edits, and any advice
 let requests = 0;
-let edits = 0;
 let timer = null;
-const currentEdit = () => `${work?.number}.${edits}`;
+let undone = null; // the form before its last change, where that was more than typing
+const currentEdit = () => `${work?.number}.${work?.edit}`;
+const send = (name, value) => Shiny.setInputValue(name, value, { priority: "event" });
 
-// A result is current only while it answers the last edit.
-function markStale() {
-  const shown = document.querySelector("#estimates [data-edit]");
-  const isStale = shown?.dataset.edit !== currentEdit();
-  byId("results").classList.toggle("stale", isStale);
-  const brief = isStale ? "Working…" : shown.dataset.brief;
-  if (byId("brief").textContent !== brief) byId("brief").textContent = brief;
+// The server's answer about a part of the form, which takes no clicks until then.
+async function ask(node, name, ...values) {
+  node.setAttribute("aria-busy", "true");
+  markStale();
+  try {
+    return await new Promise((resolve, reject) => Shiny.shinyapp.makeRequest(name, values, resolve, reject));
+  } finally {
+    node.removeAttribute("aria-busy");
+    markStale();
+  }
 }
 
 function remember() {
@@ -36,15 +38,33 @@ function sendForm() {
   clearTimeout(timer);
   timer = null;
   remember();
-  send("form", { number: work.number, edit: edits, keep: work.keep, form: structuredClone(form) });
+  send("form", { number: work.number, edit: work.edit, form: structuredClone(form) });
+}
+
+function offerUndo(before) {
+  undone = before;
+  byId("undo").hidden = !before;
 }
 
 function edited() {
-  edits += 1;
-  work.keep = true;
+  work.edit += 1;
+  offerUndo(null);
   markStale();
   clearTimeout(timer);
   timer = setTimeout(sendForm, 150);
+}
+
+function undoable(change) {
+  const before = structuredClone(form);
+  change();
+  edited();
+  offerUndo(before);
+}
+
+function undo() {
+  drawForm(undone);
+  edited();
+  byId("inputs").focus({ preventScroll: true });
 }
 
 const sendAnyEdit = () => timer !== null && sendForm();
@@ -56,64 +76,67 @@ function showChoices(isChoosing) {
   byId("back").hidden = !work;
   if (isChoosing) send("choosing", true);
   (isChoosing ? document.querySelector("#choices h1") : byId("inputs")).focus({ preventScroll: true });
-  window.scrollTo(0, 0);
+  scrollTo({ top: 0, behavior: "instant" });
 }
 
-Shiny.addCustomMessageHandler("opened", ({ content, asked }) => {
+// Without a form, the server has found that the one that this tab kept is the newest.
+Shiny.addCustomMessageHandler("opened", ({ content }) => {
   if (!content) return showChoices(true);
-  const before = asked.reload && remembered()?.keep ? remembered() : null;
-  const keep = Boolean(before) || !(asked.start || asked.first);
-  work = { number: asked.number, id: content.id, start: asked.start, first: asked.first, keep, advice: before?.advice ?? content.advice };
-  drawForm(before?.version === OUTLINE.version ? before.form : content.form);
+  const kept = content.form ? null : remembered();
+  work = { ...content.work, edit: kept?.edit ?? 0, advice: kept?.advice ?? content.advice };
+  drawForm(content.form ?? kept.form);
+  offerUndo(null);
   byId("advice").textContent = work.advice;
-  byId("status").textContent = content.others && !keep ? "Your earlier work is under Open." : "";
+  byId("status").textContent = "";
   showChoices(false);
   markStale();
+  setOptions(content.options);
   sendForm();
 });
-Shiny.addCustomMessageHandler("marks", (marks) => work && marks.edit === currentEdit() && mark(marks));
-Shiny.addCustomMessageHandler("saved", ({ status }) => {
-  if (byId("status").textContent !== status) byId("status").textContent = status;
+Shiny.addCustomMessageHandler("marks", (marks) => marks.edit === currentEdit() && mark(marks));
+Shiny.addCustomMessageHandler("needed", ({ keys }) => mark({ needed: keys }));
+Shiny.addCustomMessageHandler("saved", ({ number, id, status, isUrgent }) => {
+  if (number !== work?.number) return;
+  if (id !== work.id) {
+    work.id = id;
+    remember();
+  }
+  byId("status").classList.toggle("urgent", isUrgent);
+  inPlace(() => (byId("status").textContent = status));
 });
 
 $(document).one("shiny:sessioninitialized", () => {
   const before = remembered();
-  open(before ? { reload: true, id: before.id, start: before.start, first: before.first } : { first: true });
+  if (!before) return open({});
+  open(before.version === OUTLINE.version ? { reload: before.token, id: before.id, edit: before.edit } : { id: before.id });
 });
 
 $(document).on("shiny:disconnected", () => {
   for (const id of ["choices", "workspace"]) byId(id).inert = true;
   byId("results").classList.add("stale");
-  byId("stopped").textContent = "The explorer has stopped. Start it again, and continue from your saved work under Open.";
+  byId("stopped").textContent = "This page has lost the explorer. Reload it. If that fails, start the explorer again, and continue from your saved work under Open.";
 });
 
-function forget(id) {
-  if (!confirm(id === "all" ? "Delete all saved work from this computer?" : "Delete this work from this computer?")) return;
-  if (id === "all" || id === work?.id) {
+function forget(ids, question) {
+  if (!confirm(question)) return;
+  if (ids.includes(work?.id)) {
     work = null;
     sessionStorage.removeItem(STORED);
   }
-  send("forget", id);
+  send("forget", ids);
   showChoices(true);
-}
-
-function pin(isPinned) {
-  if (isPinned && byId("results").matches(".stale")) return;
-  send("pin", isPinned);
-  document.querySelector("[data-pin=unpin]").hidden = !isPinned;
-  document.querySelector("[data-pin=pin]").focus();
 }
 
 document.addEventListener("click", (event) => {
   const { dataset, id } = event.target;
-  if (dataset.field || dataset.group) {
-    event.preventDefault();
-    goTo(dataset);
-  }
+  if (dataset.field || dataset.group || dataset.option) event.preventDefault();
+  if (dataset.field || dataset.group) goTo(dataset);
+  if (dataset.option) goToOption(dataset.option);
   if (dataset.start) open({ start: dataset.start });
   if (dataset.resume) open({ id: dataset.resume });
-  if (dataset.forget) forget(dataset.forget);
+  if (dataset.forget) forget(dataset.forget.split(" "), dataset.question);
   if (dataset.pin) pin(dataset.pin === "pin");
+  if (id === "undo") undo();
   if (id === "choose" || id === "back") showChoices(id === "choose");
 });
 
@@ -129,4 +152,4 @@ byId("upload").addEventListener("change", ({ target }) => {
 
 document.addEventListener("focusout", sendAnyEdit);
 window.addEventListener("pagehide", sendAnyEdit);
-new MutationObserver(markStale).observe(byId("estimates"), { childList: true });
+window.addEventListener("pageshow", ({ persisted }) => persisted && location.reload()); // Back can bring a page whose socket is closed

@@ -1,6 +1,7 @@
 """Entries as the state of the page's form, and that state read back as entries."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +16,7 @@ from ..reporting.plots.density import sketch
 from ..support.errors import InputError, reason_of
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, keys_overlap
-from .boxes import as_given, boxes_of, list_text, number_text, offers
+from .boxes import as_given, boxes_of, list_text, number_text
 from .groups import FIELDS, GROUPS, way_of
 
 
@@ -23,7 +24,7 @@ class Draft(NamedTuple):
     """What the form holds.
 
     In `entries`, a value that cannot be read stays as it was typed. `errors` has the library's message at each bad
-    field, `unfilled` the fields with an empty box that is needed, and `previews` what to show beside each good number.
+    field, `unfilled` the fields with an empty box that is needed, and `previews` what to show beside each good prior.
     """
 
     entries: Entries
@@ -36,6 +37,20 @@ class Draft(NamedTuple):
     def is_ready(self) -> bool:
         """Whether every field can be read by itself."""
         return not self.errors and not self.unfilled
+
+
+@dataclass(eq=False)
+class Request:
+    """The form at one edit, in a tab that has opened `number` pieces."""
+
+    number: int
+    edit: int
+    draft: Draft
+
+    @property
+    def stamp(self) -> str:
+        """By which the page knows whether an answer is to its last edit."""
+        return f"{self.number}.{self.edit}"
 
 
 def _state_of(key: str, value: Any) -> Any:
@@ -82,20 +97,14 @@ def _has_an_empty_box(given: Any) -> bool:
     return bool(given == "")
 
 
-def _preview(key: str, value: Any, is_pictured: bool) -> dict[str, Any]:
-    prior = make_input(key, quantity(key), value, [])
-    offered = offers(prior, for_writing(key, value), 3 if quantity(key).is_count else 4)  # 1.234 could be thousands
-    if isinstance(prior, float) or not is_pictured:
-        return {"offers": offered}
-    low, high = (f"{significant(end, 3):,.10g}" for end in prior.from_score(np.array([-1.96, 1.96])))
-    ends = f"{value['dist']}: 95% from {low} to {high}"
-    return {"offers": offered, "outline": sketch(prior), "ends": ends}
-
-
 def _previews(key: str, value: Any) -> dict[str, dict[str, Any]]:
-    """Check each of an entry's numbers by itself, and describe it."""
+    """Check each of an entry's numbers by itself, and describe the entry if it is one distribution."""
     items = items_of(key, value) if key in INPUTS else {}
-    return {name: _preview(name, item, name == key) for name, item in items.items()}
+    prior = {name: make_input(name, quantity(name), item, []) for name, item in items.items()}.get(key)
+    if prior is None or isinstance(prior, float):
+        return {}
+    low, high = (f"{significant(end, 3):,.10g}" for end in prior.from_score(np.array([-1.96, 1.96])))
+    return {key: {"outline": sketch(prior), "ends": f"{value['dist']}: 95% from {low} to {high}"}}
 
 
 def read_form(form: Mapping[str, Any]) -> Draft:

@@ -1,6 +1,7 @@
 // The form: a group of fields for each part of the life history, drawn from the outline and from `form`, its state.
 
 let form = null;
+let marks = {}; // what the server last said of the fields, and which of them the view in front needs
 const groupOf = (key) => Object.keys(OUTLINE.groups).find((name) => OUTLINE.groups[name].keys.includes(key));
 const wayOf = (name) => OUTLINE.groups[name].ways[form.ways[name]];
 const fieldNode = (key) => document.querySelector(`.field[data-key="${key}"]`);
@@ -24,7 +25,7 @@ function control(key, id, describedBy) {
 }
 
 function drawField(key) {
-  const { label, help, control: kind } = OUTLINE.fields[key];
+  const { label, help, isPlain, control: kind } = OUTLINE.fields[key];
   const id = `field-${key}`;
   const describedBy = `${id}-problem ${id}-help`;
   const isOneControl = ["number", "option", "text"].includes(kind);
@@ -36,9 +37,13 @@ function drawField(key) {
     { class: "field", "data-key": key, "aria-describedby": isOneControl ? undefined : describedBy },
     isOneControl ? el("label", { for: id }, label) : el("legend", {}, label),
     control(key, id, describedBy),
-    el("div", { class: "problem", id: `${id}-problem`, role: "alert" }),
-    el("div", { class: "picture", hidden: "" }, picture, el("span", {})),
-    el("div", { class: "help", id: `${id}-help` }, help),
+    el(
+      "div",
+      { class: "about" },
+      el("div", { class: "problem", id: `${id}-problem`, role: "alert" }),
+      el("div", { class: "help", id: `${id}-help` }, help),
+      kind === "number" && !isPlain ? el("div", { class: "picture" }, picture, el("span", {})) : null,
+    ),
   );
 }
 
@@ -61,16 +66,44 @@ function chooseWay(name, way) {
   drawFields(name);
 }
 
+// The ways of a group that take all these keys, from the one that needs least.
+function waysWith(name, keys) {
+  const ways = OUTLINE.groups[name].ways;
+  return Object.keys(ways).filter((way) => keys.every((key) => ways[way].keys.includes(key))).sort((one, other) => ways[one].required.length - ways[other].required.length);
+}
+
+// A way can need a key of another group, as maturity at the end of the last stage does. The two come and go together.
+function chooseWayAndPartners(name, chosen) {
+  chooseWay(name, chosen);
+  for (const key of wayOf(name).required.filter((key) => !wayOf(groupOf(key)).keys.includes(key))) chooseWay(groupOf(key), waysWith(groupOf(key), [key])[0]);
+  for (const [other, { ways }] of Object.entries(OUTLINE.groups).filter(([other]) => other !== name)) {
+    const borrowed = (way) => ways[way].required.filter((key) => groupOf(key) === name);
+    const isMet = (way) => borrowed(way).every((key) => wayOf(name).keys.includes(key));
+    const partner = Object.keys(ways).find((way) => borrowed(way).length && isMet(way));
+    if (!isMet(form.ways[other])) chooseWay(other, Object.keys(ways)[0]);
+    else if (partner && !wayOf(other).required.some(isFilled)) chooseWay(other, partner);
+  }
+}
+
+// Make a change to the form without moving the box that is in use.
+function inPlace(change) {
+  const box = document.querySelector("#fields :focus") ?? document.querySelector("#fields .field:hover");
+  const top = box?.getBoundingClientRect().top;
+  change();
+  const scroller = getComputedStyle(byId("inputs")).overflowY === "auto" ? byId("inputs") : window;
+  if (box?.isConnected) scroller.scrollBy({ top: box.getBoundingClientRect().top - top, behavior: "instant" });
+}
+
 function drawForm(state) {
   form = state;
-  for (const place of Object.keys(offered)) delete offered[place];
+  marks = { errors: {}, wanted: [], warned: [], previews: {}, needed: [] };
   const groups = Object.entries(OUTLINE.groups).map(([name, { title, ways }]) => {
     const choices = Object.entries(ways).map(([way, { words }]) => [way, words]);
     const about = { class: "form-select form-select-sm way", "aria-label": `${title}: how it is known` };
-    const menu = choices.length > 1 ? dropdown(choices, form.ways[name], about, (way) => chooseWay(name, way)) : null;
+    const menu = choices.length > 1 ? dropdown(choices, form.ways[name], about, (way) => inPlace(() => chooseWayAndPartners(name, way))) : null;
     return el("section", { class: "group", id: `group-${name}` }, el("div", { class: "head" }, el("h2", {}, title), menu), el("div", { class: "body" }));
   });
-  document.getElementById("fields").replaceChildren(...groups);
+  byId("fields").replaceChildren(...groups);
   Object.keys(OUTLINE.groups).forEach(drawFields);
 }
 
@@ -78,10 +111,9 @@ function drawForm(state) {
 function reveal(key) {
   const name = groupOf(key);
   if (!fieldNode(key)) {
-    const filled = wayOf(name).keys.filter(isFilled);
-    const way = Object.entries(OUTLINE.groups[name].ways).filter(([, { keys }]) => [key, ...filled].every((each) => keys.includes(each))).sort(([, one], [, other]) => one.required.length - other.required.length)[0];
+    const [way] = waysWith(name, [key, ...wayOf(name).keys.filter(isFilled)]);
     if (!way) return null;
-    chooseWay(name, way[0]);
+    chooseWay(name, way);
     edited();
   }
   fieldNode(key)?.closest("details")?.setAttribute("open", "");
@@ -89,27 +121,35 @@ function reveal(key) {
 }
 
 function goTo({ field, group }) {
-  const node = (field && reveal(field)) || document.getElementById(`group-${group ?? groupOf(field)}`);
+  const node = (field && reveal(field)) || byId(`group-${group ?? groupOf(field)}`);
   node.querySelector("input, select, textarea, button, summary").focus();
   node.scrollIntoView({ block: "center" });
 }
 
-function mark({ errors, wanted, warned, previews }) {
-  for (const key of [...Object.keys(errors), ...wanted]) {
-    const name = groupOf(key);
-    if (fieldNode(key) || (OUTLINE.groups[name].on_demand && form.ways[name] === "none")) reveal(key);
-  }
-  for (const [place, { offers }] of Object.entries(previews)) offered[place] = offers;
-  for (const node of document.querySelectorAll(".field")) {
-    const key = node.dataset.key;
-    const { outline, ends } = previews[key] ?? {};
-    const problem = errors[key] ?? (wanted.includes(key) ? "This is needed." : warned.includes(key) ? "A warning beside the results concerns this." : "");
-    node.dataset.state = key in errors ? "bad" : wanted.includes(key) ? "wanted" : warned.includes(key) ? "warned" : "";
-    node.querySelector("[id^=field-]:is(input, select, textarea)")?.setAttribute("aria-invalid", key in errors);
-    const line = node.querySelector(".problem");
-    if (line.textContent !== problem) line.textContent = problem;
-    node.querySelector(".picture").hidden = !outline;
-    node.querySelector("polyline").setAttribute("points", (outline ?? []).map(([x, y]) => `${x},${1 - y}`).join(" "));
-    node.querySelector(".picture span").textContent = ends ?? "";
-  }
+function markField(node, wanted) {
+  const key = node.dataset.key;
+  const state = key in marks.errors ? "bad" : wanted.includes(key) ? "wanted" : marks.warned.includes(key) ? "warned" : "";
+  const problem = { bad: marks.errors[key], wanted: "This is needed.", warned: "See the warning." }[state] ?? "";
+  node.dataset.state = state;
+  node.querySelector("[id^=field-]:is(input, select, textarea)")?.setAttribute("aria-invalid", state === "bad");
+  const line = node.querySelector(".problem");
+  if (line.textContent !== problem) line.textContent = problem;
+  const { outline = [], ends = "" } = marks.previews[key] ?? {};
+  node.querySelector("polyline")?.setAttribute("points", outline.map(([x, y]) => `${x},${1 - y}`).join(" "));
+  node.querySelector(".picture span")?.replaceChildren(ends);
+}
+
+// A field that is wanted but that the chosen way lacks is marked at its group's heading.
+function mark(news) {
+  Object.assign(marks, news);
+  const wanted = [...marks.wanted, ...marks.needed.filter((key) => !isFilled(key))];
+  inPlace(() => {
+    for (const key of [...Object.keys(marks.errors), ...wanted]) {
+      const name = groupOf(key);
+      if (fieldNode(key) || (!marks.needed.includes(key) && OUTLINE.groups[name].on_demand && form.ways[name] === "none")) reveal(key);
+    }
+    for (const node of document.querySelectorAll(".field")) markField(node, wanted);
+    const lacking = marks.needed.filter((key) => !fieldNode(key)).map(groupOf);
+    for (const name of Object.keys(OUTLINE.groups)) byId(`group-${name}`).firstChild.dataset.state = lacking.includes(name) ? "wanted" : "";
+  });
 }

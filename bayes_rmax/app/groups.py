@@ -27,7 +27,10 @@ FIELDS = {key: INPUTS.get(key) or _OTHERS[key] for key in KEYS if key != "format
 
 
 class Way(NamedTuple):
-    """How a part is known: the keys that it takes, those to show even when they are empty, and those that it needs."""
+    """How a part is known: the keys that it takes, those to show even when they are empty, and those that it needs.
+
+    One that needs a key of another group is chosen only together with a way that takes that key.
+    """
 
     words: str
     keys: tuple[str, ...] = ()

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeVar
 
-from shiny import reactive, req
+from shiny import Session, reactive, req
 
 from ..support.errors import InputError
 from ..support.progress import watch
@@ -35,7 +35,8 @@ class JobResult(NamedTuple):
 class LatestJob:
     """One session's job. Starting another stops it at its next report of progress."""
 
-    def __init__(self) -> None:
+    def __init__(self, session: Session) -> None:
+        session.on_ended(self.stop)
         self._superseded = threading.Event()
         self._task = reactive.extended_task(self._run)
         self.progress: dict[str, float] = {}
@@ -60,7 +61,8 @@ class LatestJob:
                 message = f"This failed unexpectedly ({error!r}). Please report it with the priors."
                 return JobResult(request, error=InputError(message))
 
-        return await asyncio.to_thread(attempt)
+        done = await asyncio.to_thread(attempt)
+        return None if superseded.is_set() else done
 
     def stop(self) -> None:
         """Give up on what is running."""

@@ -18,6 +18,7 @@ from starlette.responses import PlainTextResponse
 from ..support.errors import InputError, RmaxWarning
 from ..support.interfaces import shown_in
 from . import documents, layout, session
+from .opening import Opener
 from .saved_work import SavedWork
 
 _POLICY = (
@@ -71,7 +72,7 @@ def launch(source: str | None, port: int, browser: bool, announce: Callable[[str
     warnings.simplefilter("ignore", RmaxWarning)  # the page shows them
     with _listen(port) as listener, suppress(KeyboardInterrupt):
         port = listener.getsockname()[1]
-        app = OwnPageOnly(App(layout.page(), partial(session.serve, first, SavedWork())), port)
+        app = OwnPageOnly(App(layout.page(), partial(session.serve, Opener(first, SavedWork()))), port)
         limit = 2 * documents.MAX_MEGABYTES * 2**20
         server = uvicorn.Server(
             uvicorn.Config(app, log_level="warning", ws_max_size=limit, timeout_graceful_shutdown=2)

@@ -16,7 +16,8 @@ from ..support.version import __version__
 from . import documents
 from .boxes import LAYOUTS, number_text
 from .groups import FIELDS, GROUPS
-from .saved_work import Summary
+from .options import CONTROLS
+from .pasting import USES
 from .views import VIEWS
 
 
@@ -62,35 +63,39 @@ def outline() -> dict[str, Any]:
         "fields": {key: _field(key) for key in FIELDS},
         "layouts": [layout._asdict() for layout in LAYOUTS],
         "boxWords": PART_WORDS,
+        "uses": {name: use.words for name, use in USES.items()},
     }
 
 
 tags = ui.tags
 _HERE = Path(__file__).parent
-_SCRIPTS = ("controls.js", "form.js", "explorer.js")
+_SCRIPTS = ("controls.js", "tables.js", "form.js", "pasting.js", "results.js", "explorer.js")
 
 
-def _button(words: Any, style: str = "outline-primary", **attributes: Any) -> Any:
+def button(words: Any, style: str = "outline-primary", **attributes: Any) -> Any:
+    """One that the page's script answers."""
     return tags.button(words, type="button", class_=f"btn btn-{style}", **attributes)
 
 
-def saved_work(pieces: list[Summary], folder: Path) -> Any:
-    """The list of saved work, with the buttons that continue it and delete it."""
-    if not pieces:
-        return None
-    rows = [
-        tags.li(
-            _button(piece.name, data_resume=piece.id),
-            tags.span(f"{piece.changed:%Y-%m-%d %H:%M}", class_="quiet"),
-            _button("Delete", "link btn-sm", data_forget=piece.id, aria_label=f"Delete {piece.name}"),
-        )
-        for piece in pieces
-    ]
+def _option(name: str) -> Any:
+    """A control, which shows with the views that take it."""
+    label, default, _, choices = CONTROLS[name]
+    names: dict[str, Any] = {
+        "name": name,
+        "id": f"option-{name}",
+        "autocomplete": "off",
+        "data-shiny-no-bind-input": "",
+    }
+    if choices:
+        items = [tags.option(words, value=value) for value, words in {"": default, **choices}.items()]
+        control = tags.select(items, names, class_="form-select form-select-sm")
+    else:
+        control = tags.input(names, placeholder=default, class_="form-control form-control-sm")
+    views = [each for each, view in VIEWS.items() if name in ("estimate", *view.options)]
     return tags.div(
-        tags.h2("Continue your saved work"),
-        tags.ul(rows, class_="saved"),
-        tags.p(f"It is kept only on this computer, in {folder}.", class_="quiet"),
-        _button("Clear all saved work", "outline-danger btn-sm", data_forget="all"),
+        tags.label(capitalised(label), {"for": f"option-{name}"}),
+        control,
+        data_views=" ".join(views),
     )
 
 
@@ -102,13 +107,13 @@ def _choices() -> Any:
             "Give what is known of an animal's maturity, births and survival. You get its maximum growth rate (r_max) "
             "with an interval, and from that, fishing limits, a bycatch limit and the years to recovery."
         ),
-        _button("Back to the form", "outline-secondary btn-sm", id="back", hidden=""),
+        button("Back to the form", "outline-secondary btn-sm", id="back", hidden=""),
         tags.div(ui.output_ui("refusal"), role="alert"),
         tags.h2("Start with your kind of animal"),
-        tags.div([_button(words, "primary", data_start=name) for name, words in documents.STARTERS.items()]),
+        tags.div([button(words, "primary", data_start=name) for name, words in documents.STARTERS.items()]),
         tags.h2("Or look at a published example"),
-        tags.div([_button(words, data_start=name) for name, words in examples.items()]),
-        tags.h2(tags.label("Or upload a prior file or a saved fit", {"for": "upload"})),
+        tags.div([button(words, data_start=name) for name, words in examples.items()]),
+        tags.h2(tags.label("Or upload a prior file (.toml) or a saved fit (.nc)", {"for": "upload"})),
         tags.input(type="file", id="upload", class_="form-control", data_limit=documents.MAX_MEGABYTES * 2**20),
         ui.output_ui("saved_work"),
         id="choices",
@@ -118,19 +123,21 @@ def _choices() -> Any:
 
 def _workspace() -> Any:
     bar = tags.header(
-        _button("Open…", "outline-primary btn-sm", id="choose"),
+        button("Open…", "outline-primary btn-sm", id="choose"),
         ui.download_button("priors_file", "Download the prior file", class_="btn-sm btn-outline-primary"),
+        button("Undo", "outline-primary btn-sm", id="undo", hidden=""),
         tags.a("Skip to the results", href="#results", class_="visually-hidden-focusable"),
         tags.span(id="status", class_="quiet", role="status"),
     )
     results = tags.section(
         tags.div(
-            _button("Pin this result", "primary btn-sm", data_pin="pin"),
-            _button("Unpin", "outline-primary btn-sm", data_pin="unpin", hidden=""),
+            button("Unpin", "outline-primary btn-sm", data_pin="unpin"),
+            button("Pin this result", "primary btn-sm", data_pin="pin"),
             class_="pins",
         ),
         ui.output_ui("estimates"),
-        ui.navset_underline(*(ui.nav_panel(title, value=name) for name, (title, _) in VIEWS.items()), id="view"),
+        ui.navset_underline(*(ui.nav_panel(view.title, value=name) for name, view in VIEWS.items()), id="view"),
+        tags.div([_option(name) for name in CONTROLS], id="options"),
         ui.output_ui("shown"),
         ui.output_ui("progress"),
         tags.div("Working…", class_="working"),

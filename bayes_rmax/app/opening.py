@@ -1,49 +1,81 @@
-"""Opening a document in a tab, and listing and deleting saved work."""
+"""Opening a piece of work in a tab, and again after a reload, and listing and deleting saved work."""
 
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from shiny import Inputs, Outputs, Session, reactive, render, ui
 
 from ..support.errors import InputError
-from . import documents, layout
+from . import documents, saved_list
 from .documents import Document
 from .fields import form_of
 from .jobs import when_ready
-from .saved_work import SavedWork
+from .saved_work import Piece, SavedWork, new_id
+
+_MOST_REMEMBERED = 50
 
 
 class Opened(NamedTuple):
-    """A document in a tab: how many the tab has opened, and the id under which its work is saved."""
+    """A piece in a tab: how many the tab has opened, and the token by which a reload asks for this one."""
 
     number: int
-    document: Document
-    id: str
+    piece: Piece
+    token: str
 
 
-def _document(asked: Mapping[str, Any], first: Document | None, saved: SavedWork) -> Document | None:
-    """What a tab asks for: an upload, saved work, a shipped prior, or else what the command was started with."""
-    if "upload" in asked:
-        return documents.from_upload(asked["upload"])
-    if asked.get("id") and (saved.has(asked["id"]) or not asked.get("reload")):
-        return saved.open(asked["id"])
-    if asked.get("start"):
-        return documents.shipped(asked["start"])
-    return first if asked.get("first") else documents.EMPTY
+class Opener:
+    """What all tabs share: what the command was started with, the saved work, and the pieces that were open lately."""
+
+    def __init__(self, first: Document | None, saved: SavedWork) -> None:
+        self._first, self.saved = first, saved
+        self._recent: dict[str, Piece] = {}
+
+    def remember(self, opened: Opened) -> None:
+        """Keep a piece for a reload, even if it was never changed and so never saved."""
+        self._recent.pop(opened.token, None)
+        self._recent[opened.token] = opened.piece
+        if len(self._recent) > _MOST_REMEMBERED:
+            del self._recent[next(iter(self._recent))]
+
+    def _started_with(self) -> Piece | None:
+        return None if self._first is None else Piece(self._first)
+
+    def _reloaded(self, token: str, id: str, edit: int) -> tuple[Piece | None, bool]:
+        """`edit` counts the edits in the form that the browser has kept."""
+        if token not in self._recent:
+            is_saved = self.saved.revision(id) is not None
+            if not edit:
+                return self.saved.open(id) if is_saved else self._started_with(), False
+            # Nothing tells which is newer. With no revision, saving keeps both if they differ.
+            return replace(self.saved.open(id), revision=None) if is_saved else Piece(documents.EMPTY, id), True
+        piece = self._recent[token]
+        found = self.saved.revision(piece.id)
+        if found and (edit < piece.saved_edit or (edit == piece.saved_edit and found != piece.revision)):
+            return self.saved.open(piece.id), False
+        return replace(piece, saved_edit=min(edit, piece.saved_edit)), True
+
+    def piece(self, asked: Mapping[str, Any]) -> tuple[Piece | None, bool]:
+        """What a tab asks for, and whether the form that its browser has kept still holds."""
+        if "reload" in asked:
+            return self._reloaded(asked["reload"], asked["id"], int(asked["edit"]))
+        if "upload" in asked:
+            return Piece(documents.from_upload(asked["upload"])), False
+        if "id" in asked:
+            return self.saved.open(asked["id"]), False
+        return Piece(documents.shipped(asked["start"])) if "start" in asked else self._started_with(), False
 
 
-def serve_documents(
-    first: Document | None, saved: SavedWork, input: Inputs, output: Outputs, session: Session
-) -> Callable[[], Opened]:
-    """Answer the page's requests. It gives the reactive source of the open document."""
+def serve_documents(opener: Opener, input: Inputs, output: Outputs, session: Session) -> Callable[[], Opened]:
+    """Answer the page's requests. It gives the reactive source of the open piece."""
     opened: reactive.Value[Opened | None] = reactive.value(None)
-    refused, listed = reactive.value(""), reactive.value(0)
+    refused, listed, saved = reactive.value(""), reactive.value(0), opener.saved
 
-    def held() -> str | None:
+    @session.on_ended
+    def _remember() -> None:
         with reactive.isolate():
-            return current.id if (current := opened()) else None
-
-    session.on_ended(lambda: saved.release(held()))
+            if now := opened():
+                opener.remember(now)
 
     @reactive.effect
     @reactive.event(input.open)
@@ -51,22 +83,26 @@ def serve_documents(
         asked = input.open()
         content: dict[str, Any] | None = None
         try:
-            if document := _document(asked, first, saved):
-                now = Opened(int(asked["number"]), document, saved.hold(asked.get("id"), held()))
-                opened.set(now)
-                content = {"id": now.id, "form": form_of(document.entries)}
-                content |= {"advice": document.advice, "others": len(saved.ids()) if asked.get("first") else 0}
+            piece, keeps_form = opener.piece(asked)
+            if piece:
+                opened.set(now := Opened(int(asked["number"]), piece, new_id()))
+                opener.remember(now)
+                content = {
+                    "work": {"number": now.number, "token": now.token, "id": piece.id},
+                    "form": None if keeps_form else form_of(piece.document.entries),
+                    "options": piece.options.filled_in(),
+                    "advice": piece.document.advice,
+                }
             refused.set("")
         except InputError as error:
             refused.set(str(error))
-        echo = {key: value for key, value in asked.items() if key != "upload"}
-        await session.send_custom_message("opened", {"content": content, "asked": echo})
+        await session.send_custom_message("opened", {"content": content})
 
     @reactive.effect
     @reactive.event(input.forget)
     def _forget() -> None:
         try:
-            for id in saved.ids() if input.forget() == "all" else [input.forget()]:
+            for id in input.forget():
                 saved.remove(id)
         except InputError as error:
             refused.set(str(error))
@@ -81,6 +117,7 @@ def serve_documents(
     @render.ui
     @reactive.event(input.choosing, listed)
     def saved_work() -> Any:
-        return layout.saved_work(saved.summaries(), saved.folder)
+        now = opened()
+        return saved_list.shown(saved.summaries(), saved.folder, now.piece.id if now else None)
 
     return lambda: when_ready(opened())

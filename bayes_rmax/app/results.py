@@ -13,14 +13,13 @@ from ..formatting.fit import fit_findings
 from ..formatting.text import cell_of
 from ..inference.estimate import ESTIMATES, LABELS, worth_showing
 from ..inference.result import Result
-from ..inputs.values import describe
 from ..reporting.plots.style import COLOURS
 from ..support.errors import InputError, counted, listed_keys, reason_of
 from ..support.warning_records import WarningRecord
 from .fields import Draft, fields_named
 from .groups import FIELDS
 from .jobs import JobResult
-from .terms import linked, plain_words
+from .terms import entry_words, linked, plain_words
 
 tags = ui.tags
 MAIN_OUTPUTS = ("r_max", "steepness", "spr_mer")
@@ -33,8 +32,8 @@ def _keys_of(record: WarningRecord) -> tuple[str, ...]:
 
 def _warning(record: WarningRecord) -> Any:
     """In a box, with links to its fields, and with what it means folded away."""
-    folded = tags.details(tags.summary("What this means"), linked(record.explanation)) if record.explanation else None
-    return tags.div(linked(record.message, _keys_of(record)), folded, class_="warning")
+    folded = tags.details(tags.summary("What this means"), linked(record.explanation), data_fold=record.code)
+    return tags.div(linked(record.message, _keys_of(record)), folded if record.explanation else None, class_="warning")
 
 
 def _paragraph(paragraph: Paragraph, style: str = "sentence") -> Any:
@@ -42,21 +41,19 @@ def _paragraph(paragraph: Paragraph, style: str = "sentence") -> Any:
     return tags.p(*heading, linked(paragraph.text), class_=style)
 
 
-def _block(block: Table | Paragraph) -> Any:
+def _block(block: Table | Paragraph, pinned: Table | None = None) -> Any:
     if isinstance(block, Paragraph):
         return _paragraph(block)
 
-    def row(cells: Iterable[Any]) -> Any:
-        texts = [plain_words(cell_text(cell)) for cell in cells]
-        return tags.tr(
-            [tags.th(text, scope="row") for text in texts[: block.labels]],
-            [tags.td(text) for text in texts[block.labels :]],
-        )
+    def row(section: int, position: int) -> Any:
+        texts = [plain_words(cell_text(cell)) for cell in block.sections[section][position]]
+        before = pinned.sections[section][position] if pinned else [None] * len(texts)
+        cells = [_cell(text, plain_words(cell_text(cell))) for text, cell in zip(texts, before, strict=True)]
+        return tags.tr([tags.th(text, scope="row") for text in texts[: block.labels]], cells[block.labels :])
 
     head = tags.thead(tags.tr([tags.th(plain_words(title)) for title in block.header]))
-    table = tags.table(
-        head, [tags.tbody([row(cells) for cells in rows]) for rows in block.sections], class_="table table-sm"
-    )
+    bodies = [tags.tbody([row(n, at) for at in range(len(rows))]) for n, rows in enumerate(block.sections)]
+    table = tags.table(head, bodies, class_="table table-sm")
     caption, footnote = (
         tags.p(linked(text), class_="quiet") if text else None for text in (block.caption, block.footnote)
     )
@@ -71,8 +68,33 @@ def shown(findings: Findings, tables: Iterable[Any] | None = None) -> list[Any]:
         *(map(_block, findings.tables) if tables is None else tables),
         *map(_paragraph, findings.all_notes),
         *map(_warning, findings.other_warnings),
-        tags.details(tags.summary("Details"), [_block(each) for each in findings.more], class_="more"),
+        tags.details(
+            tags.summary("Details"), [_block(each) for each in findings.more], class_="more", data_fold="more"
+        ),
     ]
+
+
+def beside_the_pin(findings: Findings, pinned: Findings | None) -> list[Any]:
+    """The same, with the pin's answer. Its numbers are under each cell, or in their own table if the rows differ."""
+    if pinned is None:
+        return shown(findings, [*map(_block, findings.tables), _of_the_pin("it lacked what this view needs.")])
+    now, then = findings.tables[0], pinned.tables[0]
+    answer = _of_the_pin(" ".join(" ".join(filter(None, [each.heading, each.text])) for each in pinned.answer))
+    if _labels(now) == _labels(then):
+        return shown(findings, [answer, _block(now, then)])
+    return shown(findings, [_block(now), tags.div(answer, _block(then), class_="pinned")])
+
+
+def _of_the_pin(text: str) -> Any:
+    return _paragraph(Paragraph(text, "Pinned:"), "sentence pinned")
+
+
+def _labels(table: Table) -> list[Any]:
+    return [table.header, *([row[: table.labels] for row in rows] for rows in table.sections)]
+
+
+def _cell(now: Any, pinned: str, **attributes: str) -> Any:
+    return tags.td(now, tags.small(f"pinned: {pinned}") if pinned else None, **attributes)
 
 
 def prompt(message: str, keys: tuple[str, ...] = ()) -> Any:
@@ -124,11 +146,12 @@ def brief(fit: Result | None) -> str:
 def _changes(fit: Result, pinned: Result) -> str:
     then, now = pinned.life.entries, fit.life.entries
     changes = [
-        f"{FIELDS[key].label}, from {describe(then.get(key, 'none'))} to {describe(now.get(key, 'none'))}"
+        f"{FIELDS[key].label}, from {entry_words(key, then.get(key))} to {entry_words(key, now.get(key))}"
         for key in FIELDS
         if then.get(key) != now.get(key)
     ]
-    return f"Changed since the pin: {'; '.join(changes)}." if changes else "Nothing has changed since the pin."
+    since = f"Changed since the pin: {'; '.join(changes)}." if changes else "Nothing has changed since the pin."
+    return f"The pinned result is of “{pinned.life.name}”. {since}"
 
 
 def estimates(fit: Result, pinned: Result | None) -> list[Any]:
@@ -138,9 +161,8 @@ def estimates(fit: Result, pinned: Result | None) -> list[Any]:
     names = [name for name in usual if any(each and name in each.estimates for each in (fit, pinned))]
 
     def cell(name: str, key: str) -> Any:
-        before = _interval(pinned, name, key)
         now = tags.strong(_interval(fit, name, key)) if name == recommended else _interval(fit, name, key)
-        return tags.td(now, tags.small(f"pinned: {before}") if before else None, data_cell=f"{name} {key}")
+        return _cell(now, _interval(pinned, name, key), data_cell=f"{name} {key}")
 
     heads = [
         tags.th(
@@ -154,5 +176,5 @@ def estimates(fit: Result, pinned: Result | None) -> list[Any]:
     ]
     findings = fit_findings(fit)
     table = tags.table(tags.thead(tags.tr(tags.td(), heads)), tags.tbody(rows), class_="table table-sm")
-    since = [tags.p(plain_words(_changes(fit, pinned)), class_="quiet")] if pinned else []
+    since = [tags.p(_changes(fit, pinned), class_="quiet")] if pinned else []
     return [tags.h2(findings.title), *shown(findings, [tags.div(table, class_="scroll"), *since])]

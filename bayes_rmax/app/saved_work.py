@@ -1,9 +1,16 @@
-"""Work that outlasts the page: a prior file for each piece, beside any saved fit that it began from."""
+"""Work that outlasts the page.
 
+A piece is a prior file. Beside it are any saved fit that it began from, any pinned fit, and a JSON file that names the
+pin and has the options of the views. Nothing is locked: a tab writes over only what it last read or wrote itself.
+"""
+
+import json
 import os
 import re
 import uuid
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
@@ -13,62 +20,139 @@ import platformdirs
 from ..inference.fitting import up_to_date
 from ..inference.result import Result, storage
 from ..inputs import prior_file
+from ..inputs.entries import Entries
 from ..support.errors import InputError
 from ..support.files import read_bytes, write_text
 from .documents import Document, from_text
+from .options import Options
 
 _ID = re.compile(r"[0-9a-f]{32}")
+_ORIGIN = "Your saved work"
+_FORMAT = 1
+
+
+def new_id() -> str:
+    """A name that nothing else has."""
+    return uuid.uuid4().hex
+
+
+@dataclass(frozen=True, eq=False)
+class Pin:
+    """A result that is kept beside later ones."""
+
+    fit: Result
+    id: str = field(default_factory=new_id)
+
+
+class Revision(NamedTuple):
+    """The content of a piece's prior file, and of its JSON file if it has one."""
+
+    priors: bytes
+    extras: bytes
+
+
+@dataclass(eq=False)
+class Piece:
+    """A piece as one tab has it. `revision` is what that tab last read or wrote, which was its edit `saved_edit`."""
+
+    document: Document
+    id: str = field(default_factory=new_id)
+    pin: Pin | None = None
+    options: Options = field(default_factory=Options)
+    revision: Revision | None = None
+    saved_edit: int = 0
+    is_a_copy: bool = False
+
+    def extras(self) -> str:
+        """The text of its JSON file, which is empty if it needs none."""
+        content = {"pin": self.pin and self.pin.id, "options": self.options.filled_in()}
+        return json.dumps({"format": _FORMAT} | content) if any(content.values()) else ""
 
 
 class Summary(NamedTuple):
     """A piece of work in a list."""
 
     id: str
-    name: str
+    entries: Entries
     changed: datetime
 
 
+@contextmanager
+def _deleting() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{error.filename}: cannot be deleted ({error.strerror}). Delete it yourself.") from None
+
+
+def _load(path: Path) -> Result:
+    return up_to_date(storage.load(path, _ORIGIN))
+
+
 class SavedWork:
-    """The files in a folder that only the user can read. Each open tab holds one piece, so no two write one file."""
+    """The files in a folder that only the user can read."""
 
     def __init__(self) -> None:
         self.folder = platformdirs.user_state_path("bayes_rmax") / "explorer"
-        self._held: set[str] = set()
 
     def _path(self, id: object, suffix: str = ".toml") -> Path:
         if not isinstance(id, str) or not _ID.fullmatch(id):
             raise InputError("That is not the name of any saved work.")
         return self.folder / f"{id}{suffix}"
 
-    def has(self, id: object) -> bool:
-        """Whether a piece is saved."""
-        return os.path.isfile(self._path(id))
+    def _pin_path(self, id: str, pin_id: str) -> Path:
+        return self._path(id, f".{self._path(pin_id).stem}.nc")
 
-    def hold(self, id: str | None, instead_of: str | None) -> str:
-        """The id under which a tab saves: the one asked for, or a new one if there is none or another tab has it."""
-        self.release(instead_of)
-        self._held.add(held := id if id and id not in self._held else uuid.uuid4().hex)
-        return held
+    def _files(self, id: object) -> set[Path]:
+        return set(self.folder.glob(self._path(id, ".*").name))
 
-    def release(self, id: str | None) -> None:
-        """Let another tab hold a piece."""
-        self._held.discard(id or "")
+    def revision(self, id: str) -> Revision | None:
+        """What a piece holds now, or None if it is not saved."""
+        priors, extras = (
+            read_bytes(path, prior_file.MAX_MEGABYTES) if os.path.isfile(path) else None
+            for path in (self._path(id), self._path(id, ".json"))
+        )
+        return None if priors is None else Revision(priors, extras or b"")
 
-    def save(self, id: str, text: str, fit: Result | None) -> None:
-        """Write a piece atomically. The fit that it began from never changes, so it is written once."""
+    def save(self, piece: Piece, text: str) -> None:
+        """Write a piece, each file atomically. If another tab has changed it, this one becomes a piece of its own."""
+        extras, found = piece.extras(), self.revision(piece.id)
+        if (revision := Revision(text.encode(), extras.encode())) != found:
+            if found not in (None, piece.revision):
+                piece.id, piece.is_a_copy = new_id(), True
+            self._write(piece, text, extras)
+        piece.revision = revision
+
+    def _write(self, piece: Piece, text: str, extras: str) -> None:
         with suppress(OSError):  # writing reports it
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        if fit is not None and not os.path.exists(self._path(id, ".nc")):
-            storage.save(fit, self._path(id, ".nc"))
-        write_text(self._path(id), text)
+        fits = {self._path(piece.id, ".nc"): piece.document.fit} if piece.document.fit else {}
+        fits |= {self._pin_path(piece.id, piece.pin.id): piece.pin.fit} if piece.pin else {}
+        texts = ({self._path(piece.id, ".json"): extras} if extras else {}) | {self._path(piece.id): text}
+        for path, fit in fits.items():
+            if not os.path.exists(path):  # a fit never changes
+                storage.save(fit, path)
+        for path, content in texts.items():
+            write_text(path, content)
+        with _deleting():
+            for path in self._files(piece.id) - {*fits, *texts}:
+                path.unlink(missing_ok=True)
 
-    def _read(self, id: str) -> Document:
-        return from_text(read_bytes(self._path(id), prior_file.MAX_MEGABYTES), "Your saved work", is_draft=True)
-
-    def open(self, id: str) -> Document:
-        """A piece as it was last saved."""
-        fit = self._path(id, ".nc")
-        return self._read(id)._replace(fit=up_to_date(storage.load(fit, "Your saved work")) if fit.is_file() else None)
+    def open(self, id: str) -> Piece:
+        """A piece as it was last saved. Its priors open even if its pin and its options do not."""
+        if (revision := self.revision(id)) is None:
+            raise InputError("That work has been deleted.")
+        document, fit = from_text(revision.priors, _ORIGIN, is_draft=True), self._path(id, ".nc")
+        piece = Piece(document._replace(fit=_load(fit) if fit.is_file() else None), id, revision=revision)
+        try:
+            extras = json.loads(revision.extras or "{}")
+            piece.options = Options.of(extras.get("options", {}))
+            if pin := extras.get("pin"):
+                piece.pin = Pin(_load(self._pin_path(id, pin)), pin)
+        except (InputError, ValueError, AttributeError):
+            advice = "The pin or the options of this work could not be read. Its priors are whole."
+            piece.document = piece.document._replace(advice=advice)
+        return piece
 
     def ids(self) -> list[str]:
         """Every piece, without reading any."""
@@ -78,17 +162,15 @@ class SavedWork:
         """Every piece, from the newest."""
         found = []
         for id in self.ids():
-            name = "A file that cannot be read"
+            path, entries = self._path(id), {"name": "A file that cannot be read"}
             with suppress(InputError):
-                name = self._read(id).entries["name"]
+                entries = from_text(read_bytes(path, prior_file.MAX_MEGABYTES), _ORIGIN, is_draft=True).entries
             with suppress(OSError):  # another tab has just removed it
-                found.append(Summary(id, name, datetime.fromtimestamp(self._path(id).stat().st_mtime)))
+                found.append(Summary(id, entries, datetime.fromtimestamp(path.stat().st_mtime)))
         return sorted(found, key=lambda each: each.changed, reverse=True)
 
     def remove(self, id: object) -> None:
         """Delete a piece."""
-        try:
-            for suffix in (".toml", ".nc"):
-                self._path(id, suffix).unlink(missing_ok=True)
-        except OSError as error:
-            raise InputError(f"{error.filename}: cannot be deleted ({error.strerror}). Delete it yourself.") from None
+        with _deleting():
+            for path in self._files(id):
+                path.unlink(missing_ok=True)

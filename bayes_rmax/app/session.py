@@ -1,43 +1,31 @@
 """One tab's state: its form, the fit that answers it, any pinned fit, and the view in front."""
 
 import asyncio
-from collections.abc import AsyncIterator
-from dataclasses import dataclass
+from collections.abc import AsyncIterator, Callable
 from functools import partial
 from typing import Any
 
 from shiny import Inputs, Outputs, Session, reactive, render, req, ui
 
-from ..api.fits import Fit
 from ..inference.estimate import Settings
 from ..inference.fitting import run_fit
-from ..inference.result import Result, storage
+from ..inference.result import Result
 from ..inference.result.changes import needing_a_refit, with_changes
 from ..inputs.entries import nest
 from ..inputs.population import build
 from ..inputs.side_effects import taxon_overridden
-from ..reporting.exports.programs import PROGRAMS, export, export_text
-from ..reporting.report import Report
-from ..support.errors import InputError, reason_of
-from ..support.wrapping import wrap
-from . import results, views
+from ..reporting.documents.layout import Numbered
+from ..reporting.documents.word import as_word
+from . import downloads, results, views
+from .boxes import converted
 from .documents import Document
-from .fields import Draft, read_form
+from .fields import Draft, Request, read_form
 from .jobs import JobResult, LatestJob, when_ready
-from .opening import Opened, serve_documents
-from .saved_work import SavedWork
-
-
-@dataclass(eq=False)
-class _Request:
-    """The form at one edit."""
-
-    opened: Opened
-    edit: str
-    draft: Draft
-
-    def as_prior_file(self) -> str:
-        return self.opened.document.as_prior_file(self.draft.entries)
+from .opening import Opened, Opener, serve_documents
+from .options import Options
+from .pasting import read_paste
+from .saved_work import Pin
+from .saving import serve_saving
 
 
 def _fit(document: Document, draft: Draft) -> Result:
@@ -54,70 +42,34 @@ def _fit(document: Document, draft: Draft) -> Result:
     return run_fit(build(draft.entries, document.origin, notes), Settings())
 
 
-def _file(name: str, fit: Result) -> bytes:
-    kind = name.partition(".")[0]
-    if kind == "fit":
-        return storage.to_bytes(fit)
-    if kind == "report":
-        with views.DRAWING:
-            return Report(fit).page().encode()
-    if kind == "tables":
-        return Report(fit).word()
-    return (export_text(fit, kind) if kind in PROGRAMS else export(wrap(Fit, fit), "csv")).encode()
+def _sent(opened: Opened, message: Any) -> Any:
+    """A message from the page, unless it is about a piece that is no longer open."""
+    req(message["number"] == opened.number)
+    return message
 
 
-def serve(first: Document | None, saved: SavedWork, input: Inputs, output: Outputs, session: Session) -> None:
-    """Shiny calls this once for each tab, and tabs share nothing but the folder of saved work."""
-    opened = serve_documents(first, saved, input, output, session)
-    pinned: reactive.Value[Result | None] = reactive.value(None)
-    fitting, viewing = LatestJob(), LatestJob()
-    unsaved: dict[str, _Request] = {}
-    session.on_ended(fitting.stop)
-    session.on_ended(viewing.stop)
+def serve(opener: Opener, input: Inputs, output: Outputs, session: Session) -> None:
+    """Shiny calls this once for each tab."""
+    opened = serve_documents(opener, input, output, session)
+    pinned: reactive.Value[Pin | None] = reactive.value(None)
+    fitting, pinning = LatestJob(session), LatestJob(session)
+    session.set_message_handler("converted", converted)
+    session.set_message_handler("pasted", read_paste)
 
     @reactive.calc
-    def request() -> _Request:
-        now, sent = opened(), input.form()
-        req(sent["number"] == now.number)
-        return _Request(now, f"{now.number}.{sent['edit']}", read_form(sent["form"]))
+    def request() -> Request:
+        sent = _sent(opened(), input.form())
+        return Request(sent["number"], sent["edit"], read_form(sent["form"]))
+
+    @reactive.calc
+    def options() -> Options:
+        return Options.of(_sent(opened(), input.options())["texts"])
 
     @reactive.effect
     def _refit() -> None:
         fitting.stop()
         if request().draft.is_ready:
-            fitting.start(request(), partial(_fit, request().opened.document, request().draft))
-
-    def save() -> str:
-        try:
-            while unsaved:
-                id, now = unsaved.popitem()
-                saved.save(id, now.as_prior_file(), now.opened.document.fit)
-        except InputError as error:
-            return f"Not saved, so download the prior file. {error}"
-        return "Saved on this computer."
-
-    async def save_and_say_so() -> None:
-        await session.send_custom_message("saved", {"status": save()})
-
-    @reactive.effect(priority=1)
-    def _note_unsaved() -> None:
-        if input.form()["keep"]:
-            unsaved[request().opened.id] = request()
-
-    @reactive.effect
-    def _save_after_the_numbers() -> None:
-        """Saving during a fit would slow it."""
-        if outcome() and unsaved:
-            session.on_flushed(save_and_say_so)
-
-    @reactive.effect(priority=1)
-    @reactive.event(input.choosing)
-    def _save_before_listing() -> None:
-        save()
-
-    @session.on_ended
-    def _save_on_closing() -> None:
-        save()
+            fitting.start(request(), partial(_fit, opened().piece.document, request().draft))
 
     @reactive.calc
     def outcome() -> JobResult | None:
@@ -127,38 +79,83 @@ def serve(first: Document | None, saved: SavedWork, input: Inputs, output: Outpu
     def current() -> Result:
         return when_ready(when_ready(outcome()).value)
 
-    @reactive.effect
-    async def _mark_fields() -> None:
-        await session.send_custom_message("marks", results.marks(request().draft, outcome()) | {"edit": request().edit})
+    changed = serve_saving(opener.saved, opened, lambda: outcome() is not None, input, session)
+
+    @reactive.effect(priority=2)
+    def _take_the_pin_of_the_piece() -> None:
+        pinned.set(opened().piece.pin)
+        pinning.stop()
+
+    @reactive.effect(priority=1)
+    def _note_changes() -> None:
+        piece, now = opened().piece, request()
+        if (now.edit, pinned(), options()) != (piece.saved_edit, piece.pin, piece.options):
+            piece.pin, piece.options = pinned(), options()
+            changed(piece, now)
 
     @reactive.effect
     @reactive.event(input.pin)
     def _pin() -> None:
-        pinned.set(current() if input.pin() else None)
+        """A pin has a job of its own, so that it is of the form at the click even if an edit follows."""
+        pinning.stop()
+        if not input.pin():
+            pinned.set(None)
+        elif done := outcome():
+            pinned.set(Pin(done.value) if done.value else pinned())
+        else:
+            pinning.start(opened(), partial(_fit, opened().piece.document, request().draft))
+
+    @reactive.effect
+    def _pin_once_fitted() -> None:
+        pinned.set(Pin(when_ready(when_ready(pinning.answer(opened())).value)))
+
+    @reactive.effect
+    async def _mark_fields() -> None:
+        marks = results.marks(request().draft, outcome())
+        await session.send_custom_message("marks", marks | {"edit": request().stamp})
 
     @output(suspend_when_hidden=False)
     @render.ui
     def estimates() -> Any:
-        done = when_ready(outcome(), keep_last=True)  # the page dims the last one until this comes
-        parts = results.estimates(done.value, pinned()) if done.value else results.no_result(done.request.draft, done)
-        return ui.tags.div(parts, data_edit=done.request.edit, data_brief=results.brief(done.value))
+        done, pin = when_ready(outcome(), keep_last=True), pinned()  # the page dims the last one until this comes
+        before = pin.fit if pin else None
+        parts = results.estimates(done.value, before) if done.value else results.no_result(done.request.draft, done)
+        brief = results.brief(done.value)
+        return ui.tags.div(parts, data_edit=done.request.stamp, data_brief=brief, data_pinned=bool(pin))
+
+    @output(suspend_when_hidden=False)
+    @render.download_button(filename="priors.toml")
+    def priors_file() -> Any:
+        yield opened().piece.document.as_prior_file(request().draft.entries).encode()
+
+    _serve_views(lambda: views.Shown(current(), pinned(), options()), input, output, session)
+
+
+def _serve_views(subject: Callable[[], views.Shown], input: Inputs, output: Outputs, session: Session) -> None:
+    viewing = LatestJob(session)
 
     @reactive.calc
-    def wanted() -> tuple[str, views.Shown]:
-        req(input.view() in views.VIEWS)
-        return input.view(), views.Shown(current(), pinned())
+    def wanted() -> tuple[views.View, views.Shown]:
+        return when_ready(views.VIEWS.get(input.view())), subject()
 
     @reactive.effect
     def _redraw() -> None:
         viewing.stop()
-        name, subject = wanted()
-        viewing.start(wanted(), partial(views.VIEWS[name][1], subject))
+        view, shown = wanted()
+        viewing.start(wanted(), partial(view.content, shown))
+
+    def content() -> views.Content:
+        done = when_ready(viewing.answer(wanted()))
+        return views.asking(done.error) if done.error else done.value
+
+    @reactive.effect
+    async def _mark_what_the_view_needs() -> None:
+        await session.send_custom_message("needed", {"keys": list(content().needs)})
 
     @output(suspend_when_hidden=False)
     @render.ui
     def shown() -> Any:
-        done = when_ready(viewing.answer(wanted()))
-        return ui.tags.div(results.prompt(reason_of(done.error), done.error.keys) if done.error else done.value)
+        return ui.tags.div(content().parts)
 
     @render.ui
     def progress() -> Any:
@@ -167,16 +164,15 @@ def serve(first: Document | None, saved: SavedWork, input: Inputs, output: Outpu
         share = viewing.progress.get("scenarios")
         return ui.tags.progress(value=share, style="width: 100%; margin-top: 1rem", aria_label="Progress")
 
-    @output(suspend_when_hidden=False)
-    @render.download_button(filename="priors.toml")
-    def priors_file() -> Any:
-        yield request().as_prior_file().encode()
-
-    def offer(name: str) -> None:
-        @output(id=name.partition(".")[0] + "_file")
+    def offer(name: str, make: Callable[[], Callable[[], bytes]]) -> None:
+        @output(id=downloads.output_id(name))
         @render.download_button(filename=name)
         async def _download() -> AsyncIterator[bytes]:
-            yield await asyncio.to_thread(_file, name, current())
+            yield await asyncio.to_thread(make())
 
-    for name in views.DOWNLOADS:
-        offer(name)
+    def file(name: str) -> Callable[[], bytes]:
+        return partial(downloads.content, name, subject().fit, subject().options)
+
+    offer(views.TABLE_FILE, lambda: partial(as_word, [Numbered("1", when_ready(content().table))]))
+    for name in downloads.TITLES:
+        offer(name, partial(file, name))

@@ -1,16 +1,19 @@
 """The page's names for the terms in a sentence: a key is its field's label, and a link to that field."""
 
+from contextlib import suppress
 from typing import Any, TypeAlias
 
 from shiny import ui
 
 from ..demography.inputs import Scenarios
-from ..formatting.labels import PART_WORDS, capitalised, choice_words
+from ..formatting.labels import PART_WORDS, capitalised, choice_words, value_words
 from ..inputs.keys import HIDDEN, item_of
-from ..inputs.values import split_key
+from ..inputs.values import read_entry, split_key
+from ..support.errors import InputError
 from ..support.interfaces import Term, pieces
 from .fields import fields_named
 from .groups import FIELDS, GROUPS
+from .options import CONTROLS
 
 _Piece: TypeAlias = tuple[str, dict[str, str]]
 _GROUP_OF_SECTION = {group.section: name for name, group in reversed(GROUPS.items()) if group.section}
@@ -36,6 +39,8 @@ def _for_term(term: Term) -> _Piece:
         return f"“{GROUPS[group].title}”", {"data-group": group}
     if name.startswith('"'):
         return "“{}”".format(choice_words(name.strip('"'))), {}
+    if name in CONTROLS:
+        return CONTROLS[name].label, {"data-option": name}
     return _for_key(name) or (term.words, {})
 
 
@@ -55,6 +60,15 @@ def _pieces(message: str) -> list[_Piece]:
 def plain_words(message: str) -> str:
     """The message with labels in place of keys."""
     return "".join(words for words, _ in _pieces(message))
+
+
+def entry_words(key: str, value: Any) -> str:
+    """The value of an entry, which may be left out or unfinished."""
+    if value is None:
+        return "not given"
+    with suppress(InputError, LookupError):
+        return plain_words(value_words(key, read_entry(key, value)))
+    return f"“{value}”" if value and isinstance(value, str) else "unfinished"
 
 
 def linked(message: str, keys: tuple[str, ...] = ()) -> Any:

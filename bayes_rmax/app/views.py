@@ -1,135 +1,148 @@
 """The views under the estimates. Each calls the library, and lays out what comes back."""
 
-import base64
-import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from functools import partial
-from typing import Any, NamedTuple
+from dataclasses import replace
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, TypeAlias
 
 from shiny import ui
 
 from ..analysis.projection import analyse_own_recovery
 from ..analysis.removal import analyse_removal
 from ..analysis.risk import analyse_fishing
+from ..demography.selectivity import Selectivity
 from ..demography.status import ProjectionOptions
-from ..formatting.findings import Figure, Findings
+from ..formatting.findings import Findings, Table
+from ..formatting.fishing import ASKS_FOR_F
 from ..formatting.fit import left_out
-from ..formatting.labels import NAMES
+from ..inference.checks.disagreement import DEFAULT_RISK
 from ..inference.result import Result
-from ..reporting.exports.programs import export_texts
-from ..reporting.plots.density import Curve, draw_densities
-from ..reporting.plots.figures import draw_figure
 from ..reporting.plots.life import SCHEDULES
-from ..reporting.plots.saving import render
-from ..reporting.plots.sizes import Size
-from ..reporting.plots.style import COLOURS, axes, house_style, label, legend, name_axes, new_figure
 from ..studies.scenario_grid import analyse_sensitivity
-from ..support.errors import InputError
-from . import results
-from .results import MAIN_OUTPUTS
+from ..support.errors import InputError, reason_of
+from . import downloads, figures, results
+from .fields import fields_named
+from .options import Options
+from .saved_work import Pin
 from .terms import linked
 
 tags = ui.tags
-DRAWING = threading.RLock()
-"""Matplotlib is not safe across threads, and every session has its own."""
-DOWNLOADS = {"report.html": "Report", "tables.docx": "Tables for Word", "fit.nc": "Saved fit"}
-DOWNLOADS |= {"ss3.txt": "Stock Synthesis", "jabba.R": "JABBA", "spict.R": "SPiCT", "draws.csv": "Draws"}
-_SIDE_BY_SIDE = ("risk", "critical_f")
-_HALF, _WIDE, _DPI = Size(100, 75), Size(170), 170
-_PINNED_COLOURS = {"matrix": "#9DB4C4", "rt_adjusted": "#444444", "dim": "#444444"}
+TABLE_FILE = "table.docx"
+_Analysis: TypeAlias = Callable[[Result, Options], Findings]
 
 
 class Shown(NamedTuple):
-    """The fit, and any pinned one."""
+    """The fit, any pinned one, and what is asked of them."""
 
     fit: Result
-    pinned: Result | None
+    pin: Pin | None = None
+    options: Options = Options()
 
 
-def _image(draw: Callable[[], Any], words: str, size: Size) -> Any:
-    with DRAWING, house_style(size):
-        return tags.img(src=f"data:image/png;base64,{base64.b64encode(render(draw(), dpi=_DPI)).decode()}", alt=words)
+class Content(NamedTuple):
+    """What a view shows, any table that it offers for a paper, and the fields that it asks for."""
+
+    parts: Sequence[Any]
+    table: Table | None = None
+    needs: Sequence[str] = ()
 
 
-def _figure(figure: Figure, size: Size) -> Any:
-    return _image(partial(draw_figure, figure, size), figure.caption, size)
+class View(NamedTuple):
+    """Its title, what makes its content, and the options that it takes besides the estimate."""
+
+    title: str
+    content: Callable[[Shown], Content]
+    options: tuple[str, ...] = ()
 
 
-def _distributions(shown: Shown) -> list[Any]:
-    fit, pinned = shown
-
-    def draw() -> Any:
-        keys = [key for key in MAIN_OUTPUTS if any(key in estimate.draws for estimate in fit.estimates.values())]
-        panels = new_figure().subplots(1, len(keys), squeeze=False)[0]
-        for key, ax in zip(keys, panels, strict=True):
-            fits = [(fit, "", COLOURS), *([(pinned, ", pinned", _PINNED_COLOURS)] if pinned else [])]
-            curves = [
-                Curve(result.columns(name)[key], NAMES[name] + mark, colours.get(name, "black"))
-                for result, mark, colours in fits
-                for name in result.compared
-                if key in result.estimates[name].draws
-            ]
-            draw_densities(axes(ax), curves, key)
-            name_axes(ax, label(key), share=1.3)
-            ax.set_ylabel("")
-        legend(panels[0], loc="upper left")
-        panels[0].set_ylim(top=1.6 * panels[0].get_ylim()[1])
-        return panels[0]
-
-    fit.pick(None)
-    return [
-        _image(draw, "The distribution of each estimate", Size(190, 62)),
-        *(tags.p(linked(note), class_="quiet") for note in left_out(fit)),
-    ]
+def asking(error: InputError) -> Content:
+    """In place of a view that cannot be made yet."""
+    return Content([results.prompt(reason_of(error), error.keys)], needs=fields_named(error.keys))
 
 
-def _by_age(shown: Shown) -> list[Any]:
-    images = []
-    for schedule, (words, _) in SCHEDULES.items():
+def _distributions(shown: Shown) -> Content:
+    fit, pin, options = shown
+    name = fit.pick(options.estimate)
+    names = fit.beside_matrix(name) if options.estimate else fit.compared
+    notes = [*fit.caveats(names).values(), *left_out(fit)]
+    image = figures.distributions(fit, pin.fit if pin else None, names)
+    return Content([image, *(tags.p(linked(note), class_="quiet") for note in notes)])
+
+
+def _by_age(shown: Shown) -> Content:
+    name, images = shown.fit.pick(shown.options.estimate), []
+    for schedule in SCHEDULES:
         with suppress(InputError):  # such as growth without a curve
-            images.append(_figure(Figure(schedule, (shown.fit,), f"{words} by age"), _HALF._replace(height=64)))
-    return [tags.div(images, class_="figures")]
+            images.append(figures.by_age(shown.fit, schedule, name))
+    return Content([tags.div(images, class_="figures")])
 
 
-def _analysis(fit: Result, findings: Findings) -> list[Any]:
-    style, size = ("figures", _HALF) if findings.figures[0].plot in _SIDE_BY_SIDE else ("single", _WIDE)
-    return [
-        *results.shown(findings.beyond(fit.warnings_to_show)),
-        tags.div([_figure(each, size) for each in findings.figures], class_=style),
-    ]
+@lru_cache(maxsize=8)
+def _of_the_pin(analyse: _Analysis, pin: Pin, options: Options) -> Findings | None:
+    with suppress(InputError):
+        return analyse(pin.fit, options)
+    return None
 
 
-def _sensitivity(shown: Shown) -> list[Any]:
-    fit = shown.fit
-    if not fit.life.whole_prior.keys:
-        return [tags.p("No input has a distribution, so there is no prior to test.")]
-    return _analysis(fit, analyse_sensitivity(fit, workers=1, in_full=False))
+def _laid_out(shown: Shown, findings: Findings, of_a_pin: _Analysis | None = None) -> Content:
+    """The findings, beside those of any pin if there is an analysis for that."""
+    fit, pin, options = shown
+    new = findings.beyond(fit.warnings_to_show)
+    parts = results.beside_the_pin(new, _of_the_pin(of_a_pin, pin, options)) if pin and of_a_pin else results.shown(new)
+    images = [figures.of_an_analysis(fit, findings, each) for each in findings.figures]
+    return Content([*parts, tags.div(downloads.button(TABLE_FILE, "This table for Word")), *images], findings.tables[0])
 
 
-def _recovery(shown: Shown) -> list[Any]:
+def _sensitivity(shown: Shown) -> Content:
+    if not shown.fit.life.whole_prior.keys:
+        return Content([tags.p("No input has a distribution, so there is no prior to test.")])
+    return _laid_out(shown, analyse_sensitivity(shown.fit, shown.options.estimate, workers=1, in_full=False))
+
+
+def _risk(fit: Result, options: Options, with_map: bool = False) -> Findings:
+    level = options.given("risk").get("risk", DEFAULT_RISK)
+    return analyse_fishing(fit, level, with_map=with_map, **options.given("estimate", "by"))
+
+
+def _fishing(shown: Shown) -> Content:
+    findings = _risk(shown.fit, shown.options, with_map=True)
+    if shown.fit.asks_about_f:
+        return _laid_out(shown, findings, _risk)
+    notes = [each._replace(text=each.text.removesuffix(ASKS_FOR_F)) for each in findings.notes]
+    parts, table, _ = _laid_out(shown, replace(findings, notes=notes), _risk)
+    answered = len(findings.answer)
+    return Content([*parts[:answered], results.prompt(ASKS_FOR_F), *parts[answered:]], table, [Selectivity.f.key])
+
+
+def _removal(fit: Result, options: Options) -> Findings:
+    return analyse_removal(fit, **options.given("estimate", "r_max"))
+
+
+def _projection(fit: Result, options: Options) -> Findings:
+    return analyse_own_recovery(fit, options.estimate)
+
+
+def _analysis(analyse: _Analysis, shown: Shown) -> Content:
+    return _laid_out(shown, analyse(shown.fit, shown.options), analyse)
+
+
+def _recovery(shown: Shown) -> Content:
     where = f"Set the scenarios, the target and an aim under {ProjectionOptions.section_term()}."
-    return [tags.p(linked(where), class_="quiet"), *_analysis(shown.fit, analyse_own_recovery(shown.fit))]
+    content = _analysis(_projection, shown)
+    return content._replace(parts=[tags.p(linked(where), class_="quiet"), *content.parts])
 
 
-def _downloads(shown: Shown) -> list[Any]:
-    fit = shown.fit
-    buttons = [
-        ui.download_button(name.partition(".")[0] + "_file", title, class_="btn-sm")
-        for name, title in DOWNLOADS.items()
-    ]
-    return [
-        tags.div(buttons),
-        *(tags.details(tags.summary(title), tags.pre(lines)) for title, lines in export_texts(fit).items()),
-    ]
+def _downloads(shown: Shown) -> Content:
+    return Content(downloads.offered(shown.fit, shown.options))
 
 
-VIEWS: dict[str, tuple[str, Callable[[Shown], list[Any]]]] = {
-    "distributions": ("Distributions", _distributions),
-    "by_age": ("Life history by age", _by_age),
-    "sensitivity": ("Prior sensitivity", _sensitivity),
-    "fishing": ("Fishing risk", lambda shown: _analysis(shown.fit, analyse_fishing(shown.fit))),
-    "pbr": ("Bycatch limit (PBR)", lambda shown: _analysis(shown.fit, analyse_removal(shown.fit))),
-    "recovery": ("Recovery", _recovery),
-    "downloads": ("Downloads", _downloads),
+VIEWS = {
+    "distributions": View("Distributions", _distributions),
+    "by_age": View("Life history by age", _by_age),
+    "sensitivity": View("Prior sensitivity", _sensitivity),
+    "fishing": View("Fishing risk", _fishing, ("risk", "by")),
+    "pbr": View("Bycatch limit (PBR)", partial(_analysis, _removal), ("r_max",)),
+    "recovery": View("Recovery", _recovery),
+    "downloads": View("Downloads", _downloads, ("shape", "nages", "sexes", "details")),
 }

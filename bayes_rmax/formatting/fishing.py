@@ -12,6 +12,7 @@ from ..demography.selectivity import HIGHEST_F, Selectivity
 from ..inference.checks.disagreement import largest_safe_f
 from ..inference.estimate import KINDS, LABELS, estimate_term, worth_showing
 from ..inference.result import Result
+from ..support.errors import listing
 from ..support.interfaces import in_words, option
 from ..support.rounding import chance_text, fixed
 from ..support.warning_records import WarningRecord, warning_fields
@@ -37,6 +38,7 @@ FIGURES = {
     "risk": "The probability of overfishing, and of population decline, at each fishing mortality.",
     "critical_f": "The fishing mortality above which even a small population declines, by the animals that are caught.",
 }
+ASKS_FOR_F = f"Give {Selectivity.f.term} for today's risk."
 _ROWS_OF_RISK, _COLUMNS_OF_MAP = 12, 7
 _CRITICAL_F = "Above the critical F, even a small population declines."
 
@@ -138,7 +140,7 @@ def _notes(fit: Result, names: list[str], warnings: list[WarningRecord]) -> list
     if not fit.life.whole_prior.keys:
         notes.append("No input has any uncertainty, so each chance is all or nothing.")
     if not fit.asks_about_f:
-        notes.append(f"Give {Selectivity.f.term} for today's risk.")
+        notes.append(ASKS_FOR_F)
     return [Paragraph(" ".join(notes)), *convention_note(fit), *on_the_settings(fit, names[0])]
 
 
@@ -204,6 +206,15 @@ def _map_table(slots: Any, name: str) -> Table:
         if name == "matrix"
         else f"For the same table on the life history alone, set {option('estimate')} to matrix.",
     )
+
+
+def map_result(slots: Any) -> str:
+    """The map in a sentence: the median critical F with no upper limit, at the first start and at a later one."""
+    open_ended = slots[slots["oldest"].isna()]
+    below_the_cap = max(int((open_ended["median"] < HIGHEST_F).sum()), 1)
+    rows = open_ended.iloc[sorted({0, below_the_cap // 2, below_the_cap - 1})].itertuples()
+    rates = listing(f"{_rate(row.median)} from {row.youngest:g} {row.unit}" for row in rows)
+    return f"Where all older animals are caught too, its median is {rates}."
 
 
 def fishing_findings(

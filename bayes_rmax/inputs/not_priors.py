@@ -17,6 +17,7 @@ from ..tables.delimited import text_grids
 from ..tables.grid import Grid, numbered
 from ..tables.recognition import LIFE_TABLE_GUIDE, refuse_recognised
 
+PAGE_OPENS = "This page opens prior files (.toml) and saved fits (.nc)."
 _LINE_OF_PRIORS = re.compile(r"(?m)^[ \t]*(\[[a-zA-Z ]+\][ \t]*$|(?!sep=)\w[\w. ]*=)")
 
 
@@ -25,7 +26,7 @@ def _refuse(grids: Iterable[Grid], origin: str, what: str) -> NoReturn:
     uses = advice(
         python="Give a table of populations to batch, or one of animals or counts to fit_field_data.",
         command_line="Give a table of populations to bayes-rmax batch, or one of animals or counts to field-data.",
-        page="This page opens prior files (.toml) and saved fits (.nc).",
+        page=PAGE_OPENS,
     )
     raise InputError(
         f"{origin}: is {what}, and not a prior file. {uses} To type in a life table or a matrix, {LIFE_TABLE_GUIDE}."

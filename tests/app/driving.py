@@ -11,14 +11,16 @@ from bayes_rmax.formatting.text import cell_of
 from bayes_rmax.support.wrapping import unwrap
 from benchmarks.explorer import CURRENT, chromium
 
+PETREL, SURVIVAL = "Procellaria petrel", "Annual adult survival"
 in_a_browser = [pytest.mark.slow, pytest.mark.skipif(chromium() is None, reason="Chromium is not on the PATH")]
 
 
 @contextmanager
-def tab(address, browser, width=1366):
+def tab(address, browser, width=1280):
     page, errors = browser.new_page(viewport={"width": width, "height": 800}), []
     page.set_default_timeout(60_000)
-    page.on("dialog", lambda dialog: dialog.accept())
+    page.questions = []
+    page.on("dialog", lambda dialog: (page.questions.append(dialog.message), dialog.accept()))
     page.on("pageerror", lambda error: errors.append(error))
     page.goto(address)
     yield page
@@ -29,6 +31,22 @@ def tab(address, browser, width=1366):
 def start(page, words):
     page.get_by_role("button", name=words, exact=True).first.click()
     page.wait_for_selector(f"#workspace:not([hidden]) {CURRENT}")
+
+
+def upload(page, path):
+    page.wait_for_selector("main:not([hidden])")
+    if page.is_visible("#choose"):
+        page.click("#choose")
+    page.set_input_files("#upload", path)
+
+
+def view(page, title):
+    page.get_by_role("tab", name=title).click()
+
+
+def says(page, words, where="#shown"):
+    """Wait for some words in the current results."""
+    page.locator(f"{CURRENT} {where}").get_by_text(words).first.wait_for()
 
 
 def field(page, label):
@@ -44,10 +62,17 @@ def fill(page, values):
 
 
 def paste(box, text):
-    script = """(box, text) => {
-        const clipboardData = new DataTransfer(); clipboardData.setData("text", text);
-        box.dispatchEvent(new ClipboardEvent("paste", {clipboardData, bubbles: true})) }"""
-    box.evaluate(script, text)
+    """Through the browser's own clipboard."""
+    box.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    box.focus()
+    box.page.evaluate("text => navigator.clipboard.writeText(text)", text)
+    box.press("ControlOrMeta+v")
+    box.page.wait_for_selector("#fields [aria-busy]", state="detached")
+
+
+def listed(page, label):
+    """The texts of a list by age."""
+    return [box.input_value() for box in page.locator(f'input[aria-label^="{label} at age"]').all()]
 
 
 def known_as(page, part, words):
@@ -56,6 +81,7 @@ def known_as(page, part, words):
 
 def distribution(page, label, words, boxes):
     page.get_by_label(f"Distribution of {label}").first.select_option(label=words)
+    page.wait_for_selector("#fields [aria-busy]", state="detached")
     for name, text in boxes.items():
         page.get_by_role("group", name=label).get_by_label(name, exact=True).fill(text)
 
@@ -69,8 +95,8 @@ def expected(prior, changes=None, estimate="rt_adjusted"):
 
 
 def download(page, title, folder):
-    if "prior file" not in title:
-        page.get_by_role("tab", name="Downloads").click()
+    if "prior file" not in title and "This table" not in title:
+        view(page, "Downloads")
     with page.expect_download() as coming:
         page.click(f'a[href*="download"]:has-text("{title}")')
     coming.value.save_as(path := folder / coming.value.suggested_filename)

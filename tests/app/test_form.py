@@ -11,7 +11,7 @@ import pytest
 
 import bayes_rmax as br
 from bayes_rmax.app import documents
-from bayes_rmax.app.boxes import LAYOUTS
+from bayes_rmax.app.boxes import LAYOUTS, converted
 from bayes_rmax.app.fields import form_of, read_form
 from bayes_rmax.app.groups import FIELDS, GROUPS
 from bayes_rmax.app.layout import outline
@@ -76,8 +76,8 @@ def test_what_the_form_shows_reads_back_the_same_and_has_no_toml(source):
 @pytest.mark.parametrize("layout", LAYOUTS, ids=lambda layout: layout.words)
 def test_each_distribution_offered_is_valid_and_near_the_prior(layout):
     start = resolve("white_shark").entries
-    offered = after(start).previews["survival.adult"]["offers"]["boxes"]
-    draft = after(start, survival__adult={"dist": layout.dist, "boxes": {name: offered[name] for name in layout.boxes}})
+    state = form_of(start)["fields"]["survival.adult"]
+    draft = after(start, survival__adult=converted("survival.adult", state, layout.words))
     draws = br.fit(br.load(draft.entries), draws=101, estimates="matrix").draws()["adult_survival"]
     if layout.dist == "uniform":  # it spans the 95% interval, which is skewed
         prior = br.fit("white_shark", estimates="matrix").draws()["adult_survival"]
@@ -85,6 +85,12 @@ def test_each_distribution_offered_is_valid_and_near_the_prior(layout):
     else:
         assert draws.median() == pytest.approx(0.932, abs=0.01)
     assert draws.std() == pytest.approx(0.017, rel=0.8)
+
+
+@pytest.mark.parametrize("text", ["", "25 SE 2", "-3", "[1, 2]", "{ dist = 1 }"])
+def test_no_distribution_starts_from_a_value_that_cannot_be_read(text):
+    for words in ("number or range", *(layout.words for layout in LAYOUTS)):
+        assert not re.search(r"\d", json.dumps(converted("survival.lifespan", {"text": text}, words)))
 
 
 def test_a_way_that_is_not_chosen_is_set_aside_and_an_empty_one_is_asked_for():

@@ -1,17 +1,18 @@
 """The explorer in a real browser."""
 
 import http.client
-import stat
 from urllib.parse import urlsplit
 
 import pytest
 
 import bayes_rmax as br
 from bayes_rmax.inputs.prior_file import starter
-from benchmarks.explorer import CURRENT, serving
+from benchmarks.explorer import CURRENT
 
 from ..helpers import EVERYTHING, TESTS
 from .driving import (
+    PETREL,
+    SURVIVAL,
     distribution,
     download,
     expected,
@@ -24,17 +25,10 @@ from .driving import (
     r_max,
     start,
     tab,
+    upload,
 )
 
 pytestmark = in_a_browser
-PETREL, SURVIVAL = "Procellaria petrel", "Annual adult survival"
-
-
-def upload(page, path):
-    page.wait_for_selector("main:not([hidden])")
-    if page.is_visible("#choose"):
-        page.click("#choose")
-    page.set_input_files("#upload", path)
 
 
 def test_an_edit_changes_the_result_in_its_own_tab_alone(page, running):
@@ -186,56 +180,6 @@ def test_a_bad_upload_leaves_the_form(page, tmp_path, size, words):
     page.click("text=Back to the form")
     fill(page, {"Age at maturity": "8"})
     assert r_max(page) == expected("petrel", {"maturity.age": 8})
-
-
-def test_work_survives_a_reload_and_a_restart_even_while_invalid_and_can_be_cleared(running, tmp_path):
-    folder, typed = tmp_path / "bayes_rmax" / "explorer", {"Name": "Mine", "Age at maturity": "8-9", SURVIVAL: "0.9x"}
-
-    def assert_kept(page):
-        page.wait_for_selector('[data-key="survival.adult"][data-state=bad]')
-        assert [field(page, label).input_value().replace(" to ", "-") for label in typed] == list(typed.values())
-
-    with serving(tmp_path, "petrel") as address, tab(address, running[1]) as page:
-        assert r_max(page) == expected("petrel")
-        assert not folder.exists()
-        fill(page, typed)
-        page.reload()
-        assert_kept(page)
-        prior = download(page, "prior file", tmp_path)
-    assert 'adult = "0.9x"' in prior.read_text(encoding="utf-8")
-    assert [path.read_bytes() for path in folder.iterdir()] == [prior.read_bytes()]
-    assert stat.S_IMODE(folder.stat().st_mode) == 0o700
-
-    with serving(tmp_path) as address, tab(address, running[1]) as page:
-        page.wait_for_selector("text=Continue your saved work")
-        look(page, "saved work")
-        start(page, "Mine")
-        assert_kept(page)
-        with tab(address, running[1]) as second:  # it gets a copy, so that neither tab writes over the other
-            start(second, "Mine")
-            fill(second, {"Name": "Copy"})
-            fill(second, {SURVIVAL: "0.9"})  # and it is closed before that is fitted
-        upload(page, prior)
-        page.wait_for_selector("#workspace:not([hidden])")
-        assert_kept(page)
-        page.click("#choose")
-        page.wait_for_selector(".saved li >> nth=2")
-        assert sorted(page.locator("[data-resume]").all_inner_texts()) == ["Copy", "Mine", "Mine"]
-        page.click("text=Clear all saved work")
-        page.wait_for_selector(".saved", state="detached")
-        page.reload()
-        page.wait_for_selector("#choices:not([hidden])")
-        assert list(folder.iterdir()) == []
-
-
-def test_work_that_cannot_be_saved_is_said_to_be_and_still_survives_a_reload(running, tmp_path):
-    (tmp_path / "bayes_rmax").write_text("in the way")
-    with serving(tmp_path) as address, tab(address, running[1]) as page:
-        start(page, PETREL)
-        fill(page, {"Age at maturity": "8"})
-        page.wait_for_selector("text=Not saved, so download the prior file")
-        page.reload()
-        assert r_max(page) == expected("petrel", {"maturity.age": 8})
 
 
 def test_the_keyboard_alone_reaches_every_control(page):

@@ -7,11 +7,9 @@ import pytest
 
 import bayes_rmax as br
 from bayes_rmax.formatting.text import interval_of
-from bayes_rmax.reporting.exports.programs import export_texts
 from bayes_rmax.reporting.plots.style import label
-from bayes_rmax.support.wrapping import unwrap
 
-from ..helpers import ROOT, page, warnings_of
+from ..helpers import ROOT, exports_on_the_page, page, warnings_of
 
 MEANINGS = {
     r"\bspr_mer\b|\bf_spr_mer\b": "maximum excess recruitment",
@@ -84,8 +82,8 @@ def test_the_command_line_gets_flags(cli):
 
 
 def test_a_page_points_to_the_export_beside_it(fitted):
-    texts = export_texts(unwrap(fitted("blacktip")))
-    assert "chosen to match r" in " ".join(texts["Stock Synthesis"].replace("#", "").split())
+    texts = exports_on_the_page(fitted("blacktip"))
+    assert "chosen to match r" in " ".join(texts["ss3.txt"].replace("#", "").split())
     assert not any("--" in text for text in texts.values())
 
 

@@ -8,10 +8,9 @@ import pytest
 import bayes_rmax as br
 from bayes_rmax.app.views import VIEWS, Shown
 from bayes_rmax.inputs.prior_file import starter
-from bayes_rmax.reporting.exports.programs import export_texts
 from bayes_rmax.support.wrapping import unwrap
 
-from ..helpers import report_section, said
+from ..helpers import exports_on_the_page, report_section, said
 
 ALLOMETRY = {"a_rt": 1, "sigma_rt": 0.5}
 QUESTIONS = {"fishing.f": 0.02, "status": {"abundance": "900-1100", "recovery_factor": 0.5, "depletion": 0.3}}
@@ -55,9 +54,9 @@ def test_the_plots(fit):
 
 
 def test_the_report_and_the_explorer(fit, monkeypatch):
-    monkeypatch.setattr("bayes_rmax.app.views._image", lambda *_: "")
-    assert all("# r_max: matrix-only" in text for text in export_texts(unwrap(fit)).values())
-    views = [str(VIEWS[name][1](Shown(unwrap(fit), None))) for name in ("fishing", "pbr", "recovery")]
+    monkeypatch.setattr("bayes_rmax.app.figures._image", lambda *_: "")
+    assert all("# r_max: matrix-only" in text for text in exports_on_the_page(fit).values())
+    views = [str(VIEWS[name].content(Shown(unwrap(fit))).parts) for name in ("fishing", "pbr", "recovery")]
     for text in [report_section(fit, "fishing"), *views]:
         shown = text.partition("<details")[0]
         assert "matrix-only" in shown

@@ -17,8 +17,8 @@ from ...inference.fitting import with_matrix
 from ...inference.result import Result
 from ...inference.result.leading import departures
 from ...support.arguments import checked
-from ...support.errors import InputError, choose, printable, reason_of
-from ...support.interfaces import option, shown_in
+from ...support.errors import InputError, choose, printable
+from ...support.interfaces import option
 from ...support.warning_records import WarningRecord, warn
 from ...tables.writing import write_csv
 from .parts import WIDTH, Export, comment
@@ -33,6 +33,7 @@ EXPORT_FILES: dict[str, tuple[str, dict[str, Any]]] = {
     "spict.R": ("spict", {}),
 }
 """By the name of its file, the program and the options of each export that a report or the explorer gives."""
+OPTIONS_OF = {"ss3": ("nages", "sexes", "match"), "jabba": ("shape",), "spict": ("shape",)}
 _WRITERS: dict[str, Callable[..., Export]] = {"ss3": for_stock_synthesis, "jabba": for_jabba, "spict": for_spict}
 
 
@@ -101,24 +102,6 @@ def for_program(
     return "".join(f"{line}\n" for line in [*head, *lines]), warnings
 
 
-def export_text(fit: Result, program: str, **options: Any) -> str:
-    """The lines for one program, or a comment that says why there are none."""
-    try:
-        with shown_in("page"):
-            return for_program(fit, program, **options)[0]
-    except InputError as error:
-        return "".join(f"{line}\n" for line in comment(f"Not available: {reason_of(error)}"))
-
-
-def export_texts(fit: Result) -> dict[str, str]:
-    """Every export by its title."""
-    return {
-        PROGRAMS[program] + ", with steepness chosen to match r" * bool(options): export_text(fit, program, **options)
-        for program, options in EXPORT_FILES.values()
-        if fit.life.has_fecundity or not options
-    }
-
-
 def _draws_as_csv(fit: Result, name: str) -> str:
     stream, columns = io.StringIO(), fit.columns(name)
     rows = ([*row, name, fit.life.convention] for row in np.column_stack(list(columns.values())).tolist())
@@ -175,7 +158,7 @@ def export(
     given = {"nages": nages, "sexes": sexes, "shape": shape, "match": match}
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
     for key in options:
-        if to not in (users := ("jabba", "spict") if key == "shape" else ("ss3",)):
+        if to not in (users := [program for program, names in OPTIONS_OF.items() if key in names]):
             raise InputError(f"{key} applies to {' and '.join(users)}, not to {to}. Leave it out.")
     fit = load_or_fit(source)
     name = estimate_for(fit, to, estimate)

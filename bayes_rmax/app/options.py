@@ -1,0 +1,63 @@
+"""What a user asks of a view or a download, besides the priors. Each has the name of the library's argument."""
+
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
+
+from ..analysis.removal import read_r_max
+from ..demography.inputs import Number
+from ..inference.checks.disagreement import DEFAULT_RISK
+from ..inference.estimate import LABELS
+from ..inputs.quantities import make_input
+from ..inputs.values import read_argument
+
+
+class Control(NamedTuple):
+    """An option's label, what holds while it is empty, how its text is read, and the words for any choices."""
+
+    label: str
+    default: str
+    read: Callable[[str], Any] = str
+    choices: Mapping[str, str] = {}
+
+
+def _number(name: str, kind: Number) -> Callable[[str], Any]:
+    return lambda text: make_input(name, kind, read_argument(name, kind, text), [])
+
+
+_RISK = Number("a probability", "", 0, 1, "()", is_plain=True)
+_ANY = Number("", is_plain=True)
+"""The export checks the range."""
+CONTROLS = {
+    "estimate": Control("estimate", "the recommended one", choices=LABELS),
+    "risk": Control("accepted risk", f"{DEFAULT_RISK:.0%}", _number("risk", _RISK)),
+    "by": Control("map of critical F", "as the selectivity is", choices={"age": "by age", "length": "by length"}),
+    "r_max": Control("agreed R_max", "none", read_r_max),
+    "shape": Control("shape for JABBA and SPiCT", "2 (Schaefer)", _number("shape", _ANY)),
+    "nages": Control("Nages for Stock Synthesis", "from the life history", _number("nages", _ANY)),
+    "sexes": Control("sexes in Stock Synthesis", "1", int, {"2": "2"}),
+    "details": Control("details in the comments", "no", bool, {"yes": "yes"}),
+}
+
+
+class Options(NamedTuple):
+    """The text of each control that is filled in. One is read only where it is used, and so stops no other view."""
+
+    texts: tuple[tuple[str, str], ...] = ()
+
+    @classmethod
+    def of(cls, texts: Mapping[str, Any]) -> "Options":
+        """From the text of each control."""
+        return cls(tuple((name, text) for name in CONTROLS if (text := str(texts.get(name, "")).strip())))
+
+    def filled_in(self) -> dict[str, str]:
+        """The texts by name."""
+        return dict(self.texts)
+
+    def given(self, *names: str) -> dict[str, Any]:
+        """The values of those among these that are filled in."""
+        return {name: CONTROLS[name].read(text) for name, text in self.texts if name in names}
+
+    @property
+    def estimate(self) -> str | None:
+        """None for the recommended one."""
+        return self.filled_in().get("estimate")
