@@ -21,9 +21,10 @@ function columnChooser(columns, use, dismiss) {
 // `chooser` is that in which the user has `chosen` the use of each column. It stays if the choice is refused.
 async function paste(key, age, text, chosen = null, chooser = null) {
   const node = fieldNode(key) ?? chooser;
-  const { problem, first, lists = {}, said, columns = [] } = await ask(node, "pasted", key, age, text, chosen);
+  const { problem, first, lists = {}, said, overriding = {}, columns = [] } = await ask(node, "pasted", key, age, text, chosen);
   if (!node.isConnected) return;
-  const note = el("div", { class: problem ? "pasted warning" : "pasted prompt", role: "status", tabindex: "-1" }, problem ?? said);
+  const cautions = Object.keys(overriding).filter((name) => wayOf(name).keys.length).map((name) => el("p", { class: "warning" }, overriding[name]));
+  const note = el("div", { class: problem ? "pasted warning" : "pasted prompt", role: "status", tabindex: "-1" }, problem ?? said, cautions);
   const asking = columns.length ? columnChooser(columns, (uses) => paste(key, age, text, uses, asking), () => note.remove()) : problem && chooser;
   if (asking) note.append(asking);
   for (const earlier of document.querySelectorAll(".pasted")) earlier.remove();

@@ -19,6 +19,7 @@ from .terms import plain_words
 
 _CELLS_SHOWN = 4
 _OF_PRECISION = {"se", "sd", "cv", "ci", "lcl", "ucl", "lower", "upper", "min", "max", "n"}
+_BEFORE_BREEDING = ("juveniles", "first_year")
 _OF_DAUGHTERS = {"mx", "fx", "bx", "fecundity", "fertility", "daughters", "female"}
 
 
@@ -105,6 +106,20 @@ def _sentence(use: Use, column: Column, first: int, count: int) -> str:
     return text
 
 
+def _start(column: Column) -> str:
+    shown = "; ".join(cell or "empty" for cell in column.cells[:_CELLS_SHOWN])
+    return shown + (" …" if column.cells[_CELLS_SHOWN:] else "")
+
+
+def _overriding(use: Use) -> dict[str, str]:
+    """By group, what to say if that group is in use, and so takes the place of the start of this list."""
+    groups = {name: GROUPS[name] for name in _BEFORE_BREEDING if use.group == GROUPS["adults"].title}
+    return {
+        name: f"“{group.title}” changes the start of the list. To stop that, choose “{group.ways['none'].words}”."
+        for name, group in groups.items()
+    }
+
+
 def _pasted(key: str, age: int, text: str, chosen: list[str] | None) -> dict[str, Any]:
     first_age, columns = read_life_table(text)
     first, suggested = age if first_age is None else first_age, _suggested(columns)
@@ -122,12 +137,18 @@ def _pasted(key: str, age: int, text: str, chosen: list[str] | None) -> dict[str
     offered = [
         {
             "title": column.title or f"Column {position + 1}",
-            "start": "; ".join(cell or "empty" for cell in column.cells[:_CELLS_SHOWN]) + (" …" if column.cells[_CELLS_SHOWN:] else ""),
+            "start": _start(column),
             "use": uses[position] or suggested[position],
         }
         for position, column in enumerate(columns)
     ]
-    return {"first": first, "lists": lists, "said": " ".join(said), "columns": [] if chosen or all(uses) else offered}
+    return {
+        "first": first,
+        "lists": lists,
+        "said": plain_words(" ".join(said)),
+        "overriding": {name: text for use, _ in taken for name, text in _overriding(use).items()},
+        "columns": [] if chosen or all(uses) else offered,
+    }
 
 
 def read_paste(key: str, age: int, text: str, chosen: list[str] | None = None) -> dict[str, Any]:
@@ -136,7 +157,6 @@ def read_paste(key: str, age: int, text: str, chosen: list[str] | None = None) -
     The `lists` by key run from the age `first`. Any `columns` are to be asked about, each with a suggested use.
     """
     try:
-        found = _pasted(key, age, text, chosen)
+        return _pasted(key, age, text, chosen)
     except InputError as error:
         return {"problem": f"Nothing was pasted. {capitalised(plain_words(reason_of(error)))}"}
-    return found | {"said": plain_words(found["said"])}

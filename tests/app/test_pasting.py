@@ -136,6 +136,9 @@ def test_a_shorter_paste_ends_the_list_and_a_list_can_be_cleared_and_brought_bac
     assert page.locator(".ages th").all_inner_texts() == ["Age", "Annual survival\nDistribution"]
     by_age = {"survival.adult": None, "survival.by_age": [0.7, 0.9, "0.93-0.96"]}
     assert r_max(page, "matrix") == expected("petrel", by_age, "matrix")
+    assert page.locator(".pasted .warning").all_inner_texts() == [
+        "“First-year survival” changes the start of the list. To stop that, choose “the same as for juveniles”."
+    ]
     look(page, "pasted")
     paste(field(page, "Annual survival at age 0"), "0\t0.5\n5\t0.8\n")
     page.wait_for_selector(".pasted:has-text('Nothing was pasted')")

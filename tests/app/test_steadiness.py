@@ -40,6 +40,7 @@ def test_an_edit_moves_neither_the_view_nor_the_boxes(page):
     page.click("#estimates .more summary")
     tabs, box, below = page.locator("#view"), field(page, SURVIVAL), field(page, "First-year survival ratio")
     tabs.evaluate("tabs => tabs.scrollIntoView({ behavior: 'instant' })")
+    assert page.locator("#estimates").bounding_box()["y"] < 0
     box.evaluate("box => box.scrollIntoView({ block: 'center' })")
     box.focus()
     places = [top(each) for each in (tabs, box, below)]
@@ -63,7 +64,10 @@ def test_a_message_above_the_box_in_use_does_not_move_it(running, width):
         page.wait_for_selector('[data-key="maturity.age"][data-state=bad]')
         box.evaluate("box => box.scrollIntoView({ block: 'center', behavior: 'instant' })")
         place = top(box)
-        field(page, AGE).evaluate("box => { box.value = '7'; box.dispatchEvent(new Event('input')) }")
+        correct = """box => {
+            const inUse = document.activeElement;
+            box.value = "7"; box.dispatchEvent(new Event("input")); inUse.focus({ preventScroll: true }) }"""
+        field(page, AGE).evaluate(correct)
         r_max(page)
         page.wait_for_selector("text=Saved on this computer")
         assert box.bounding_box()["y"] == place
