@@ -39,7 +39,8 @@ def _zipped(content: bytes, wanted: Callable[[str], bool]) -> _Sheets:
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
     for title, layout in layouts.items():
         if wanted(title) and layout.filled:
-            yield title, book.get_sheet_by_name(title).to_python(skip_empty_area=False), layout
+            sheet = book.get_sheet_by_name(title, load_merged_cells=False)  # the layout has them
+            yield title, sheet.to_python(skip_empty_area=False), layout
 
 
 def _put(row: list[Any], column: int, value: Any) -> None:
