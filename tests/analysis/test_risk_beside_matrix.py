@@ -45,7 +45,7 @@ def test_the_notebook_and_the_explorer_lead_with_it(fitted):
     assert_leads(br.fishing(fitted(HIDDEN))._repr_html_())
     fit = unwrap(fitted(HIDDEN))
     assert_leads("".join(map(str, results.estimates(fit, None))))
-    assert "overfishing is 77%" in str(VIEWS["fishing"][1](Shown(fit, None))[1])
+    assert "overfishing is 77%" in str(VIEWS["fishing"].content(Shown(fit)).parts[1])
 
 
 def test_a_fit_without_the_matrix_estimate_gains_it(fitted):

@@ -27,7 +27,7 @@ def test_the_command_a_saved_fit_the_report_and_the_explorer_agree(cli, tmp_path
     cli("fit", WHALE, *aim, *FEW, "--out", "report")
     assert cli("project", "report/fit.nc").out.splitlines()[1] == answer
     assert answer in text_of((tmp_path / "report" / "report.html").read_text(encoding="utf-8"))
-    assert answer in "".join(map(str, VIEWS["recovery"][1](Shown(unwrap(br.load_fit("report/fit.nc")), None))))
+    assert answer in "".join(map(str, VIEWS["recovery"].content(Shown(unwrap(br.load_fit("report/fit.nc")))).parts))
 
 
 def test_a_flag_or_an_argument_takes_the_place_of_its_key_even_at_its_default(cli):

@@ -30,13 +30,13 @@ def text_of(markup):
 
 @pytest.mark.parametrize("command", ANALYSES)
 def test_the_answer(cli, command, monkeypatch):
-    monkeypatch.setattr("bayes_rmax.app.views._image", lambda *_: "")
+    monkeypatch.setattr("bayes_rmax.app.figures._image", lambda *_: "")
     analyse, title, view, function = ANALYSES[command]
     fit = br.fit(br.load(ALBATROSS, {"fishing.f": 0.002, "status.deaths": 50}), draws=200)
     fit.save("fit.nc")
     (answer,) = analyse(unwrap(fit)).answer
     shown = [cli(command, "fit.nc").out, report_section(fit, title)]
-    shown += ["".join(map(str, VIEWS[view][1](Shown(unwrap(fit), None))))]
+    shown += ["".join(map(str, VIEWS[view].content(Shown(unwrap(fit))).parts))]
     shown += [function(fit)._repr_html_()] if function else []
     assert re.search(r"\d", answer.text)
     assert [answer.text in text_of(each) for each in shown] == [True] * len(shown)
