@@ -96,7 +96,7 @@ def _draw_table(ax: Any, result: Projection) -> None:
     each = len(table) // len(result.start)
     for position, name in enumerate(result.start["estimate"]):
         beside = {"transform": ax.get_yaxis_transform(), "va": "center", "fontsize": small(), "color": COLOURS[name]}
-        ax.text(1.02, (position + 0.5) * each - 0.5, NAMES[name].replace("-", "-\n"), **beside)
+        ax.text(1.02, (position + 0.5) * each - 0.5, NAMES[name].replace("-", "-\n" if each > 1 else "-"), **beside)
         if position:
             ax.axhline(position * each - 0.5, color="white", lw=3)
     name_axes(
