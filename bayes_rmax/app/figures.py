@@ -82,10 +82,13 @@ def by_age(fit: Result, schedule: str, name: str) -> Any:
     return _image(partial(draw_figure, Figure(schedule, (fit,), options={"estimate": name}), _HALF), describe, _HALF)
 
 
-def _largest_shares(fit: Result, shares: Any, quantity: str, name: str) -> str:
-    rows = shares[(shares["quantity"] == quantity) & (shares["estimate"] == name)].nlargest(_INPUTS_IN_WORDS, "share")
-    largest = listing(f"{row['share']:.0%} for {group_label(row['input'], fit.life.plan)}" for row in records(rows))
-    return f"In the {NAMES[name]} estimate, it is {largest}." if largest else ""
+def _largest_shares(fit: Result, shares: Any, quantity: str) -> str:
+    def largest(rows: Any) -> str:
+        first = records(rows.nlargest(_INPUTS_IN_WORDS, "share"))
+        return listing(f"{row['share']:.0%} for {group_label(row['input'], fit.life.plan)}" for row in first)
+
+    by_estimate = shares[shares["quantity"] == quantity].groupby("estimate", sort=False)
+    return " ".join(f"In the {NAMES[name]} estimate, it is {largest(rows)}." for name, rows in by_estimate)
 
 
 def of_an_analysis(fit: Result, findings: Findings, figure: Figure) -> Any:
@@ -94,5 +97,5 @@ def of_an_analysis(fit: Result, findings: Findings, figure: Figure) -> Any:
     if figure.plot == "critical_f":
         size, result = _MAP, map_result(findings.frames["slots"])
     elif figure.plot == "variance_shares":
-        result = _largest_shares(fit, *figure.arguments)
+        result = _largest_shares(fit, *figure.arguments[:2])
     return _image(partial(draw_figure, figure, size), lambda _: f"{figure.caption} {result}", size)

@@ -8,7 +8,7 @@ from ..demography.inputs import Number
 from ..inference.checks.disagreement import DEFAULT_RISK
 from ..inference.estimate import LABELS
 from ..inputs.quantities import make_input
-from ..inputs.values import read_argument
+from ..tables.cells import read_number
 
 
 class Control(NamedTuple):
@@ -21,7 +21,7 @@ class Control(NamedTuple):
 
 
 def _number(name: str, kind: Number) -> Callable[[str], Any]:
-    return lambda text: make_input(name, kind, read_argument(name, kind, text), [])
+    return lambda text: make_input(name, kind, read_number(name, text), [])
 
 
 _RISK = Number("a probability", "", 0, 1, "()", is_plain=True)

@@ -10,6 +10,7 @@ from ..demography.outputs import OUTPUTS
 from ..demography.survival import Mortality
 from ..formatting.findings import Findings, Paragraph, Table, cell_text
 from ..formatting.fit import fit_findings
+from ..formatting.labels import capitalised
 from ..formatting.text import cell_of
 from ..inference.estimate import ESTIMATES, LABELS, worth_showing
 from ..inference.result import Result
@@ -99,7 +100,7 @@ def _cell(now: Any, pinned: str, **attributes: str) -> Any:
 
 def prompt(message: str, keys: tuple[str, ...] = ()) -> Any:
     """What to give or change next, with links to its fields."""
-    return tags.p(linked(message, keys), class_="prompt")
+    return tags.p(linked(capitalised(message), keys), class_="prompt")
 
 
 def _lacking(error: InputError, draft: Draft) -> list[str]:
@@ -120,12 +121,12 @@ def marks(draft: Draft, done: JobResult | None) -> dict[str, Any]:
 
 def no_result(draft: Draft, done: JobResult) -> list[Any]:
     """Why there are no estimates. An empty field is something to do, and not an error."""
-    parts = [tags.p(linked(message, (key,)), class_="refusal") for key, message in draft.errors.items()]
+    parts = [tags.p(linked(capitalised(message), (key,)), class_="refusal") for key, message in draft.errors.items()]
     if draft.unfilled:
         parts.append(prompt(f"Fill in {listed_keys(draft.unfilled)}.", tuple(draft.unfilled)))
     if done.error:
         kind = "prompt" if _lacking(done.error, draft) else "refusal"
-        parts.append(tags.p(linked(reason_of(done.error), done.error.keys), class_=kind))
+        parts.append(tags.p(linked(capitalised(reason_of(done.error)), done.error.keys), class_=kind))
     return [tags.h2("No result yet"), *parts]
 
 

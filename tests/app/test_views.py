@@ -8,10 +8,25 @@ import pytest
 import bayes_rmax as br
 from bayes_rmax.app import documents, figures, views
 from bayes_rmax.app.opening import Opener
+from bayes_rmax.app.options import CONTROLS, Options
 from bayes_rmax.app.saved_work import Piece, Pin, SavedWork
 from bayes_rmax.support.wrapping import unwrap
 
 STATUS = {"abundance": "8e5-12e5", "deaths": 4000, "recovery_factor": 0.5, "depletion": 0.3}
+
+
+@pytest.mark.parametrize("estimate", CONTROLS["estimate"].choices)
+def test_each_view_takes_each_estimate_or_asks_for_another(estimate, monkeypatch):
+    monkeypatch.setattr(figures, "_image", lambda *_: "")
+    fit = unwrap(br.fit(br.load("petrel", {"status": STATUS}), draws=200))
+    refused = {}
+    for name, view in views.VIEWS.items():
+        try:
+            assert view.content(views.Shown(fit, Pin(fit), Options.of({"estimate": estimate}))).parts
+        except br.InputError as error:
+            refused[name] = str(views.asking(error).parts[0])
+    assert set(refused) == ({"fishing", "recovery"} if estimate == "dim" else set())
+    assert all("The DIM estimate has no" in each and "Choose another estimate." in each for each in refused.values())
 
 
 def colliding_labels(figure):

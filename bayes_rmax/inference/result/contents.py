@@ -121,7 +121,8 @@ class Result:
             raise InputError(f"there is no {term} estimate, because {reason}. Choose another.", origin=origin)
         if needs not in self.estimates[name].draws:
             output = in_words(needs, OUTPUTS[needs].label) if needs in OUTPUTS else needs
-            raise InputError(f"the {term} estimate has no {output}. Choose another estimate or output.", origin=origin)
+            other = in_words("estimate or output", "estimate")
+            raise InputError(f"the {term} estimate has no {output}. Choose another {other}.", origin=origin)
         return name
 
     def require_quantities(self, name: str, quantities: Iterable[str]) -> list[str]:
