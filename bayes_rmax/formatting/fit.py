@@ -119,7 +119,8 @@ def _answer(fit: Result, names: Sequence[str]) -> list[Paragraph]:
     if fit.lead.in_conflict and set(COMPARED) <= set(names):
         alone, constrained = map(fit.median_text, COMPARED)
         both = f"r_max is {alone} a year by the life table alone, but {constrained} in the rT-adjusted estimate."
-        return [Paragraph(both), Paragraph(fit.lead.reason)]
+        same = f"r_max is {alone} a year, both by the life table alone and in the rT-adjusted estimate."
+        return [Paragraph(same if alone == constrained else both), Paragraph(fit.lead.reason)]
     if not fit.estimates:
         return [Paragraph(f"No estimate could be made. {fit.lead.reason}")]
 

@@ -144,3 +144,10 @@ def test_a_fit_and_a_saved_one_stand_for_their_priors(function, fitted, tmp_path
     expected = function("petrel")
     assert function(fitted("petrel")).equals(expected)
     assert function(tmp_path / "fit.nc").equals(expected)
+
+
+def test_estimates_in_conflict_are_not_contrasted_where_they_are_equal():
+    fixed = {"survival.adult": None, "survival.by_age": [0.5, 0.9, 0.94], "maturity": {"by_age": [0, 0, 0.5, 1]}}
+    text = br.fit(br.load("petrel", fixed), draws=100)._repr_html_()
+    assert "conflicts with the allometry" in text
+    assert "a year, both by the life table alone and in the rT-adjusted estimate." in text
