@@ -13,9 +13,9 @@ from ..analysis.removal import analyse_removal
 from ..analysis.risk import analyse_fishing
 from ..demography.selectivity import Selectivity
 from ..demography.status import ProjectionOptions
-from ..formatting.findings import Findings, Table
+from ..formatting.findings import Findings, Table, each_sentence_once
 from ..formatting.fishing import ASKS_FOR_F
-from ..formatting.fit import left_out
+from ..formatting.fit import fit_findings, left_out
 from ..inference.checks.disagreement import DEFAULT_RISK
 from ..inference.result import Result
 from ..reporting.plots.life import SCHEDULES
@@ -86,9 +86,10 @@ def _of_the_pin(analyse: _Analysis, pin: Pin, options: Options) -> Findings | No
 
 
 def _laid_out(shown: Shown, findings: Findings, of_a_pin: _Analysis | None = None) -> Content:
-    """The findings, beside those of any pin if there is an analysis for that."""
+    """What the findings add to the estimates above, beside those of any pin if there is an analysis for that."""
     fit, pin, options = shown
-    new = findings.beyond(fit.warnings_to_show)
+    above = [each.text for each in fit_findings(fit, with_asides=False).all_notes]
+    new = replace(findings.beyond(fit.warnings_to_show), notes=each_sentence_once(findings.notes, above))
     parts = results.beside_the_pin(new, _of_the_pin(of_a_pin, pin, options)) if pin and of_a_pin else results.shown(new)
     images = [figures.of_an_analysis(fit, findings, each) for each in findings.figures]
     return Content([*parts, tags.div(downloads.button(TABLE_FILE, "This table for Word")), *images], findings.tables[0])
@@ -109,7 +110,7 @@ def _fishing(shown: Shown) -> Content:
     findings = _risk(shown.fit, shown.options, with_map=True)
     if shown.fit.asks_about_f:
         return _laid_out(shown, findings, _risk)
-    notes = [each._replace(text=each.text.removesuffix(ASKS_FOR_F)) for each in findings.notes]
+    notes = each_sentence_once(findings.notes, [ASKS_FOR_F])
     parts, table, _ = _laid_out(shown, replace(findings, notes=notes), _risk)
     answered = len(findings.answer)
     return Content([*parts[:answered], results.prompt(ASKS_FOR_F), *parts[answered:]], table, [Selectivity.f.key])

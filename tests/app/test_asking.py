@@ -52,6 +52,9 @@ def test_the_estimate_and_the_risk_of_a_view_and_of_its_table(page, tmp_path):
     upload(page, BLACKTIP)
     view(page, "Fishing risk")
     page.wait_for_selector('#group-fishing [data-state="wanted"]')
+    says(page, "F must be at most")
+    text = page.inner_text("#results")
+    assert [text.count(words) for words in ("for today's risk", "Steepness follows", "too narrow")] == [1, 1, 1]
     look(page, "fishing asks for F")
     page.click("#shown .prompt a")
     page.keyboard.type("0.05")
