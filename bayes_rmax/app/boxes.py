@@ -151,9 +151,8 @@ def converted(place: str, state: Mapping[str, Any], words: str) -> dict[str, Any
             near = _parameters_near(make_input(place, kind, read, []), 3 if kind.is_count else 4)  # 1.234 may be 1,234
             value = for_writing(place, read)
     if (layout := next((each for each in LAYOUTS if each.words == words), None)) is None:
-        return {
-            "text": _in_one_box(value) or "{median} ({interval[0]} to {interval[1]})".format(**near) if near else ""
-        }
+        estimate = "{median} ({interval[0]} to {interval[1]})"
+        return {"text": (_in_one_box(value) or estimate.format(**near)) if near else ""}
     own = value if isinstance(value, dict) and value["dist"] == layout.dist else {}
     empty = {name: ["", ""] if name == "interval" else [""] if name in LISTS else "" for name in layout.boxes}
     boxes = {name: near.get(name, nothing) for name, nothing in empty.items()}

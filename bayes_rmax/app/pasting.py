@@ -113,11 +113,10 @@ def _start(column: Column) -> str:
 
 def _overriding(use: Use) -> dict[str, str]:
     """By group, what to say if that group is in use, and so takes the place of the start of this list."""
-    groups = {name: GROUPS[name] for name in _BEFORE_BREEDING if use.group == GROUPS["adults"].title}
-    return {
-        name: f"“{group.title}” changes the start of the list. To stop that, choose “{group.ways['none'].words}”."
-        for name, group in groups.items()
-    }
+    if use.input.key not in GROUPS["adults"].keys:
+        return {}
+    caution = "“{}” changes the start of the list. To stop that, choose “{}”."
+    return {name: caution.format(GROUPS[name].title, GROUPS[name].ways["none"].words) for name in _BEFORE_BREEDING}
 
 
 def _pasted(key: str, age: int, text: str, chosen: list[str] | None) -> dict[str, Any]:
