@@ -1,4 +1,4 @@
-// The page's link to the server: opening work, sending each edit, and keeping the form over a reload.
+// The page's link to the server: opening work, sending each edit, and keeping the form and the options over a reload.
 
 const STORED = "bayes_rmax work";
 let work = null; // the server's names for the open piece, the count of its edits, and any advice
@@ -22,7 +22,7 @@ async function ask(node, name, ...values) {
 
 function remember() {
   try {
-    sessionStorage.setItem(STORED, JSON.stringify({ ...work, form, version: OUTLINE.version }));
+    sessionStorage.setItem(STORED, JSON.stringify({ ...work, form, options: optionTexts(), version: OUTLINE.version }));
   } catch {} // the server's copy remains
 }
 
@@ -90,7 +90,7 @@ Shiny.addCustomMessageHandler("opened", ({ content }) => {
   byId("status").textContent = "";
   showChoices(false);
   markStale();
-  setOptions(content.options);
+  setOptions(kept?.options ?? content.options);
   sendForm();
 });
 Shiny.addCustomMessageHandler("marks", (marks) => marks.edit === currentEdit() && mark(marks));

@@ -16,7 +16,12 @@ function pin(isPinned) {
 }
 
 const optionBoxes = [...byId("options").querySelectorAll("[name]")];
-const sendOptions = () => send("options", { number: work.number, texts: Object.fromEntries(optionBoxes.map((box) => [box.name, box.value])) });
+const optionTexts = () => Object.fromEntries(optionBoxes.map((box) => [box.name, box.value]));
+
+function sendOptions() {
+  remember();
+  send("options", { number: work.number, texts: optionTexts() });
+}
 
 function setOptions(texts) {
   for (const box of optionBoxes) box.value = texts[box.name] ?? "";

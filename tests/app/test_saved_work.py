@@ -164,6 +164,7 @@ def test_a_pin_and_the_options_last_as_long_as_their_piece(running, tmp_path):
         page.click("[data-pin=pin]")
         fill(page, {"Name": "Mine"})
         fill(page, {"Target depletion": "0.7"})
+        page.evaluate("() => { Shiny.setInputValue = () => {} }")  # as if the reload came before the server heard
         field(page, "Estimate").select_option("matrix")
         page.reload()
         says(page, "Changed since the pin: name", "#estimates")
@@ -180,7 +181,7 @@ def test_a_pin_and_the_options_last_as_long_as_their_piece(running, tmp_path):
         page.click("[data-pin=unpin]")
         page.wait_for_selector("[data-pin=unpin]", state="hidden")
         page.click("#choose")
-        page.wait_for_selector(".saved li")
+        page.wait_for_selector(".saved li:has-text('open here')")
         assert sorted(path.suffix for path in tmp_path.glob("*/*/*")) == [".json", ".toml"]
         page.click("[data-forget]")
         page.wait_for_selector(".saved", state="detached")
