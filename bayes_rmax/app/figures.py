@@ -93,7 +93,7 @@ def _largest_shares(fit: Result, shares: Any, quantity: str) -> str:
 
 def of_an_analysis(fit: Result, findings: Findings, figure: Figure) -> Any:
     """One of its figures. The result is the answer, unless the figure shows something else."""
-    size, result = _WIDE, " ".join(" ".join(filter(None, [each.heading, each.text])) for each in findings.answer)
+    size, result = _WIDE, findings.answer_text
     if figure.plot == "critical_f":
         size, result = _MAP, map_result(findings.frames["slots"])
     elif figure.plot == "variance_shares":

@@ -80,7 +80,7 @@ def beside_the_pin(findings: Findings, pinned: Findings | None) -> list[Any]:
     if pinned is None:
         return shown(findings, [*map(_block, findings.tables), _of_the_pin("it lacked what this view needs.")])
     now, then = findings.tables[0], pinned.tables[0]
-    answer = _of_the_pin(" ".join(" ".join(filter(None, [each.heading, each.text])) for each in pinned.answer))
+    answer = _of_the_pin(pinned.answer_text)
     if _labels(now) == _labels(then):
         return shown(findings, [answer, _block(now, then)])
     return shown(findings, [_block(now), tags.div(answer, _block(then), class_="pinned")])

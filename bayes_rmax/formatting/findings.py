@@ -140,6 +140,11 @@ class Findings:
     frames: Mapping[str, Any] = field(default_factory=dict)
 
     @property
+    def answer_text(self) -> str:
+        """The answer as one text, with any headings."""
+        return " ".join(words for each in self.answer for words in (each.heading, each.text) if words)
+
+    @property
     def relevant(self) -> list[WarningRecord]:
         """The warnings that concern the answer."""
         return concerning(self.warnings, *self.estimates) if self.estimates else list(self.warnings)

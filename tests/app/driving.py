@@ -11,7 +11,7 @@ from bayes_rmax.formatting.text import cell_of
 from bayes_rmax.support.wrapping import unwrap
 from benchmarks.explorer import CURRENT, chromium
 
-PETREL, SURVIVAL = "Procellaria petrel", "Annual adult survival"
+PETREL, AGE, SURVIVAL = "Procellaria petrel", "Age at maturity", "Annual adult survival"
 in_a_browser = [pytest.mark.slow, pytest.mark.skipif(chromium() is None, reason="Chromium is not on the PATH")]
 
 

@@ -1,6 +1,7 @@
 """Two whole journeys in a real browser, with no TOML typed."""
 
 import bayes_rmax as br
+from bayes_rmax.inputs.prior_file import starter
 from benchmarks.explorer import CURRENT
 
 from ..helpers import ROOT
@@ -24,7 +25,7 @@ def test_a_shark_from_a_papers_table_to_a_jabba_prior(page, tmp_path):
     page.wait_for_selector("#choices:not([hidden])")
     look(page, "shark_1_choice")
     start(page, "Shark or ray")
-    assert r_max(page) == expected(ROOT / "bayes_rmax" / "inputs" / "starters" / "shark.toml")
+    assert r_max(page) == expected(starter("shark"))
     assert page.locator(".field >> visible=true").count() < 16
     look(page, "shark_2_starter")
 

@@ -11,6 +11,7 @@ from benchmarks.explorer import CURRENT, serving
 
 from ..helpers import ROOT, TESTS
 from .driving import (
+    AGE,
     PETREL,
     SURVIVAL,
     distribution,
@@ -32,7 +33,6 @@ from .driving import (
 )
 
 pytestmark = in_a_browser
-AGE = "Age at maturity"
 
 
 @pytest.fixture(scope="module")

@@ -9,6 +9,7 @@ from benchmarks.explorer import CURRENT
 
 from ..helpers import ROOT
 from .driving import (
+    AGE,
     PETREL,
     SURVIVAL,
     download,
@@ -26,7 +27,6 @@ from .driving import (
 )
 
 pytestmark = in_a_browser
-AGE = "Age at maturity"
 
 
 def top(node):
