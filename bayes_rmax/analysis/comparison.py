@@ -8,6 +8,7 @@ import pandas as pd
 from ..api.fits import PriorsOrFit
 from ..demography.outputs import OUTPUTS
 from ..formatting.summaries import interval_columns
+from ..formatting.text import fishing_sentence
 from ..inference.estimate import estimates_named
 from ..inference.result.contents import Result, quantities_named
 from ..inputs.keys import KEYS, SECTIONS
@@ -94,6 +95,8 @@ def comparison(
     if published:
         table = _with_published(table, published, known, keys)
     table.attrs = {"warning_details": details(records), "in_conflict": in_conflict, "asked": names}
+    fished = {label: fit.life for label, fit in fits.items() if fit.life.fishing}
+    table.attrs["fishing"] = " ".join(f"{label}: {fishing_sentence(life)}" for label, life in fished.items())
     warn(records)
     return table
 

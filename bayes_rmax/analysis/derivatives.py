@@ -19,7 +19,7 @@ from ..inference.engines.forward import evaluate
 from ..inference.estimate import EstimateUnavailable
 from ..inputs.population import Population, resolve
 from ..support.errors import InputError
-from ..support.warning_records import WarningRecord, messages, warn, warning
+from ..support.warning_records import WarningRecord, details, messages, warn, warning
 from .draws import at_means
 
 _Point = dict[str, float]
@@ -107,7 +107,7 @@ def lambda_sensitivity(prior: PriorsOrFit) -> pd.DataFrame:
     """
     life = resolve(priors_in(prior)).require()
     means = at_means(life)
-    point, warnings = dict(means.values), [*life.warnings, *means.implausible()]
+    point, warnings = dict(means.values), [*means.warnings, *means.implausible()]
     solved = _SURVIVAL if isinstance(means.traits.part(Mortality), AnnualSurvival) else _MULTIPLIER
 
     def structured(name: str) -> Callable[[_Point], float]:
@@ -151,5 +151,6 @@ def lambda_sensitivity(prior: PriorsOrFit) -> pd.DataFrame:
         warnings += _jump_warnings(life, point, keys)
     frame = pd.DataFrame({"value": [float(point[key]) for key in keys], **columns}, pd.Index(keys, name="input"))
     frame.attrs = {"lambda_max": growth, "solved_for": solved if "rt_exact" in slopes else None}
+    frame.attrs["warning_details"] = details(warnings)
     warn(warnings)
     return frame

@@ -1,6 +1,6 @@
 """Input values for an analysis: the priors' means, draws of the priors, or the draws of a fit."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -24,7 +24,7 @@ from ..inference.result import Result, storage
 from ..inference.result.changes import with_changes
 from ..inputs.population import Population, resolve
 from ..support.errors import InputError
-from ..support.warning_records import WarningRecord, warn
+from ..support.warning_records import WarningRecord, details, warn
 from ..support.wrapping import unwrap
 
 AnySource: TypeAlias = PriorsOrFit | Population | Result
@@ -43,6 +43,12 @@ class InputDraws(NamedTuple):
     basis: str
     warnings: list[WarningRecord]
     estimate: str | None = None
+    of_the_fit: Sequence[WarningRecord] = ()
+    """The warnings of any fit that they came from, which were raised with that fit."""
+
+    def details_with(self, warnings: Iterable[WarningRecord]) -> list[dict[str, Any]]:
+        """The warnings of a table that is made from them, for its `attrs`."""
+        return details([*self.of_the_fit, *warnings])
 
     @property
     def traits(self) -> Traits:
@@ -85,7 +91,8 @@ class InputDraws(NamedTuple):
         if self.estimate is not None or not self.life.has_fecundity:  # a fit has its own
             return []
         values = evaluate(self.values, self.life.plan, self.size).values
-        return plausibility.maximum_age_too_low(self.life, values) + plausibility.check(self.life, values)
+        found = plausibility.maximum_age_too_low(self.life, values) + plausibility.check(self.life, values)
+        return self.life.screened(found)
 
     def over_ages(self, last: int, function: Callable[[LifeTable], Array]) -> np.ndarray:
         """A schedule at ages 0 to `last`, as ages × draws."""
@@ -136,7 +143,7 @@ def at_means(life: Population) -> InputDraws:
     """The priors' means. Estimators that are combined at random give their mean."""
     life = life.as_given
     values = {key: np.float64(value) for key, value in life.means().items()}
-    inputs = InputDraws(life, values, 1, "the priors' means", list(life.warnings))
+    inputs = InputDraws(life, values, 1, "the priors' means", life.screened(life.warnings))
     with np.errstate(all="ignore"):
         for violation, met in LifeTable(inputs.traits).requirements().items():
             if not np.all(met):
@@ -162,9 +169,11 @@ def input_draws(
         name = fit.pick(estimate, needs)
         life, columns = priors_of(name, fit.life), fit.columns(name, at_most)
         values = life.prior.means() | {key: columns[key] for key in life.prior.keys if key in columns}
-        return InputDraws(life, values, len(columns["r_max"]), f"the {name} estimate", [], name)
+        return InputDraws(
+            life, values, len(columns["r_max"]), f"the {name} estimate", [], name, fit.model_warnings(name)
+        )
     life = resolve(unwrap(source)).as_given
-    warnings = [*life.warnings, *PilotSample(life, settings).impossible_warnings()]
+    warnings = [*life.screened(life.warnings), *PilotSample(life, settings).impossible_warnings()]
     latent = SobolScores(life.prior.keys, settings.rng("inputs")).first(min(settings.draws, at_most))
     keep = simulate_or_validate(life, latent).possible
     return InputDraws(life, life.prior.values(latent[:, keep]), int(keep.sum()), "the priors", warnings)

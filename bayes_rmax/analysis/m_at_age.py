@@ -88,6 +88,6 @@ def mortality(
         life.require(Mortality)
     frame = summarise(rows, ["estimator", "age"])
     frame.insert(0, "at_means", centres)
-    frame.attrs = {"basis": drawn.basis, "estimate": drawn.estimate}
+    frame.attrs = {"basis": drawn.basis, "estimate": drawn.estimate, "warning_details": drawn.details_with(warnings)}
     warn(warnings)
     return frame.reset_index() if flat else frame

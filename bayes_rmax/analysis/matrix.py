@@ -116,7 +116,11 @@ def matrix_analysis(
             warnings.append(warning(name, keys=drawn.traits.maturity.main_keys(), results=results, share=share))
         frame = summarise(rows, index)
         frame.insert(0, "at_means", [centres[key].item() for key in rows])
-        frame.attrs = {"basis": drawn.basis, "estimate": drawn.estimate}
+        frame.attrs = {
+            "basis": drawn.basis,
+            "estimate": drawn.estimate,
+            "warning_details": drawn.details_with(warnings),
+        }
         frames.append(frame.reset_index() if flat else frame)
     warn(warnings)
     return MatrixAnalysis(*frames)

@@ -15,7 +15,7 @@ from ..inference.result import Result
 from ..support import stack
 from ..support.arguments import checked
 from ..support.errors import InputError, one_or_more
-from ..support.warning_records import warn, warning
+from ..support.warning_records import details, warn, warning
 from .draws import fit_and_warn, input_groups
 
 MAX_PARETO_K = 0.7
@@ -130,4 +130,5 @@ def power_scaling(
     order = "estimate component quantity power mean sd sensitivity pareto_k ess reliable"
     frame = pd.DataFrame(rows, columns=order.split())
     frame.attrs = {"alpha_hat": fit.life.convention} | plan_attrs(fit.life.plan)
+    frame.attrs["warning_details"] = details([*fit.warnings_to_show, *warnings])
     return frame

@@ -16,6 +16,7 @@ from ..formatting.projection import projection_findings
 from ..inference.checks.disagreement import disagreement
 from ..inference.fitting import matrix_and_leading
 from ..inference.result import Result
+from ..inputs.population import OUTSIDE_THE_FIT
 from ..support.arguments import checked
 from ..support.errors import InputError, counted
 from ..support.progress import progress_bar
@@ -206,6 +207,7 @@ def analyse_recovery(
     fit: Result, question: Question, estimate: str | None = None, left_out: InputError | None = None
 ) -> Findings:
     """The findings of `project`, for options that are already checked."""
+    fit = fit.screened(OUTSIDE_THE_FIT)
     question = question._replace(scenarios=question.scenarios or todays_scenarios(fit.life))
     if error := lacks_for_projection(fit.life, question.scenarios):
         raise error
@@ -215,14 +217,17 @@ def analyse_recovery(
     runs = {name: EstimateRuns(fit, name, question) for name in fit.shown_with(leading)}
     tables = _tables(fit, runs, question)
     largest = tables["largest"]
-    has_deaths = (tables["recovery"]["deaths"] > 0).any() or (largest["deaths"] > 0).any()
+    gives_deaths = bool((tables["recovery"]["deaths"] > 0).any())
+    ages_are_unstated = fit.life.fishing is not None and not fit.life.typical_fishing().signature()
+    has_deaths = gives_deaths or (largest["deaths"] > 0).any()
+    in_first_year = checks.first_year_deaths(runs, gives_deaths and ages_are_unstated) if has_deaths else []
     warnings = [
         *disagreement(fit, leading, checks.comparisons(tables["paths"], question)),
         *checks.aim_not_met(largest, question),
         *checks.limit_does_not_last(largest, question),
         *checks.falls_again(tables["recovery"], question),
         *checks.no_steady_state(tables["start"]),
-        *(checks.first_year_deaths(runs) if has_deaths else []),
+        *fit.life.screened(in_first_year),
         *question.notes,
         *_of_the_fit(fit, list(runs)),
     ]

@@ -42,13 +42,13 @@ def no_steady_state(start: pd.DataFrame) -> list[WarningRecord]:
     return [warning("no_steady_state", estimates=shares, keys=keys, shares=shares_text(shares), cap=HIGHEST_F)]
 
 
-def first_year_deaths(runs: Mapping[str, EstimateRuns]) -> list[WarningRecord]:
+def first_year_deaths(runs: Mapping[str, EstimateRuns], is_doubt: bool) -> list[WarningRecord]:
     """A warning if many of the deaths fall on eggs or newborns, whose loss costs the population least."""
     shares = (each.start.share_of_deaths_in_first_year for each in runs.values())
     share = max(float(np.median(np.nan_to_num(each))) for each in shares)
     if share <= _MANY_IN_FIRST_YEAR:
         return []
-    return [warning("deaths_in_first_year", keys=[AgeSlot.from_age.key], share=share)]
+    return [warning("deaths_in_first_year", keys=[AgeSlot.from_age.key], share=share).refusing_if(is_doubt)]
 
 
 def falls_again(recovery: pd.DataFrame, question: Question) -> list[WarningRecord]:

@@ -70,7 +70,7 @@ def analyse_removal(
     fit: Result, estimate: str | None = None, given: dict[str, Any] | None = None, r_max: Prior | float | None = None
 ) -> Findings:
     """The findings of `pbr`, from the fit's [status] and any values that are given in place of its own."""
-    fit = with_changes(fit, _replacing_the_count(fit.life, given or {}))
+    fit = with_changes(fit, _replacing_the_count(fit.life, given or {})).screened([Status.section])
     if error := lacks_for_pbr(fit.life):
         raise error
     fit, leading = matrix_and_leading(fit, estimate)

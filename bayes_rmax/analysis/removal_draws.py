@@ -117,6 +117,7 @@ def removals_of_a_row(fit: Result, names: Iterable[str]) -> tuple[dict[str, Remo
     """PBR by estimate, wherever the priors describe today's population; and the fit's warnings, with those of PBR."""
     if not describes_today(fit.life):
         return {}, fit.warnings
+    fit = fit.screened([Status.section])
     lacking = _lacking(fit.life)
     if lacks_ages_killed(fit.life):
         lacking[AgeSlot.from_age.key] = f"the ages that die, such as {AgeSlot.from_age.term}"

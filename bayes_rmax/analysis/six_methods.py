@@ -24,7 +24,7 @@ from ..inputs.population import Population, resolve
 from ..support.arguments import checked
 from ..support.errors import InputError
 from ..support.interfaces import filled
-from ..support.warning_records import WarningRecord, warn, warning
+from ..support.warning_records import WarningRecord, details, warn, warning
 from .draws import InputDraws, at_means, input_draws
 
 METHODS = ("euler_lotka", "leslie", "eberhardt", "skalski", "rebound", "dim")
@@ -197,5 +197,6 @@ def methods(prior: PriorsOrFit, *, intervals: bool = False, draws: int = 1000, s
     if slope is not None:  # Leslie is left out: it is Euler-Lotka again
         h = frame["steepness"].drop("leslie", errors="ignore")
         frame.attrs["assessment"] = {"low": float(h.min()), "reference": float(h.mean()), "high": float(h.max())}
+    frame.attrs["warning_details"] = details(warnings)
     warn([*warnings, *(warning("skipped", name=method, reason=reason) for method, reason in skipped.items())])
     return frame

@@ -22,7 +22,7 @@ from ..inputs.distributions import Prior
 from ..inputs.population import Population
 from ..support.errors import InputError
 from ..support.interfaces import advice
-from ..support.warning_records import WarningRecord, of_other_kinds, warning
+from ..support.warning_records import WarningRecord, warning
 
 COUNTS = (Abundance.abundance.key, BreedingPairs.breeding_pairs.key)
 _LOW_PERCENTILE = 0.2
@@ -173,5 +173,4 @@ def status_warnings(fit: Result) -> list[WarningRecord]:
 
 def selectivity_warnings(fit: Result) -> list[WarningRecord]:
     """The fit's warnings about the inputs of [fishing]. Those about the limits of F are not among them."""
-    known = [*fit.warnings, *of_other_kinds(fit.life.warnings, fit.warnings)]  # a saved fit may be older than a check
-    return [each for each in known if each.is_only_about(Selectivity.section) and not each.estimates]
+    return [each for each in fit.warnings if each.is_only_about(Selectivity.section) and not each.estimates]

@@ -14,6 +14,7 @@ from ..demography.likelihoods import Allometry
 from ..formatting.labels import plan_attrs
 from ..inference.result import Result
 from ..support.errors import one_or_more
+from ..support.warning_records import details
 from .draws import fit_and_warn, input_groups
 
 _MAX_DRAWS = 50_000
@@ -58,6 +59,7 @@ def shares_in(fit: Result, name: str, quantities: Iterable[str]) -> pd.DataFrame
                 rows.append((name, quantity, title, share))
     frame = pd.DataFrame(rows, columns=["estimate", "quantity", "input", "share"]).astype({"share": float})
     frame.attrs = {"alpha_hat": fit.life.convention} | plan_attrs(fit.life.plan)
+    frame.attrs["warning_details"] = details(fit.warnings_to_show)
     return frame.sort_values("share", ascending=False, kind="stable")
 
 

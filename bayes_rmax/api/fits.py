@@ -8,12 +8,15 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ..formatting.fit import fit_findings
 from ..formatting.notebook import as_html
+from ..formatting.text import fishing_sentence
 from ..inference.estimate import ESTIMATES, Settings, estimates_named
+from ..inference.failures import FAILED
 from ..inference.fitting import run_fit
 from ..inference.result import Result, arviz_groups, storage
 from ..inputs.population import resolve
+from ..inputs.prior_file import prior_path
 from ..support.arguments import checked
-from ..support.files import PathLike
+from ..support.files import PathLike, as_path, refuse_overwrite
 from ..support.warning_records import details, messages, uncoded, warn
 from ..support.wrapping import wrap
 from .life_history import LifeHistory, Priors, priors_in
@@ -129,6 +132,8 @@ class Fit:
         name = self._inner.pick(estimate)
         frame = pd.DataFrame(self._inner.columns(name))
         frame.attrs = {"estimate": name, "alpha_hat": self._inner.life.convention}
+        if sign := self._inner.failures.get(name):
+            frame.attrs[FAILED] = sign
         return frame
 
     def to_dict(self) -> dict[str, Any]:
@@ -169,10 +174,12 @@ class Fit:
             A row for each estimate and quantity.
         """
         table = self._inner.summary(quantities, estimates, interval)
+        table.attrs["fishing"] = fishing_sentence(self._inner.life)
         return table.reset_index() if flat else table
 
-    def save(self, path: PathLike) -> None:
-        """Write the fit as NetCDF, atomically, in place of any file of that name.
+    @checked
+    def save(self, path: PathLike, *, overwrite: bool = False) -> None:
+        """Write the fit as NetCDF, atomically.
 
         This is the way to keep a fit: every later version opens the file with `load_fit`.
 
@@ -180,7 +187,12 @@ class Fit:
         ----------
         path
             The file to write, usually with the ending ".nc".
+        overwrite
+            Whether to replace a file of that name. Otherwise it raises an `InputError`. The fit's own prior file is
+            never replaced.
         """
+        origin = self._inner.life.origin
+        refuse_overwrite([as_path(path)], overwrite, [] if storage.is_saved_fit(origin) else [prior_path(origin)])
         storage.save(self._inner, path)
 
     def __getstate__(self) -> dict[str, Any]:

@@ -52,7 +52,7 @@ def build_model(prior: PriorsOrFit, estimate: str = "rt_adjusted", *, tolerance:
     """
     life, settings = resolve(priors_in(prior)).require(), Settings(tolerance=tolerance)
     asked = choose("estimate", estimate, ESTIMATES[:3])
-    name = estimate_to_run(asked, life)
+    name, warnings = estimate_to_run(asked, life), life.screened(life.warnings)
     try:
         require(name, life)
         pilot = PilotSample(priors_of(asked, life), settings)
@@ -62,8 +62,10 @@ def build_model(prior: PriorsOrFit, estimate: str = "rt_adjusted", *, tolerance:
     except EstimateUnavailable as reason:
         raise InputError(f"there is no {estimate} model, because {reason}.", origin=life.origin) from None
     as_given = PilotSample(life.as_given, settings)
-    warn([*life.warnings, *as_given.impossible_warnings(), *conflict.check(as_given, {})[1]])
-    warn([*plausibility.check(as_given.life, as_given.values), *conflict.breeds_too_early(life, [name])])
+    warnings += [*as_given.impossible_warnings(), *conflict.check(as_given, {})[1]]
+    warnings += plausibility.maximum_age_too_low(as_given.life, as_given.values)
+    warnings += [*plausibility.check(as_given.life, as_given.values), *conflict.breeds_too_early(life, [name])]
+    warn(life.screened(warnings))
     return model
 
 
@@ -101,5 +103,6 @@ def from_trace(prior: PriorsOrFit, trace: Any, estimate: str = "rt_adjusted", *,
     life, name = resolve(priors_in(prior)).require(), choose("estimate", estimate, ESTIMATES[:3])
     with located(life.origin):
         result = fit_of_trace(life, trace, name, seed)
+    result = result.screened()
     warn(each for each in result.warnings if each.code != FROM_TRACE)  # that one is for later readers
     return wrap(Fit, result)

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..demography.inputs import Number
 from ..formatting.labels import PART_WORDS
 from ..inputs.distributions import Prior
 from ..inputs.keys import quantity
+from ..inputs.lengths import is_length
 from ..inputs.prior_file import inline
 from ..inputs.quantities import make_input
 from ..inputs.spec import FAMILIES, LISTS, USUAL
@@ -54,6 +57,11 @@ def _layouts() -> list[Layout]:
 
 
 LAYOUTS = _layouts()
+
+
+def in_any_unit(key: str) -> Number:
+    """The number behind a key. The greatest length depends on another field, so it is left for the fit to check."""
+    return replace(quantity(key), highest=math.inf) if is_length(key) else quantity(key)
 
 
 def number_text(value: Any) -> Any:
@@ -146,7 +154,7 @@ def converted(place: str, state: Mapping[str, Any], words: str) -> dict[str, Any
         return converted(f"{place}[0]", state["ages"][-1] if state["ages"] else {"text": ""}, words)
     value, near = None, {}
     with suppress(InputError):
-        read, kind = read_entry(place, as_given(state)), quantity(place)
+        read, kind = read_entry(place, as_given(state)), in_any_unit(place)
         if not isinstance(read, list):
             near = _parameters_near(make_input(place, kind, read, []), 3 if kind.is_count else 4)  # 1.234 may be 1,234
             value = for_writing(place, read)

@@ -11,8 +11,9 @@ from ..inference.fitting import up_to_date
 from ..inference.result import Result, storage
 from ..inference.result.changes import needing_a_refit
 from ..inputs import prior_file
+from ..inputs.doubts import without_confirmed
 from ..inputs.entries import Entries, changes_between, flatten, flatten_unfinished, unfinished_as_written
-from ..inputs.keys import FORMAT, SECTIONS
+from ..inputs.keys import CHECKED, FORMAT, SECTIONS
 from ..inputs.not_priors import PAGE_OPENS
 from ..migrations import as_fitted_in_format_1
 from ..support.errors import InputError, choose, located, printable
@@ -59,18 +60,20 @@ def _form_can_hold(entries: Entries) -> bool:
     return False
 
 
-def from_text(content: bytes, origin: str, is_draft: bool = False) -> Document:
-    """A prior file. A value that cannot be read is left for its field to mark, and so is a draft's doubtful count."""
+def from_text(content: bytes, origin: str) -> Document:
+    """A prior file. A value that cannot be read, or a doubtful count, stays as it was typed for its field to mark."""
     text, notes = prior_file.text_of(content, origin)
     parsed = prior_file.parse(text, origin)
     doubts: list[WarningRecord] = []
     with located(origin):
         try:
-            entries = flatten(parsed, None if is_draft else doubts)
-            notes += doubts
+            entries = flatten(parsed, doubts)
         except InputError:
             if not _form_can_hold(entries := flatten_unfinished(parsed)):
                 raise
+        else:
+            if without_confirmed(doubts, entries.get(CHECKED, ())):
+                entries = flatten_unfinished(parsed)
     return Document(origin, {"name": Path(origin).stem} | entries, text, notes=tuple(notes))
 
 

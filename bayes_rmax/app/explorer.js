@@ -135,6 +135,7 @@ document.addEventListener("click", (event) => {
   if (dataset.start) open({ start: dataset.start });
   if (dataset.resume) open({ id: dataset.resume });
   if (dataset.forget) forget(dataset.forget.split(" "), dataset.question);
+  if (dataset.confirm) confirmValues(dataset.confirm);
   if (dataset.pin) pin(dataset.pin === "pin");
   if (id === "undo") undo();
   if (id === "choose" || id === "back") showChoices(id === "choose");

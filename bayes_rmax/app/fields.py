@@ -9,14 +9,14 @@ import numpy as np
 from ..demography.inputs import Names, Number, Records, Scenarios
 from ..inputs.defaults import ALLOMETRY, has_allometry, switch_allometry
 from ..inputs.entries import Entries, drop_correlations_of_fixed
-from ..inputs.keys import CORRELATIONS, INPUTS, quantity
+from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS
 from ..inputs.quantities import make_input
 from ..inputs.values import for_writing, items_of, read_entry
 from ..reporting.plots.density import sketch
 from ..support.errors import InputError, reason_of
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, keys_overlap
-from .boxes import as_given, boxes_of, list_text, number_text
+from .boxes import as_given, boxes_of, in_any_unit, list_text, number_text
 from .groups import FIELDS, GROUPS, way_of
 
 
@@ -63,7 +63,7 @@ def _state_of(key: str, value: Any) -> Any:
         return [
             {"name": row.get("name", "")} | {name: boxes_of(row.get(name, "")) for name in kind.fields} for row in value
         ]
-    return number_text(value)
+    return ", ".join(value) if key == CHECKED and isinstance(value, list) else number_text(value)
 
 
 def form_of(entries: Entries) -> dict[str, Any]:
@@ -101,7 +101,7 @@ def _has_an_empty_box(given: Any) -> bool:
 def _previews(key: str, value: Any) -> dict[str, dict[str, Any]]:
     """Check each of an entry's numbers by itself, and describe the entry if it is one distribution."""
     items = items_of(key, value) if key in INPUTS else {}
-    prior = {name: make_input(name, quantity(name), item, []) for name, item in items.items()}.get(key)
+    prior = {name: make_input(name, in_any_unit(name), item, []) for name, item in items.items()}.get(key)
     if prior is None or isinstance(prior, float):
         return {}
     low, high = (f"{significant(end, 3):,.10g}" for end in prior.from_score(np.array([-1.96, 1.96])))

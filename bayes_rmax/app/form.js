@@ -11,9 +11,25 @@ function isFilled(key) {
   return Boolean(state.ages ?? state.boxes ?? state.text ?? state.length);
 }
 
+const labelOf = (key) => OUTLINE.fields[key].label.replace("(cm)", `(${form.fields.length_unit || "cm"})`);
+
+function relabelLengths() {
+  for (const label of document.querySelectorAll(".field > label")) label.textContent = labelOf(label.parentNode.dataset.key);
+}
+
+function confirmValues(keys) {
+  undoable(() => {
+    form.fields.checked = [form.fields.checked, keys].filter(Boolean).join(", ");
+    drawFields(groupOf("checked"));
+  });
+}
+
 function control(key, id, describedBy) {
   const field = OUTLINE.fields[key];
-  const store = (text) => (form.fields[key] = text);
+  const store = (text) => {
+    form.fields[key] = text;
+    if (key === "length_unit") relabelLengths();
+  };
   const about = { id, "aria-describedby": describedBy };
   const empty = field.startsAsList ? { ages: [{ text: "" }] } : { text: "" };
   if (field.control === "number") return numberControl((form.fields[key] ??= empty), key, field.label, { ...field, id, describedBy });
@@ -25,7 +41,8 @@ function control(key, id, describedBy) {
 }
 
 function drawField(key) {
-  const { label, help, isPlain, control: kind } = OUTLINE.fields[key];
+  const { help, isPlain, control: kind } = OUTLINE.fields[key];
+  const label = labelOf(key);
   const id = `field-${key}`;
   const describedBy = `${id}-problem ${id}-help`;
   const isOneControl = ["number", "option", "text"].includes(kind);

@@ -6,16 +6,17 @@ from typing import NamedTuple
 from ..demography import fecundity, juveniles, maturity, selectivity, status, survival
 from ..demography.animals import Animal
 from ..demography.forms import Form
-from ..demography.growth import Growth, Weight
+from ..demography.growth import Growth, LengthUnit, Weight
 from ..demography.inputs import Input
 from ..demography.likelihoods import Allometry, Trend
 from ..demography.traits import Conventions
 from ..formatting.labels import input_label
-from ..inputs.keys import CORRELATIONS, INPUTS, KEYS, TEXTS
+from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, KEYS, TEXTS
 
 _OTHERS = {
     "name": Input("name", help="The name of the population."),
     "source": Input("source", help="Where the values come from."),
+    CHECKED: Input("values checked", help="The keys of any values that look like a slip, and that you confirm."),
 } | {
     key: Input(
         input_label(key),
@@ -148,7 +149,11 @@ _STATUS = _ways(
     none=Way("not given"),
 ) | {"Status": _way(_Status, "a depletion, with no count", _Status.depletion, _Status.depletion_of, _Status.year)}
 _Options = status.ProjectionOptions
-_POPULATION = Way("", (*TEXTS, *_keys(Animal.animal, Conventions.alpha_hat)), (TEXTS[0], Animal.animal.key))
+_POPULATION = Way(
+    "",
+    (*TEXTS, *_keys(Animal.animal, LengthUnit.length_unit, Conventions.alpha_hat), CHECKED),
+    (TEXTS[0], Animal.animal.key),
+)
 
 GROUPS = {
     "population": Group("Population", "", {"only": _POPULATION}),

@@ -10,7 +10,7 @@ from ..demography import mortality
 from ..demography.inputs import ByAge, Input, Names, Number, Option, Records, Scenarios
 from ..formatting.labels import PART_WORDS, capitalised, choice_words, estimator_basis
 from ..inputs import prior_file
-from ..inputs.keys import CORRELATIONS, TEXTS
+from ..inputs.keys import CORRELATIONS
 from ..inputs.typical_values import TYPICAL
 from ..migrations import RETIRED
 from ..support.version import __version__
@@ -46,7 +46,7 @@ def _control(key: str) -> dict[str, Any]:
         return {"control": "option", "choices": {"": blank} | {each: choice_words(each) for each in kind.choices}}
     if key in CORRELATIONS:
         return {"control": "correlations", "prefix": CORRELATIONS[key]}
-    return {"control": "text", "lines": 1 + TEXTS.index(key)}
+    return {"control": "text", "lines": 2 if key == "source" else 1}
 
 
 def _field(key: str) -> dict[str, Any]:

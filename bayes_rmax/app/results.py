@@ -14,6 +14,7 @@ from ..formatting.labels import capitalised
 from ..formatting.text import cell_of
 from ..inference.estimate import ESTIMATES, LABELS, worth_showing
 from ..inference.result import Result
+from ..inputs.doubts import DoubtfulInputs
 from ..reporting.plots.style import COLOURS
 from ..support.errors import InputError, counted, listed_keys, reason_of
 from ..support.warning_records import WarningRecord
@@ -104,8 +105,18 @@ def prompt(message: str, keys: tuple[str, ...] = ()) -> Any:
     return tags.p(linked(capitalised(message), keys), class_="prompt")
 
 
+def way_past(error: InputError) -> list[Any]:
+    """For a doubt, the button that confirms its values."""
+    if not isinstance(error, DoubtfulInputs):
+        return []
+    style = "btn btn-outline-secondary btn-sm"
+    return [tags.button("These values are right", type="button", class_=style, data_confirm=", ".join(error.to_check))]
+
+
 def _lacking(error: InputError, draft: Draft) -> list[str]:
-    """The empty fields that an error asks for."""
+    """The empty fields that an error asks for. A doubt is about those that are filled."""
+    if isinstance(error, DoubtfulInputs):
+        return []
     return [key for key in fields_named(error.keys) if key not in draft.entries]
 
 
@@ -128,6 +139,7 @@ def no_result(draft: Draft, done: JobResult) -> list[Any]:
     if done.error:
         kind = "prompt" if _lacking(done.error, draft) else "refusal"
         parts.append(tags.p(linked(capitalised(reason_of(done.error)), done.error.keys), class_=kind))
+        parts += way_past(done.error)
     return [tags.h2("No result yet"), *parts]
 
 

@@ -142,7 +142,7 @@ class SavedWork:
         """A piece as it was last saved. Its priors open even if its pin and its options do not."""
         if (revision := self.revision(id)) is None:
             raise InputError("That work has been deleted.")
-        document, fit = from_text(revision.priors, _ORIGIN, is_draft=True), self._path(id, ".nc")
+        document, fit = from_text(revision.priors, _ORIGIN), self._path(id, ".nc")
         piece = Piece(with_fit(document, _load(fit)) if fit.is_file() else document, id, revision=revision)
         try:
             extras = json.loads(revision.extras or "{}")
@@ -164,7 +164,7 @@ class SavedWork:
         for id in self.ids():
             path, entries = self._path(id), {"name": "A file that cannot be read"}
             with suppress(InputError):
-                entries = from_text(read_bytes(path, prior_file.MAX_MEGABYTES), _ORIGIN, is_draft=True).entries
+                entries = from_text(read_bytes(path, prior_file.MAX_MEGABYTES), _ORIGIN).entries
             with suppress(OSError):  # another tab has just removed it
                 found.append(Summary(id, entries, datetime.fromtimestamp(path.stat().st_mtime)))
         return sorted(found, key=lambda each: each.changed, reverse=True)

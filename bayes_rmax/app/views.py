@@ -58,7 +58,9 @@ class View(NamedTuple):
 
 def asking(error: InputError) -> Content:
     """In place of a view that cannot be made yet."""
-    return Content([results.prompt(reason_of(error), error.keys)], needs=fields_named(error.keys))
+    return Content(
+        [results.prompt(reason_of(error), error.keys), *results.way_past(error)], needs=fields_named(error.keys)
+    )
 
 
 def _distributions(shown: Shown) -> Content:
@@ -92,7 +94,9 @@ def _laid_out(shown: Shown, findings: Findings, of_a_pin: _Analysis | None = Non
     new = replace(findings.beyond(fit.warnings_to_show), notes=each_sentence_once(findings.notes, above))
     parts = results.beside_the_pin(new, _of_the_pin(of_a_pin, pin, options)) if pin and of_a_pin else results.shown(new)
     images = [figures.of_an_analysis(fit, findings, each) for each in findings.figures]
-    return Content([*parts, tags.div(downloads.button(TABLE_FILE, "This table for Word")), *images], findings.tables[0])
+    return Content(
+        [*parts, tags.div(downloads.button(TABLE_FILE, "This table for Word")), *images], findings.for_a_paper[0]
+    )
 
 
 def _sensitivity(shown: Shown) -> Content:

@@ -31,8 +31,9 @@ def methods(
     o.check_outputs(force, [prior], out, plot)
     life = o.priors_of(prior, changes)
     table = br.methods(life, intervals=intervals, **o.given(draws=draws, seed=seed))
-    show(findings := methods_findings(table, life.name, METHODS), json)
+    findings = methods_findings(table, life.name, METHODS)
     write(findings, table=out, plot=plot, size=drawn_at)
+    show(findings, json)
 
 
 def mortality(
@@ -56,8 +57,8 @@ def mortality(
     settings = o.given(draws=draws, seed=seed)
     found = o.priors_or_fit(source, changes, **settings)
     findings = mortality_findings(br.mortality(found, estimator, estimate=estimate, max_age=max_age, **settings))
-    show(findings, json)
     write(findings, table=out)
+    show(findings, json)
 
 
 def matrix(
@@ -76,8 +77,9 @@ def matrix(
     o.check_outputs(force, [source], out)
     settings = o.given(draws=draws, seed=seed)
     found = o.priors_or_fit(source, changes, **settings)
-    show(findings := matrix_findings(*br.matrix_analysis(found, estimate=estimate, **settings)), json)
+    findings = matrix_findings(*br.matrix_analysis(found, estimate=estimate, **settings))
     write(findings, table=out)
+    show(findings, json)
 
 
 def lambda_sensitivity(
@@ -90,5 +92,6 @@ def lambda_sensitivity(
     from ..formatting.plain_tables import slope_findings
 
     o.check_outputs(force, [prior], out)
-    show(findings := slope_findings(br.lambda_sensitivity(o.priors_of(prior, changes))), json)
+    findings = slope_findings(br.lambda_sensitivity(o.priors_of(prior, changes)))
     write(findings, table=out)
+    show(findings, json)

@@ -13,10 +13,10 @@ from typer import Option
 
 from ..reporting.plots.sizes import Size
 from ..support.errors import InputError, choose
-from ..support.files import is_document
+from ..support.files import is_document, remove_earlier
 from ..support.warning_records import WarningRecord, messages
 from . import options as o
-from .terminal import note, show, write_figure, write_frame
+from .terminal import is_closed_pipe, note, show, write_figure, write_frame, wrote
 
 if TYPE_CHECKING:
     from ..inference.estimate import Settings
@@ -50,9 +50,12 @@ def _checkpoint(command: str, table: Path, out: Path | None) -> Iterator["Checkp
         except KeyboardInterrupt:
             note("Interrupted. The finished rows are kept: run the same command to go on." if path else "Interrupted.")
             raise
-        except (InputError, OSError):
-            if path and len(store):  # `note` would first write to standard output, which may be what failed
-                print("The finished rows are kept. Put this right, and run the same command to go on.", file=sys.stderr)
+        except (InputError, OSError) as error:
+            if path and out and isinstance(error, OSError) and is_closed_pipe(error):  # the file has the results
+                store.close()
+                path.unlink(missing_ok=True)
+            elif path and len(store):
+                note("The finished rows are kept. Put this right, and run the same command to go on.")
             raise
     if path:
         path.unlink(missing_ok=True)
@@ -103,19 +106,22 @@ def _write(out: Path, header: Sequence[str], rows: Iterable[Mapping[str, Any]], 
         write_frame(frame(), out)
     else:
         write_rows(out, header, (list(row.values()) for row in rows))
-        note(f"Wrote {out}")
+        wrote(out)
 
 
-def _draw(plot: str, rows: Sequence[Mapping[str, Any]], path: Path, size: Size, **options: Any) -> None:
-    """Write a plot of the rows that have a result."""
+def _draw(
+    plot: str, rows: Sequence[Mapping[str, Any]], has_a_result: bool, path: Path, size: Size, **options: Any
+) -> None:
+    """Write a plot of the rows, if any has a result."""
     import pandas as pd
 
     from ..formatting.findings import Figure
 
-    if rows:
+    if has_a_result:
         write_figure(Figure(plot, (pd.DataFrame(rows),), options=options), path, size)
     else:
         note(f"Warning: no row has a result, so {path} was not drawn.")
+        remove_earlier([path])
 
 
 def batch(
@@ -156,6 +162,11 @@ def batch(
     settings = Settings(**o.given(engine=engine, draws=draws, seed=seed, tolerance=tolerance))
     rows = SpeciesTable(table, priors_in(template), o.pairs("--column", column), sheet, o.conditions(where))
     with _finished(rows, settings, every_output, (table, out), workers, scheduler) as results:
+        if out:
+            _write(out, COLUMNS, tidy_rows(results), partial(tidy_table, results))
+        if plot:
+            drawn = [row for row in tidy_rows(results) if row["quantity"] in ("r_max", None)]
+            _draw("forest", drawn, any(row["quantity"] for row in drawn), plot, drawn_at)
         if json:
             write_json_list(sys.stdout, results)
         else:
@@ -163,10 +174,6 @@ def batch(
         errors, warnings = problems(results)
         for text in messages(warnings):
             note(f"Warning: {text}")
-        if out:
-            _write(out, COLUMNS, tidy_rows(results), partial(tidy_table, results))
-        if plot:
-            _draw("forest", [row for row in tidy_rows(results) if row["quantity"] == "r_max"], plot, drawn_at)
     _exit_if_any(errors, len(rows), "fitted")
 
 
@@ -218,9 +225,9 @@ def rank(
     rows = SpeciesTable(table, priors_in(template), mapped, sheet, kept, SUSCEPTIBILITY)
     with _finished(rows, settings, what_ranks_need, (table, out), workers, scheduler) as results:
         ranked, errors, warnings = ranking_of(results, by)
-        show(ranking_findings(ranked, warnings, is_written=out is not None), json, details)
         if out:
-            _write(out, COLUMNS, ranked, partial(ranked_table, ranked))
+            _write(out, COLUMNS, ranked, partial(ranked_table, ranked, results))
         if plot:
-            _draw("rank", with_a_rank(ranked), plot, drawn_at, kind=kind)
+            _draw("rank", ranked, bool(with_a_rank(ranked)), plot, drawn_at, kind=kind)
+        show(ranking_findings(ranked, warnings, is_written=out is not None), json, details)
     _exit_if_any(errors, len(rows), "ranked")

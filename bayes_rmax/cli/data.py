@@ -8,8 +8,9 @@ from typer import Argument, Option
 import bayes_rmax as br
 
 from ..support.files import write_text
+from ..support.wrapping import unwrap
 from . import options as o
-from .terminal import note, show, show_json, write
+from .terminal import show, show_json, write, wrote
 
 
 def allometry(
@@ -36,10 +37,11 @@ def allometry(
     result = br.allometry(
         table, o.pairs("--column", column), sheet=sheet, where=o.conditions(where), **o.given(seed=seed)
     )
-    show(findings := allometry_findings(result), json)
+    findings = allometry_findings(result)
+    write(findings, plot=plot, size=drawn_at)
+    show(findings, json)
     if not json:
         print(result.to_toml(), end="")
-    write(findings, plot=plot, size=drawn_at)
 
 
 def field_data(
@@ -78,14 +80,9 @@ def field_data(
     from ..formatting.plain_tables import field_findings
 
     drawn_at = o.figure_size(size, dpi, out)
-    if out is not None:
-        o.check_outputs(
-            force,
-            [table],
-            others=[
-                out / name for name in ("sections.toml", "growth.png", "maturity.png", "fecundity.png", "trend.png")
-            ],
-        )
+    names = ("sections.toml", "growth.png", "maturity.png", "fecundity.png", "trend.png")
+    files = [out / name for name in names] if out else []
+    o.check_outputs(force, [table], others=files)
     result = br.fit_field_data(
         table,
         o.pairs("--column", column),
@@ -103,13 +100,14 @@ def field_data(
             engine=engine,
         ),
     )
-    show(findings := field_findings(result), json)
-    if not json:
-        print(result.to_toml(), end="")
+    findings = field_findings(result)
     if out is not None:
         write_text(out / "sections.toml", result.to_toml())
-        note(f"Wrote {out / 'sections.toml'}")
-        write(findings, folder=out, size=drawn_at)
+        wrote(out / "sections.toml")
+        write(findings, folder=out, size=drawn_at, instead_of=files)
+    show(findings, json)
+    if not json:
+        print(result.to_toml(), end="")
 
 
 def priors_from_draws(
@@ -119,26 +117,32 @@ def priors_from_draws(
     ],
     column: Annotated[
         list[str],
-        Option(metavar="HEADER=KEY", help='A column to use, with any unit: "Linf=growth.linf (mm)". Repeatable.'),
+        Option(metavar="HEADER=KEY", help='A column to use, with any unit or scale: "K=growth.k (log)". Repeatable.'),
     ],
     prior: Annotated[
         str | None, Option("--prior", metavar="PRIOR", help="Give this whole prior file, with the new priors in it.")
     ] = None,
+    warmup: Annotated[int | None, o.whole("N", "Drop this many draws from the start of each chain.")] = None,
     json: o.Json = False,
     out: Annotated[Path | None, Option(metavar="FILE", help="Write the TOML to a file.")] = None,
     force: o.Force = False,
 ) -> None:
     """Turn another model's posterior draws into priors."""
     from ..inputs.entries import nest
+    from ..inputs.population import OUTSIDE_THE_FIT
     from ..inputs.prior_file import to_toml
 
     o.check_outputs(force, [*files, prior], others=[out])
-    changes = br.priors_from_draws(files, o.pairs("--column", column))
-    content = nest(changes) if prior is None else br.load(prior, changes).to_dict()
+    changes = br.priors_from_draws(files, o.pairs("--column", column), **o.given(warmup=warmup))
+    content = nest(changes)
+    if prior is not None:
+        life = unwrap(br.load(prior, changes))
+        life.screened(life.warnings, OUTSIDE_THE_FIT)
+        content = life.to_dict()
+    if out is not None:
+        write_text(out, to_toml(content))
+        wrote(out)
     if json:
         show_json(content)
     elif out is None:
         print(to_toml(content), end="")
-    if out is not None:
-        write_text(out, to_toml(content))
-        note(f"Wrote {out}")

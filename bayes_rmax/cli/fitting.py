@@ -17,7 +17,7 @@ from ..support.files import is_document, write_text
 from ..support.warning_records import warn
 from ..support.wrapping import unwrap
 from . import options as o
-from .terminal import note, say, show, show_table, write_figure, write_for_a_paper
+from .terminal import note, say, show, show_table, write_figure, write_for_a_paper, wrote
 
 _Out = Annotated[Path | None, Option(metavar="FILE", help="Write to a file in place of printing.")]
 
@@ -53,7 +53,7 @@ def fit(
     It gives the maximum population growth rate (r_max), steepness, and the spawning potential ratio at maximum
     excess recruitment (SPR_MER). Given a saved fit, it shows that fit again.
     """
-    from ..formatting.fit import fit_findings
+    from ..formatting.fit import fit_findings, main_table
 
     drawn_at = o.figure_size(size, dpi, out)
     paths = [out]
@@ -63,14 +63,13 @@ def fit(
         paths = [*report_paths(out)]
     o.check_outputs(force, [prior], others=paths)
     result = o.quiet_fit_of(prior, changes, engine=engine, draws=draws, seed=seed, tolerance=tolerance, sampler=sampler)
-    show(findings := fit_findings(unwrap(result)), json, details)
     if out and is_document(out):
-        unwrap(result).pick(None)  # which says why there is no estimate, if there is none
-        write_for_a_paper(findings.tables, out)
+        write_for_a_paper(main_table(unwrap(result)), out)
     elif out:
         with _uncollected():
             beside = dict.fromkeys(name.partition("/")[0] for name in write_folder(unwrap(result), out, drawn_at))
-        note(f"Wrote {out / 'report.html'}, with {listing(name for name in beside if name != 'report.html')} beside it")
+        wrote(f"{out / 'report.html'}, with {listing(name for name in beside if name != 'report.html')} beside it")
+    show(fit_findings(unwrap(result)), json, details)
 
 
 def _print_or_write(text: str, out: Path | None) -> None:
@@ -78,7 +77,7 @@ def _print_or_write(text: str, out: Path | None) -> None:
         print(text, end="")
     else:
         write_text(out, text)
-        note(f"Wrote {out}")
+        wrote(out)
 
 
 def priors(

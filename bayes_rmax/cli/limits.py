@@ -43,8 +43,8 @@ def fishing(
     o.check_outputs(force, [source], image=plot, others=o.files_in(out, FILES, FIGURES))
     level = read_number("--risk", risk)
     findings = analyse_fishing(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), level, estimate, by)
-    show(findings, json, details)
     write(findings, plot=plot, folder=out, size=drawn_at)
+    show(findings, json, details)
 
 
 def pbr(
@@ -89,11 +89,11 @@ def pbr(
     )
     agreed = read_r_max(r_max)
     findings = analyse_removal(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), estimate, given, agreed)
+    write(findings, table=out, plot=plot, size=drawn_at)
     show(findings, json, details)
     if json:  # its keys are the estimates, so it has no place for these
         for text in findings.frames["pbr"].attrs["notes"]:
             note(text)
-    write(findings, table=out, plot=plot, size=drawn_at)
 
 
 def project(
@@ -152,5 +152,5 @@ def project(
         question = read_question(unwrap(found.life_history if isinstance(found, br.Fit) else found), **asked)
         fit = o.fit_of(found, draws=draws, seed=seed)
     findings = analyse_recovery(unwrap(fit), question, estimate)
-    show(findings, json, details)
     write(findings, plot=plot, folder=out, size=drawn_at)
+    show(findings, json, details)

@@ -1,6 +1,5 @@
 """The `bayes-rmax` command. Each subcommand imports what it needs when it runs, so that `--help` is quick."""
 
-import errno
 import io
 import os
 import sys
@@ -17,7 +16,7 @@ from ..support.files import NO_ROOM, unwritable
 from ..support.interfaces import shown_in
 from ..support.version import __version__
 from . import analyses, batch, data, fitting, limits, studies
-from .terminal import note
+from .terminal import is_closed_pipe, note, say_what_was_written
 
 GROUPS: dict[str, list[Callable[..., None]]] = {
     "Estimate r_max": [fitting.priors, fitting.fit, fitting.explore, batch.batch],
@@ -89,10 +88,10 @@ def _run(arguments: list[str] | None) -> None:
         finally:
             sys.stdout.flush()
     except OSError as error:
-        if error.errno not in (*NO_ROOM, errno.EPIPE):
+        if error.errno not in NO_ROOM and not is_closed_pipe(error):
             raise
         _abandon(sys.stdout)
-        if error.errno == errno.EPIPE:  # the reader, such as head, has seen enough
+        if is_closed_pipe(error):
             sys.exit(1)
         raise unwritable(error.filename or "The output", error) from None
 
@@ -112,6 +111,7 @@ def main(arguments: list[str] | None = None) -> None:
         except InputError as error:
             failure = error
         finally:
+            say_what_was_written()
             for message in dict.fromkeys(str(item.message) for item in raised if item.category is RmaxWarning):
                 note(f"Warning: {message}")
     note(f"Error: {failure}")

@@ -46,14 +46,15 @@ def sensitivity(
 
     figures = [f"{table}_{quantity}" for table in FILES for quantity in QUANTITIES]
     drawn_at = o.figure_size(size, dpi, out, plot)
-    o.check_outputs(force, [prior, *(swap or ())], image=plot, others=o.files_in(out, FILES, figures))
+    files = o.files_in(out, FILES, figures)
+    o.check_outputs(force, [prior, *(swap or ())], image=plot, others=files)
     grid = {key: split_list(f"--vary {key}", values) for key, values in o.pairs("--vary", vary).items()}
     with o.unwarned():
         fit = unwrap(br.fit(o.priors_of(prior, changes), **o.given(draws=draws, seed=seed)))
     with dask_executor(scheduler) as executor:
         findings = analyse_sensitivity(fit, estimate, grid, swap or (), workers, executor)
+    write(findings, plot=plot, folder=out, size=drawn_at, instead_of=files)
     show(findings, json, details)
-    write(findings, plot=plot, folder=out, size=drawn_at)
 
 
 def _studies(items: list[str] | None) -> dict[str, dict[str, str]]:
@@ -124,5 +125,6 @@ def compare(
     theirs = [key for values in studies.values() for key in values]
     table = br.compare(fits, quantities=quantity or [*keys, *theirs], estimates=estimate, published=studies)
     drawn = quantities_named(quantity or theirs, table["quantity"])[0]
-    show(findings := comparison_findings(table, drawn), json)
+    findings = comparison_findings(table, drawn)
     write(findings, table=out, plot=plot, size=drawn_at)
+    show(findings, json)

@@ -1,5 +1,6 @@
 """Printing: results to standard output, notes to standard error, and users' text as plain text."""
 
+import errno
 import shutil
 import sys
 import textwrap
@@ -11,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ..reporting.plots.sizes import COLUMN, Size
 from ..support import strict_json
 from ..support.errors import printable
-from ..support.files import is_document
+from ..support.files import is_document, remove_earlier
 from ..support.interfaces import filled
 from ..support.warning_records import warn
 
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 _PAGE = 80
 _GAP = 3
+_written: list[str] = []
+"""A command writes before it prints, since its reader may go at any time. It says so last, under its answer."""
 
 
 def _width() -> int:
@@ -36,9 +39,26 @@ def say(*sentences: str) -> None:
 
 def note(text: str) -> None:
     """A line for the person, which is no part of the result."""
-    with suppress(BrokenPipeError):  # a reader such as head has gone, but the files must still be written
+    with suppress(OSError):  # its reader may have gone, but the files must still be written
         sys.stdout.flush()
-    print(printable(filled(text)), file=sys.stderr)
+    with suppress(OSError):
+        print(printable(filled(text)), file=sys.stderr)
+
+
+def is_closed_pipe(error: OSError) -> bool:
+    """Whether a reader such as head has seen enough. Windows reports that as an invalid argument."""
+    return error.errno == errno.EPIPE or (error.errno == errno.EINVAL and error.filename is None)
+
+
+def wrote(what: object) -> None:
+    """Keep word of a file, for `say_what_was_written`."""
+    _written.append(f"Wrote {what}")
+
+
+def say_what_was_written() -> None:
+    """At the end of a command."""
+    while _written:
+        note(_written.pop(0))
 
 
 def show_json(content: Any) -> None:
@@ -141,7 +161,7 @@ def write_figure(figure: "Figure", path: Path, size: Size) -> None:
     from ..reporting.plots.figures import save_figure
 
     save_figure(figure, path, size)
-    note(f"Wrote {path}")
+    wrote(path)
 
 
 def write_for_a_paper(tables: Iterable["Table"], path: Path) -> None:
@@ -149,7 +169,7 @@ def write_for_a_paper(tables: Iterable["Table"], path: Path) -> None:
     from ..reporting.documents.writing import write_document
 
     write_document(list(tables), path)
-    note(f"Wrote {path}")
+    wrote(path)
 
 
 def write_frame(frame: Any, path: Path, subject: str = "") -> None:
@@ -161,7 +181,7 @@ def write_frame(frame: Any, path: Path, subject: str = "") -> None:
         write_for_a_paper((each._replace(subject=each.subject or subject) for each in paper_tables(frame)), path)
     else:
         write_rows(path, *frame_rows(frame))
-        note(f"Wrote {path}")
+        wrote(path)
 
 
 def write(
@@ -171,15 +191,17 @@ def write(
     plot: Path | None = None,
     folder: Path | None = None,
     size: Size = COLUMN,
+    instead_of: Iterable[Path] = (),
 ) -> None:
     """Write what was asked for: the first table, the first figure, or all of both in a folder.
 
-    In place of a folder, a document gets the tables that stand under the answer.
+    In place of a folder, a document gets the tables that stand under the answer. `instead_of` has the files that an
+    earlier run may have written in the folder.
     """
     frames = {table: next(iter(findings.frames.values()))} if table else {}
     figures: dict[Path, Figure] = {}
     if folder and is_document(folder):
-        write_for_a_paper(findings.tables, folder)
+        write_for_a_paper(findings.for_a_paper, folder)
     elif folder:
         frames |= {folder / f"{name}.csv": frame for name, frame in findings.frames.items()}
         figures |= {folder / f"{figure.file}.png": figure for figure in findings.figures}
@@ -188,3 +210,4 @@ def write(
         write_frame(frame, path, findings.tables[0].subject)
     for path, figure in figures.items():
         write_figure(figure, path, size)
+    remove_earlier(path for path in instead_of if path.suffix == ".png" and path not in figures)

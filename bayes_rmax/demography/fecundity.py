@@ -8,7 +8,7 @@ import numpy as np
 from . import backend as xp
 from .backend import Array
 from .forms import STANDARD_NORMAL, Form, Violation
-from .growth import Growth, Weight
+from .growth import Growth, LengthUnit, Weight
 from .inputs import MAX_AGE, ByAge, Number, Option
 from .maturity import KnifeEdge, Maturity
 from .survival import Longevity, Mortality, age_of_negligible_growth
@@ -117,11 +117,13 @@ class LitterRelation(Fecundity):
     )
 
     def predictor(self, age: Array) -> Array:
-        """The mother's age (yr), length (cm) or weight (in weight.unit)."""
+        """The mother's age (yr), length (in length_unit) or weight (in weight.unit)."""
         if self.litter_on == "age":
             return age
         length = self.part(Growth).length(age)
-        return self.part(Weight).at_length(length) if self.litter_on == "weight" else length
+        if self.litter_on == "weight":
+            return self.part(Weight).at_length(length)
+        return self.part(LengthUnit).from_cm(length)
 
     @property
     def stated_mean(self) -> Array | None:
@@ -144,7 +146,7 @@ class LinearLitter(LitterRelation):
 
     litter_intercept = Number("litter intercept", help="The litter is this, plus the slope times the predictor.")
     litter_slope = Number(
-        "litter slope", help="More young for each unit of the predictor: a year, a cm, or the unit of weight."
+        "litter slope", help="More young for each unit of the predictor: a year, or the unit of length or weight."
     )
 
     def litter(self, age: Array) -> Array:

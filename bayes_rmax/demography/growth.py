@@ -3,13 +3,13 @@
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-from ..support.warning_records import WarningRecord, warning
 from . import backend as xp
 from .backend import Array
 from .forms import Form, Violation
 from .inputs import MAX_AGE, Number, Option
 
 LONGEST = 5000
+CENTIMETRES = {"mm": 0.1, "cm": 1.0, "m": 100.0}
 _USUAL_LENGTHS = (12, 800)
 """Adult lengths (cm), from the smallest shark to a white shark. Only whales and two sharks are longer."""
 
@@ -53,6 +53,31 @@ def is_negative_at_birth(curve: str, t0: float) -> bool:
     return bool(CURVES[curve].length(0.0, 1.0, 1.0, t0) < 0)
 
 
+class LengthUnit(Form):
+    """The unit in which the priors give lengths. The model gets each length in cm, and each coefficient as given."""
+
+    section = ""
+    length_unit = Option(
+        "unit of the lengths given",
+        tuple(CENTIMETRES),
+        default="cm",
+        help="For every length in the priors, and every coefficient on length. Results give lengths in cm.",
+    )
+
+    @classmethod
+    def is_implied(cls, given: Collection[str]) -> bool:
+        return True
+
+    @property
+    def is_stated(self) -> bool:
+        """Whether the priors name the unit."""
+        return LengthUnit.length_unit.key in self.plan.options
+
+    def from_cm(self, length: Array) -> Array:
+        """A length in that unit."""
+        return length if self.length_unit == "cm" else length / CENTIMETRES[self.length_unit]
+
+
 class Growth(Form):
     """A growth curve. An M estimator may need only some of it, so every input is optional here."""
 
@@ -93,17 +118,12 @@ class Growth(Form):
             < self.linf
         }
 
-    def warnings(self) -> list[WarningRecord]:
-        if self.t0 is None or not is_negative_at_birth(self.curve, self.t0):
-            return []
-        return [warning("no_length_at_birth.given", keys=[Growth.t0.key], t0=self.t0)]
-
 
 class Weight(Form):
     """W = a · L^b."""
 
     section = "weight"
-    a = Number("weight-length coefficient", "", 0, help="a in W = a · L^b, with L in cm.")
+    a = Number("weight-length coefficient", "", 0, help="a in W = a · L^b, with L in the unit of the lengths.")
     b = Number("weight-length exponent", "", 0, 10, help="b in W = a · L^b; near 3.")
     unit = Option("unit of weight", ("kg", "g"), help="The unit of W.")
     length_intercept = Number(
@@ -121,7 +141,8 @@ class Weight(Form):
 
     def at_length(self, length: Array, per_unit: float = 1.0) -> Array:
         """Weight in its own unit, at a length on the growth curve."""
-        return xp.power(xp.maximum(self.own_length(length), 1e-9), self.b) * (per_unit * self.a)
+        as_given = self.part(LengthUnit).from_cm(self.own_length(length))
+        return xp.power(xp.maximum(as_given, 1e-9), self.b) * (per_unit * self.a)
 
     def grams(self, length: Array) -> Array:
         """Weight in grams."""

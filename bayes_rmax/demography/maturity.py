@@ -12,7 +12,7 @@ from ..support.warning_records import WarningRecord, warning
 from . import backend as xp
 from .backend import Array
 from .forms import Form, Violation
-from .growth import LONGEST, Growth
+from .growth import LONGEST, Growth, LengthUnit
 from .inputs import OLDEST_BREEDER, ByAge, Number, Option, Schedule
 
 LOGIT_95 = math.log(19)
@@ -174,23 +174,30 @@ class OgiveByCoefficients(Ogive):
     """An ogive in age or in length, by its coefficients."""
 
     intercept = Number("ogive intercept", help="The log odds of being mature at an age or length of 0; below 0.")
-    slope = Number("ogive slope", "1/yr or 1/cm", 0, help="The rise in those log odds for each year or centimetre.")
+    slope = Number(
+        "ogive slope", "1/yr or 1/length", 0, help="The rise in those log odds for each year or unit of length."
+    )
     on = Option("ogive's predictor", ("age", "length"), default="age", help="What the intercept and slope apply to.")
 
     @property
+    def _slope(self) -> Array:
+        """For each year, or each cm."""
+        return self.slope if self.on == "age" else self.slope * self.part(LengthUnit).from_cm(1.0)
+
+    @property
     def _at_50(self) -> Array:
-        return -self.intercept / self.slope
+        return -self.intercept / self._slope
 
     @property
     def _at_95(self) -> Array:
-        return self._at_50 + LOGIT_95 / self.slope
+        return self._at_50 + LOGIT_95 / self._slope
 
     @property
     def age_at_maturity(self) -> Array:
         return self._at_50 if self.on == "age" else self.part(Growth).age_at(self._at_50)
 
     def curve(self, age: Array) -> Array:
-        return xp.expit_line(self.intercept, self.slope, age if self.on == "age" else self.part(Growth).length(age))
+        return xp.expit_line(self.intercept, self._slope, age if self.on == "age" else self.part(Growth).length(age))
 
     def needs(self) -> dict[str, Collection[str]]:
         return {f"{OgiveByCoefficients.on.term} is {self.on}": [self.on]}

@@ -116,6 +116,13 @@ class Mortality(Form):
             return {}
         return {f"{Mortality.human_share.term} is a share of the deaths at first breeding": ["maturity"]}
 
+    def _if_reversed(self, survival: float, case: str) -> list[WarningRecord]:
+        """A doubt if one share for all ages kills most adults each year, and leaves almost no young to breed."""
+        age = self.part(Maturity).first_breeding if self.has(Maturity) else _SHORT_LIVED
+        if survival >= 0.5 or -math.log(survival) * age <= _MOST_JUVENILE_DEATHS:
+            return []
+        return [warning(case, keys=self.main_keys(), survival=survival)]
+
 
 class AnnualSurvival(Mortality):
     """An annual survival."""
@@ -132,6 +139,9 @@ class AnnualSurvival(Mortality):
     def rate(self, ages: Array) -> Array:
         return -xp.log(self.adult)
 
+    def warnings(self) -> list[WarningRecord]:
+        return self._if_reversed(self.adult, "other_scale.m_as_survival")
+
 
 class AnnualMortality(Mortality):
     """The share that dies each year."""
@@ -140,6 +150,9 @@ class AnnualMortality(Mortality):
 
     def rate(self, ages: Array) -> Array:
         return -xp.log1p(-self.adult_mortality)
+
+    def warnings(self) -> list[WarningRecord]:
+        return self._if_reversed(1 - self.adult_mortality, "other_scale.survival_as_deaths")
 
 
 class ListedMortality(Mortality):

@@ -9,7 +9,7 @@ from .backend import Array
 from .caching import cached_property
 from .fecundity import Fecundity
 from .forms import Form, InputValues, Violation
-from .growth import Growth, Weight
+from .growth import Growth, LengthUnit, Weight
 from .inputs import MAX_AGE, Option
 from .juveniles import FirstYear, Juveniles
 from .likelihoods import LIKELIHOODS, Allometry, Likelihood
@@ -36,7 +36,8 @@ class Conventions(Form):
 
 
 PARTS: tuple[type[Form], ...] = (
-    *(Animal, Conventions, Growth, Weight, Maturity, Fecundity, Mortality, Juveniles, FirstYear, Longevity),
+    *(Animal, Conventions, LengthUnit),
+    *(Growth, Weight, Maturity, Fecundity, Mortality, Juveniles, FirstYear, Longevity),
     *LIKELIHOODS,
     Selectivity,
     Status,

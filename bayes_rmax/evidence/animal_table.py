@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from ..demography.growth import LONGEST, Growth, other_unit
+from ..demography.growth import LONGEST, other_unit
 from ..demography.inputs import MAX_AGE
 from ..support.errors import InputError
+from ..support.interfaces import option
 from ..support.warning_records import WarningRecord, warning
 from ..tables.cells import is_missing
 from ..tables.headers import OtherNames
@@ -68,18 +69,15 @@ def as_understood(table: Table) -> Table:
     return table
 
 
-def _unit_warnings(table: Table, length: pd.Series) -> list[WarningRecord]:
-    """A warning of lengths that are unlikely to be in cm, where nothing says that they are."""
+def _refuse_other_unit(table: Table, length: pd.Series) -> None:
+    """Refuse lengths that are unlikely to be in cm, where nothing says that they are."""
     measured = (row for row in table.rows if not is_missing(table.cell(row, "length")))
     unit = other_unit(length.max())
-    if not (unit and any(table.conversion("length", "cm", row).is_assumed for row in measured)):
-        return []
-    header, longest = table.header("length"), length.max()
-    return [
-        warning(
-            "length_unit.column", keys=[Growth.section], origin=table.origin, header=header, longest=longest, unit=unit
+    if unit and any(table.conversion("length", "cm", row).is_assumed for row in measured):
+        raise InputError(
+            f"{table.origin}: column {table.header('length')} has no unit, and reaches {length.max():g}, which is "
+            f'unlikely in cm. Map it to "length ({unit})" or to "length (cm)" with {option("columns", "--column")}.'
         )
-    ]
 
 
 def read_animals(table: Table, keys: Collection[str]) -> tuple[pd.DataFrame, list[WarningRecord]]:
@@ -96,7 +94,7 @@ def read_animals(table: Table, keys: Collection[str]) -> tuple[pd.DataFrame, lis
         table.warnings.append(warning("repeated_animals.found", header=header, rows=len(data), animals=animals))
     warnings = table.warnings + table.unused_warnings(*data.columns, ANIMAL)
     if "length" in data:
-        warnings += _unit_warnings(table, data["length"])
+        _refuse_other_unit(table, data["length"])
     if "litter" in data and (empty := data["litter"] == 0).any():
         data.loc[empty, "litter"] = np.nan
         warnings.append(warning("empty_litters", count=empty.sum()))

@@ -83,14 +83,17 @@ def _growth_model(age: np.ndarray, length: np.ndarray, curve: str, birth: Prior 
 def fit_growth(
     age: np.ndarray, length: np.ndarray, curve: str, birth: Prior | float | None, sampler: Sampler
 ) -> Posterior:
-    """Draws of linf, k, t0 and the scatter, with weak priors scaled to the data. A length at birth replaces t0."""
+    """Draws of linf, k, t0 and the scatter, with weak priors scaled to the data. A length at birth replaces t0.
+
+    There are none if length does not rise with age.
+    """
+    keys = (Growth.linf.key, Growth.k.key)
+    if (line := stats.linregress(age, length)).slope < 2 * line.stderr:
+        return {}, [warning("not_identified.no_growth", keys=keys)]
     posterior, warnings = sampler.sample(_growth_model(age, length, curve, birth))
     reached = np.median(growth_curve(curve, age.max(), posterior) / posterior["linf"])
     uncertainty = posterior["linf"].std() / posterior["linf"].mean()
-    keys = (Growth.linf.key, Growth.k.key)
-    if (line := stats.linregress(age, length)).slope < 2 * line.stderr:
-        warnings.append(warning("not_identified.no_growth", keys=keys))
-    elif reached < 0.7 or uncertainty > 0.2:
+    if reached < 0.7 or uncertainty > 0.2:
         warnings.append(
             warning("not_identified.no_old_animals", keys=keys, age=age.max(), reached=reached, cv=uncertainty)
         )

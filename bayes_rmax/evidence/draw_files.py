@@ -11,11 +11,13 @@ import numpy as np
 from ..support.errors import InputError, located
 from ..support.files import decode, is_office_file, open_text, read_start
 from ..support.warning_records import warning
-from ..tables.columns import Columns, as_numbers, read_columns, title_of
+from ..tables.columns import Columns, as_numbers, read_columns, spelling, title_of
+from .draw_checks import refuse_summary
 
 _END_OF_WARM_UP = "# Adaptation terminated"
 _NOT_DRAWS = ("optimize", "optim", "diagnose", "test_grad", "log_prob")
 """The methods of CmdStan and rstan whose rows are not draws from a posterior."""
+_LINES_TO_A_HEADER = 10
 _INDEX_LINE = re.compile(r"\s*(\S*[A-Za-z].*?)\s+(\d+)\s+(\d+)\s*")
 
 
@@ -62,6 +64,11 @@ def read_table_of_draws(path: Path, names: Collection[str], also: re.Pattern[str
         raise InputError(
             f"{path}: has no header row. If it is a CODA chain, give its index file too, such as CODAindex.txt."
         )
+    with located(str(path)):
+        for line in first_lines[:_LINES_TO_A_HEADER]:
+            titles = [cell.strip("\"' ") for cell in re.split(r"[,;\t]|\s+", line)]
+            if not line.startswith("#") and not all(spelling(titles, name) for name in names):
+                refuse_summary(titles)
     found = read_columns(path, names, also, whole_lines=bool(settings.keys() & {"method", "stan_version_major"}))
     skipped = min(_rows_before_the_draws(found, settings), len(found.rows))
     if not skipped:

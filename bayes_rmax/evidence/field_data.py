@@ -15,6 +15,7 @@ from ..formatting.notebook import as_html
 from ..formatting.plain_tables import field_findings
 from ..inputs.distributions import Choice, Prior
 from ..inputs.entries import SomeKeys
+from ..inputs.lengths import InCentimetres
 from ..inputs.prior_file import to_toml
 from ..inputs.quantities import make_input
 from ..inputs.values import read_argument
@@ -25,7 +26,7 @@ from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, from_details, warn, warning, warning_fields
 from ..tables.headers import among
 from ..tables.reading import read_table
-from ..tables.selection import mixtures
+from ..tables.selection import refuse_mixtures
 from ..tables.table import Table
 from . import animal_table, count_table
 from .counts import Counts
@@ -144,6 +145,8 @@ def _section(
     elif ANIMAL in rows and rows[ANIMAL].duplicated().any():
         sampler = sampler._replace(animals=rows[ANIMAL].to_numpy())
     posterior, more = relation.fit(rows, sampler)
+    if not posterior:
+        return {}, {}, warnings + more
     x = rows[relation.on].to_numpy()
     best = best_section(title, posterior, relation.forms, lambda draws: relation.implied(x, draws))
     if best is None:
@@ -151,7 +154,7 @@ def _section(
     section, worst, miss = best
     if miss > TOO_SKEWED:
         more.append(warning("poor_match.section", worst=worst, miss=miss, **_about(title)))
-    return relation.options | section, posterior, warnings + more
+    return InCentimetres(relation.options | section), posterior, warnings + more
 
 
 def _predictors(table: Table, asked: Mapping[str, str | None]) -> dict[str, list[str]]:
@@ -237,7 +240,7 @@ def _life_history(table: Table, asked: Mapping[str, str | None], choices: Choice
             )
     if not sections:
         warn(warnings[:-1])
-        raise InputError(f"{table.origin}: {warnings[-1].message} Add data.")
+        raise InputError(f"{table.origin}: {warnings[-1].message}")
     if Fecundity.proportion_breeding.key in posteriors:
         _add_plateau(sections, posteriors[Fecundity.proportion_breeding.key])
     return FieldFit(sections, pd.DataFrame(posteriors), data, **warning_fields(warnings), notes=table.notes)
@@ -280,7 +283,8 @@ def fit_field_data(
         number `examined`, and `number_mature` or `share_mature`; or a population's
         `year` and `count`, with an optional `cv`, `se`, or `lower` and `upper` 95% limits.
     columns
-        Your own headers, mapped to those names, with any unit: ``{"tl": "length (mm)"}``.
+        Your own headers, mapped to those names, with any unit: ``{"tl": "length (mm)"}``. Counts may have a scale,
+        as in "count (log)".
     curve
         "von_bertalanffy", "gompertz" or "logistic".
     sheet
@@ -344,8 +348,7 @@ def fit_field_data(
     )
     read = animal_table.as_understood(read)
     read.warnings.extend(notes)
-    if mixed := mixtures(read, species=True):
-        raise InputError(mixed[0].message)
+    refuse_mixtures(read, species=True)
     of_animals = (read.columns.keys() - read.by_other_name) & {"length", "mature", "litter"}
     if read.columns.keys() >= {"year", "count"} and not of_animals:
         with located(read.origin):

@@ -11,10 +11,11 @@ from ..inference.engines.weights import effective_size
 from ..inputs.distributions import Choice
 from ..inputs.entries import SomePairs
 from ..inputs.keys import CORRELATIONS, number_of, quantity
+from ..inputs.lengths import InCentimetres, OfNoStatedUnit, is_length
 from ..inputs.quantile_table import QuantileTable
 from ..inputs.quantities import make_input
 from ..inputs.suggestions import suggest_key
-from ..support.errors import InputError, plain
+from ..support.errors import InputError, message_of, plain, whole_number
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, warn, warning
 from ..tables.units import split_mapping
@@ -145,6 +146,16 @@ def _shape_warnings(
     return [warning("shape_lost", keys=lost)]
 
 
+def _check_range(key: str, margin: dict[str, Any] | float) -> None:
+    """Draws outside the key's range are most often on another scale."""
+    try:
+        make_input(key, quantity(key), margin, [])
+    except InputError as error:
+        scales = f'"{key} (log)"' + (f' or "{key} (logit)"' if quantity(key).highest == 1 else "")
+        fix = f"If the draws are logs, or in another unit, say so after the key, as in {scales}."
+        raise InputError(f"{message_of(error)} {fix}", keys=error.keys) from None
+
+
 def _keys(names: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str | None]]:
     """For each column, its key, and any unit that the mapping gives."""
     if not isinstance(names, Mapping) or not names:
@@ -159,7 +170,7 @@ def _keys(names: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str | Non
     return keys, {name: unit for name, (_, unit) in mapped.items()}
 
 
-def priors_from_draws(draws: Any, names: Mapping[str, str]) -> dict[str, Any]:
+def priors_from_draws(draws: Any, names: Mapping[str, str], *, warmup: int = 0) -> dict[str, Any]:
     """Turn the posterior of another model, such as a growth curve, into priors.
 
     Each input keeps its margin, as a table of quantiles, and each pair keeps its rank correlation.
@@ -168,10 +179,13 @@ def priors_from_draws(draws: Any, names: Mapping[str, str]) -> dict[str, Any]:
     ----------
     draws
         A DataFrame, a dict of arrays, an ArviZ object, or the path of a table, a CODA file or an ArviZ NetCDF file; or
-        a list, such as one file for each chain. The values must not be on a log or logit scale.
+        a list, such as one file for each chain. Draws from a sampler that failed are refused.
     names
         The dotted key of each column to use, such as {"Linf": "growth.linf", "K[female]": "growth.k"}. A unit
-        other than the key's own goes after it, as in "growth.linf (mm)".
+        other than the key's own goes after it, as in "growth.linf (mm)". So does a scale: "(log)", "(log10)",
+        "(logit)", or both, as in "growth.linf (log mm)".
+    warmup
+        How many draws to drop from the start of each chain.
 
     Returns
     -------
@@ -188,13 +202,15 @@ def priors_from_draws(draws: Any, names: Mapping[str, str]) -> dict[str, Any]:
     >>> petrel.to_dict()["survival"]["adult"]["dist"]
     'quantiles'
     """
-    by_key, weights, notes = read_draws(draws, *_keys(names))
+    by_key, weights, notes, with_a_unit = read_draws(draws, *_keys(names), whole_number("warmup", warmup, 0, 10**9))
     if (count := _effective(weights)) < _LEAST_DRAWS:
         there = f"There are {count} draws" if count == len(weights) else f"The weights leave {count} effective draws"
         raise InputError(f"{there}, too few to describe a prior. Give at least {_LEAST_DRAWS}.")
     changes: dict[str, Any] = {key: _margin(column, weights) for key, column in by_key.items()}
     for key, margin in changes.items():
-        make_input(key, quantity(key), margin, [])  # refuses draws that are on another scale, where its range can tell
+        _check_range(key, margin)
+        if is_length(key) and isinstance(margin, dict):
+            changes[key] = InCentimetres(margin) if key in with_a_unit else OfNoStatedUnit(margin)
     uncertain = {key: _ranks(column, weights) for key, column in by_key.items() if isinstance(changes[key], dict)}
     if len(uncertain) > 1:
         notes += _shape_warnings(uncertain, weights, changes)

@@ -15,14 +15,14 @@ from ..inference.estimate import Settings, describe_draws
 from ..inputs.prior_file import to_toml
 from ..support import stack
 from ..support.arguments import checked
-from ..support.errors import InputError
+from ..support.errors import InputError, some_of
 from ..support.interfaces import option
 from ..support.rounding import significant
 from ..support.warning_records import warn, warning, warning_fields
 from ..tables.headers import among
 from ..tables.numbers import Column, read_numbers
 from ..tables.reading import read_table
-from ..tables.selection import mixtures
+from ..tables.selection import refuse_mixtures
 from .sampling import convergence_warnings
 
 _POSITIVE = (lambda value: value > 0), "Give a value above 0, or leave the cell empty."
@@ -183,8 +183,7 @@ def allometry(
     """
     seed = Settings(seed=seed).seed
     read = read_table(table, among([*_NUMERIC, "name"]), _EXPECTED, columns, sheet, where, fewest=2)
-    if mixed := mixtures(read, species=False):
-        raise InputError(mixed[0].message)
+    refuse_mixtures(read, species=False)
     recipe = ["generation_time"] if "generation_time" in read.columns else ["first_breeding", "fecundity"]
     if lacking := [key for key in ["r_max", *recipe] if key not in read.columns]:
         raise InputError(
@@ -217,7 +216,10 @@ def allometry(
     if not rows["slope"][1] - 1e-9 <= -1 <= rows["slope"][2] + 1e-9:
         warnings.append(warning("rt_not_constant"))
     if absurd := used.loc[rt > _ABSURD_RT, "row"].tolist():
-        warnings.append(warning("implausible_growth.rows", rows=absurd, limit=_ABSURD_RT))
+        raise InputError(
+            f"{read.origin}: r_max × generation time is above {_ABSURD_RT} in row {some_of(list(map(str, absurd)))}, "
+            "which no long-lived animal reaches. Give r_max as ln λ, and not as λ or a percentage, or remove the row."
+        )
     diagnostics: dict[str, float] = {}
     if measured is not None and len(measured) < 3:
         warnings.append(warning("too_few_data.r_max_se"))

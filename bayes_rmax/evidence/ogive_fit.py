@@ -113,13 +113,11 @@ def _about_plateau(plateau: np.ndarray, at_50: np.ndarray, data: Tallies) -> lis
     return found
 
 
-def _unidentified(data: Tallies, on: str, slope: np.ndarray, has_plateau: bool) -> list[WarningRecord]:
+def _separation(data: Tallies, on: str) -> list[WarningRecord]:
     keys, (first_mature, last_immature) = [Maturity.section], data.overlap
     if last_immature <= first_mature:
         older, knife_edge = "older" if on == "age" else "longer", named(f"{Maturity.section}.{on}")
         return [warning("not_identified.separation", keys=keys, older=older, name=knife_edge)]
-    if np.average(data.x, weights=data.mature) <= data.mean or (not has_plateau and slope.std() > 0.6 * slope.mean()):
-        return [warning("not_identified.no_rise", keys=keys, predictor=on)]
     return []
 
 
@@ -142,14 +140,19 @@ def _misfit(data: Tallies, share: np.ndarray, on: str) -> list[WarningRecord]:
 def fit_ogive(data: Tallies, on: str, plateau: bool | None, sampler: Sampler) -> Posterior:
     """Draws of a logistic ogive on "age" or "length": its intercept and slope, its 50% and 95% points, and any plateau.
 
-    Unless `plateau` says so, the data decide whether it has one.
+    Unless `plateau` says so, the data decide whether it has one. There are none if maturity does not rise.
     """
+    no_rise = [warning("not_identified.no_rise", keys=[Maturity.section], predictor=on)]
+    if np.average(data.x, weights=data.mature) <= data.mean:
+        return {}, no_rise
     gain = _gain_from_plateau(data) if plateau is None else 0.0
     has_plateau = bool(plateau) or gain > _CLEAR_GAIN
     posterior, warnings = sampler.sample((_levelling_off if has_plateau else _rising_to_one)(data))
     intercept, slope = posterior.pop("intercept"), posterior.pop("slope")
     at_50, at_95 = -intercept / slope, (LOGIT_95 - intercept) / slope
-    unidentified = _unidentified(data, on, slope, has_plateau)
+    unidentified = _separation(data, on)
+    if not (unidentified or has_plateau) and slope.std() > 0.6 * slope.mean():
+        return {}, no_rise
     if has_plateau:
         warnings += _about_plateau(posterior[PLATEAU], at_50, data)
     elif plateau is None and not unidentified and (np.median(at_95) > data.x.max() or gain > _SOME_GAIN):

@@ -12,7 +12,9 @@ from ..demography import backend as xp
 from ..demography.backend import Array
 from ..inference.engines.chains import MAX_R_HAT
 from ..inference.engines.weights import effective_size, normalise
+from ..inference.failures import HIGHEST_R_HAT
 from ..support import stack
+from ..support.errors import InputError
 from ..support.warning_records import WarningRecord, warning
 from .repeats import widened
 
@@ -180,7 +182,12 @@ def _importance(model: Model, draws: int, rng: np.random.Generator) -> np.ndarra
 
 
 def convergence_warnings(model: str, r_hat: float, divergences: float) -> list[WarningRecord]:
-    """A warning if the chains of a model disagree or diverged."""
+    """A warning if the chains of a model disagree or diverged, and an error if they failed."""
+    if r_hat > HIGHEST_R_HAT:
+        raise InputError(
+            f"the sampling of the {model} fit failed, with an R-hat of {r_hat:.2f}. Take more draws, and check the "
+            "data for rows that do not belong."
+        )
     if not (r_hat > MAX_R_HAT or divergences):
         return []
     return [warning("not_converged.data", model=model, r_hat=r_hat, divergences=divergences)]

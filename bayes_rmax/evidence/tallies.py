@@ -42,6 +42,14 @@ def response_of(table: Table) -> str | None:
     return next((key for key in (NUMBER, SHARE, "mature") if key in table.columns), None)
 
 
+def _has_a_row_for_each_status(table: Table, response: str) -> bool:
+    """Whether an age or a length has a row for its mature animals, and another for the immature."""
+    rows = [row for row in table.rows if not is_missing(table.cell(row, response))]
+    groups = [tuple(shown(table.cell(row, key)) for key in _PREDICTORS) for row in rows]
+    statuses = [shown(table.cell(row, response)) for row in rows]
+    return len(set(zip(groups, statuses, strict=True))) == len(rows) > len(set(groups))
+
+
 def has_tallies(table: Table) -> bool:
     """Whether its rows are tallies. A column n may mean anything, so beside `mature` the rows must show it."""
     if (response := response_of(table)) is None or EXAMINED not in table.columns:
@@ -49,10 +57,9 @@ def has_tallies(table: Table) -> bool:
     if EXAMINED not in table.by_other_name or response != "mature":
         return True
     rows = [row for row in table.rows if not is_missing(table.cell(row, response))]
-    groups = [tuple(shown(table.cell(row, key)) for key in _PREDICTORS) for row in rows]
     statuses = [shown(table.cell(row, response)) for row in rows]
-    if len(set(statuses)) <= 2:  # a row for the mature and one for the immature of each group
-        return len(set(zip(groups, statuses, strict=True))) == len(rows) > len(set(groups))
+    if len(set(statuses)) <= 2:
+        return _has_a_row_for_each_status(table, response)
     numbers_the_rows = len({shown(table.cell(row, EXAMINED)) for row in rows}) == len(rows) > _MOST_STAGES
     are_stages = all(re.fullmatch("[0-7]" if numbers_the_rows else "[1-7]", status) for status in statuses)
     return any(map(looks_numeric, statuses)) and not are_stages
@@ -87,6 +94,13 @@ def _is_a_share(table: Table, key: str, values: np.ndarray, examined: np.ndarray
         raise InputError(
             f"{table.origin}: column {table.header(key)} may be a number or a percentage. Map it to {NUMBER} or to "
             f'"{SHARE} (%)" with {_option()}.'
+        )
+    are_numbers = any(looks_numeric(shown(table.cell(row, key))) for row in table.rows)
+    readings_differ = np.isin(values[~np.isnan(values)], (0, 1)).all() and (examined[values == 1] > 1).any()
+    if are_numbers and readings_differ and not _has_a_row_for_each_status(table, key):
+        raise InputError(
+            f"{table.origin}: column {table.header(key)} has only 0 and 1, so a 1 may be a count of one animal, or a "
+            f"share that means all of them. Map it to {NUMBER} or to {SHARE} with {_option()}."
         )
     return bool(np.nanmax(values) <= 1)
 

@@ -96,6 +96,16 @@ class Table(NamedTuple):
                 footnote=self.footnote if part is parts[-1] else "",
             )
 
+    @property
+    def own_note(self) -> str:
+        """Its note in a paper. Where it has none, that is its footnote."""
+        return self.note or self.footnote.removeprefix("Median (95% interval).").strip()
+
+    def with_warnings(self, found: Iterable[WarningRecord]) -> "Table":
+        """With the warnings that bear on it at the end of its note, where the note does not yet say the same."""
+        new = dict.fromkeys(each.message for each in found if each.message not in self.own_note)
+        return self._replace(note=" ".join([self.own_note, *(f"Warning: {message}" for message in new)]).strip())
+
     @classmethod
     def of_frame(cls, frame: Any, caption: str = "", footnote: str = "", labels: int = 1) -> "Table":
         """A DataFrame, with blanks for what does not apply."""
@@ -156,6 +166,11 @@ class Findings:
     def other_warnings(self) -> list[WarningRecord]:
         """Those of them that come last."""
         return [each for each in self.relevant if not each.is_decisive]
+
+    @property
+    def for_a_paper(self) -> list[Table]:
+        """The tables, each able to stand alone."""
+        return [table.with_warnings(self.relevant) for table in self.tables]
 
     @property
     def more(self) -> list[Table | Paragraph]:

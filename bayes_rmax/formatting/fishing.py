@@ -29,6 +29,7 @@ from .text import (
     cell_of,
     convention_note,
     first_table,
+    fishing_sentence,
     in_each,
     no_growth_row,
 )
@@ -113,13 +114,7 @@ def _risk_in_both(fit: Result, names: list[str], level: float) -> str:
     return f"{today} The chances of decline are {decline}."
 
 
-def _misses_all(fit: Result) -> bool:
-    return any(each.code == "almost_none_caught" for each in fit.life.warnings)
-
-
 def _answer(fit: Result, names: list[str], level: float, warnings: list[WarningRecord]) -> list[Paragraph]:
-    if _misses_all(fit):
-        return [Paragraph("The risk cannot be judged, because this selectivity misses nearly every animal.")]
     return answer_of(fit, names, partial(_risk, fit, level), partial(_risk_in_both, fit, names, level), warnings)
 
 
@@ -134,7 +129,7 @@ def _first_table(fit: Result, names: list[str], level: float, warnings: list[War
     title = "The risk from fishing, and limits on the fishing mortality F: median (95% interval)."
     note = (
         "Overfishing is an F that takes the spawning potential ratio below that at maximum excess recruitment. "
-        f"{_CRITICAL_F}"
+        f"{_CRITICAL_F} {fishing_sentence(fit.life)}"
     )
     return first_table(fit, names, rows | no_growth_row(fit, names, warnings), title=title, note=note)
 

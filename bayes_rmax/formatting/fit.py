@@ -244,7 +244,7 @@ def fit_findings(fit: Result, with_asides: bool = True) -> Findings:
         title=fit.life.name,
         answer=_answer(fit, names),
         definitions=glossary([*fit.estimates, *has]),
-        tables=[_first_table(fit, names, warnings)] if names else [],
+        tables=[_first_table(fit, names, warnings)] if names and names[0] not in fit.failures else [],
         notes=[*notes, *missed],
         details=[
             *([side_by_side(fit, outputs, every, _footnote(fit)), _diagnostics(fit)] if names else []),
@@ -254,3 +254,9 @@ def fit_findings(fit: Result, with_asides: bool = True) -> Findings:
         warnings=warnings,
         data=data,
     )
+
+
+def main_table(fit: Result) -> list[Table]:
+    """That of a fit, for a paper. A doubt or a failure of the leading estimate's sampling refuses it."""
+    fit.screened().require_sound(fit.pick(None))
+    return fit_findings(fit).for_a_paper

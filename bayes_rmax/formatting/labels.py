@@ -11,7 +11,8 @@ from ..demography.likelihoods import Allometry, Trend
 from ..demography.outputs import OUTPUTS
 from ..inference.estimate import LABELS
 from ..inference.residuals import RESIDUALS
-from ..inputs.keys import CORRELATIONS, INPUTS, item_of, number_of
+from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, item_of, number_of
+from ..inputs.lengths import UNIT, unit_of
 from ..inputs.values import describe, split_key
 from ..support.errors import listing
 from ..support.interfaces import in_words
@@ -80,6 +81,11 @@ _TRAITS = {
 _LIKELIHOODS = {Allometry.name: "allometric constraint", Trend.name: Trend.title}
 _MOST_LISTED = 12
 
+TODAY = {"f": "today's F (1/yr)", "deaths": "deaths a year"}
+"""The columns of a table of populations that have what its risks depend on."""
+WARNINGS_BY_ROW = "warnings_by_row"
+"""In the `attrs` of such a table."""
+
 
 def capitalised(words: str) -> str:
     """With its first letter in upper case, and the rest as they are. A symbol, such as r_max, keeps its case."""
@@ -105,14 +111,14 @@ def estimator_label(name: str) -> str:
 
 
 def plan_attrs(plan: Plan) -> dict[str, Any]:
-    """What the `attrs` of a table need so that its rows can name their stages, and the last item of a list."""
+    """What the `attrs` of a table need so that its rows can name a stage, the last item of a list, and a length."""
     stages = {key: list(names) for key, names in plan.options.items() if isinstance(INPUTS.get(key), Records)}
-    return {"stages": stages, "lengths": dict(plan.lengths)}
+    return {"stages": stages, "lengths": dict(plan.lengths), UNIT: unit_of(plan.options)}
 
 
 def plan_of(table: Any) -> Plan:
     """As much of a plan as those `attrs` have."""
-    return Plan({}, table.attrs.get("stages", {}), table.attrs.get("lengths", {}))
+    return Plan({}, table.attrs.get("stages", {}) | {UNIT: unit_of(table.attrs)}, table.attrs.get("lengths", {}))
 
 
 def input_label(key: str, plan: Plan | None = None) -> str:
@@ -182,6 +188,7 @@ def scenario_changes(row: Mapping[str, Any], plan: Plan | None = None) -> list[t
     found = []
     for key, value in zip(keys, values, strict=True):
         unit = kind.unit if (kind := number_of(key)) and kind.unit in ("yr", "cm") else ""
+        unit = unit_of(plan.options) if plan and unit == "cm" else unit
         words = _chosen(key, value) if key == "priors" or "(" not in value else _parts_in_words(value)
         found.append((varied_label(key, plan), f"{words} {unit}".strip()))
     return found
@@ -222,6 +229,8 @@ def value_words(key: str, value: Any) -> str:
     if key in CORRELATIONS:
         pairs = ((input_label(CORRELATIONS[key] + a), input_label(CORRELATIONS[key] + b), rho) for a, b, rho in value)
         return "; ".join(f"{one} with {other}, {describe(rho)}" for one, other, rho in pairs)
+    if key == CHECKED:
+        return "; ".join(map(input_label, value))
     if isinstance(value, list):
         start = "" if isinstance(kind, Option | Scenarios) else "by age from 0: "
         return start + "; ".join(value_words(key, each) for each in value)

@@ -73,5 +73,5 @@ def of_data(kind: type[_View], data: Mapping[str, Any]) -> _View:
 def view_of(kind: type[_View], findings: Findings) -> _View:
     """The view that a public function returns. It holds finished text, so a pickle has none of our inner classes."""
     view = of_data(kind, findings.data)
-    vars(view).update(_html=as_html(findings), _table=_as_text(findings.tables[0])._asdict())
+    vars(view).update(_html=as_html(findings), _table=_as_text(findings.for_a_paper[0])._asdict())
     return view

@@ -1,20 +1,22 @@
 """Any table that we return, as a paper would print it: with plain labels, units, rounded cells and a caption."""
 
+import json
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
 
 from ..demography.mortality import ESTIMATORS
-from ..inference.estimate import LABELS
+from ..inference.estimate import KINDS, LABELS, worth_showing
 from ..support.rounding import fixed
+from ..support.warning_records import WarningRecord, concerning, from_details, once_each
 from .findings import Interval, Table, UsersText, cell_text, records
 from .glossary import convention_sentence, glossary
-from .labels import APPROXIMATED, NAMES, estimator_label, group_label, plan_of, quantity_label
+from .labels import APPROXIMATED, NAMES, WARNINGS_BY_ROW, estimator_label, group_label, plan_of, quantity_label
 from .ranking import COLUMNS, rank_table, with_a_rank
 from .removal import pbr_table
-from .summaries import interval_columns, summary_table
+from .summaries import interval_columns, summary_table, without_unasked
 from .text import MOST_DECIMALS, interval_column
 
 _OF_A_MATRIX = {
@@ -152,7 +154,11 @@ def _summaries(frame: pd.DataFrame) -> list[Table]:
 
 _KINDS: list[tuple[Callable[[pd.DataFrame], list[Table]], str, str]] = [
     (_summaries, "estimate quantity median", rf"{_FITTED}|fit|as_published"),
-    (_summaries, "row name estimate quantity median", rf"{_FITTED}|row|name|includes_\w+|notes|warnings|p_exceeds"),
+    (
+        _summaries,
+        "row name estimate quantity median",
+        rf"{_FITTED}|row|name|includes_\w+|notes|warnings|p_exceeds|f|deaths",
+    ),
     (
         _summaries,
         "scenario varied value estimate quantity median",
@@ -191,6 +197,27 @@ def _as_given(frame: pd.DataFrame) -> Table:
     return Table(list(map(UsersText, header)), [[list(map(UsersText, row)) for row in rows]])
 
 
+def _warnings_of(frame: pd.DataFrame) -> list[WarningRecord]:
+    """Those that came with a table, and that concern the rows and the estimates that it still has."""
+    names = set(frame["estimate"].dropna()) if "estimate" in frame else set()
+    if "quantity" in frame and names & set(KINDS):
+        names = set(without_unasked(frame)["estimate"].dropna())
+    elif "basis" in frame:
+        names = set(worth_showing((name for name in frame["basis"] if name in KINDS), frame.attrs.get("estimate")))
+    elif "rank" in frame:
+        names.add("matrix")
+
+    def relevant(contents: Iterable[Mapping[str, Any]]) -> list[WarningRecord]:
+        found = from_details(contents)
+        return [each for each in (concerning(found, *names) if names else found) if not each.is_implied_by(found)]
+
+    if WARNINGS_BY_ROW not in frame.attrs:
+        return relevant(frame.attrs.get("warning_details", ()))
+    by_row, labels = json.loads(frame.attrs[WARNINGS_BY_ROW]), dict(zip(frame["row"], frame["name"], strict=True))
+    labelled = ((name, each) for row, name in labels.items() for each in relevant(by_row.get(str(row), ())))
+    return once_each(labelled, "rows")
+
+
 def paper_tables(frame: pd.DataFrame) -> list[Table]:
     """The table or two that a DataFrame makes. One with columns of a user's own is printed as it is."""
     flat = frame.reset_index(drop=not any(frame.index.names) and pd.api.types.is_integer_dtype(frame.index))
@@ -199,5 +226,5 @@ def paper_tables(frame: pd.DataFrame) -> list[Table]:
     for lay_out, needed, allowed in _KINDS:
         is_whole = set(needed.split()) <= set(flat) and ("median" not in needed or len(interval_columns(flat)) == 2)
         if is_whole and all(re.fullmatch(allowed, str(column)) for column in flat):
-            return lay_out(flat)
+            return [table.with_warnings(_warnings_of(flat)) for table in lay_out(flat)]
     return [_as_given(flat)]

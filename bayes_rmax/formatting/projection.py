@@ -215,6 +215,8 @@ def _first_table(fit: Result, found: Mapping[str, Any], names: list[str], last: 
         "largest F for the aim": lambda name: _most(largest[name], "f"),
         "largest yearly deaths": lambda name: _most(largest[name], "deaths"),
     }
+    aim = [f"The aim is {_aim_words(found, largest[names[0]])}."] if largest else []
+    basis = [*aim, _start_and_target(fit.life, found), f"Deaths fall on {found['caught']}.", _assumptions(found)]
     return first_table(
         fit,
         names,
@@ -225,6 +227,7 @@ def _first_table(fit: Result, found: Mapping[str, Any], names: list[str], last: 
         ),
         section(f"collapsed by {_when(found, last)}", lambda row: chance_text(row["p_collapsed"]), collapsing),
         title=f"Recovery to a target of {_target(found)}: median years (95% interval), and probabilities.",
+        note=" ".join(basis),
     )
 
 

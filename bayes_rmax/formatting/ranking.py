@@ -13,8 +13,8 @@ from ..support.rounding import allowed_count_text, chance_text
 from ..support.warning_records import WarningRecord, warning
 from .findings import Findings, Interval, Paragraph, Table, UsersText
 from .glossary import glossary
-from .labels import capitalised
-from .text import cell_number, interval_column
+from .labels import TODAY, capitalised
+from .text import cell_number, interval_column, today_text
 
 Rows = Sequence[Mapping[str, Any]]
 Columns = dict[str, Sequence[Any]]
@@ -23,7 +23,7 @@ Columns = dict[str, Sequence[Any]]
 class Measure(NamedTuple):
     """Of risk: its words, its label, what a row needs for it, and the title of the column that goes with it.
 
-    Times `sign`, the lowest is worst.
+    Times `sign`, the lowest is worst. A ratio `depends_on` one of the columns of `TODAY`.
     """
 
     words: str
@@ -32,6 +32,7 @@ class Measure(NamedTuple):
     goes_with: str = ""
     is_a_ratio: bool = False
     sign: int = -1
+    depends_on: str = ""
 
 
 _EXCEEDS, _OVERFISHING, _SUSCEPTIBILITY = "chance of exceeding PBR", "chance of overfishing", "susceptibility"
@@ -42,9 +43,15 @@ MEASURES = {
         f"{Status.deaths.term}, a count and {Status.recovery_factor.term}",
         _EXCEEDS,
         is_a_ratio=True,
+        depends_on="deaths",
     ),
     "f_over_limit": Measure(
-        "F over its limit", "F / limit", f"{Selectivity.f.term} and a fecundity", _OVERFISHING, is_a_ratio=True
+        "F over its limit",
+        "F / limit",
+        f"{Selectivity.f.term} and a fecundity",
+        _OVERFISHING,
+        is_a_ratio=True,
+        depends_on="f",
     ),
     "vulnerability": Measure("vulnerability", "vulnerability", "a susceptibility", _SUSCEPTIBILITY),
     "r_max": Measure("low r_max", "r_max (1/yr)", "a life history", sign=1),
@@ -67,7 +74,7 @@ NUMBERS = [
     *(*_with_ends("susceptibility"), *_of_a_measure("vulnerability")),
 ]
 COLUMNS = ["name", *_of_a_measure("rank"), "ranked_by", "estimate", *NUMBERS]
-COLUMNS += ["ranks_differ", "in_conflict", "warnings", "error", "row"]
+COLUMNS += ["ranks_differ", "in_conflict", "warnings", "error", "row", *TODAY]
 MARKS = {"ranks_differ": "†", "in_conflict": "‡"}
 _MARK_MEANS = {
     "ranks_differ": "The matrix-only estimate ranks it very differently.",
@@ -191,12 +198,14 @@ def rank_table(rows: Rows) -> Table:
     left_out, rows = [printable(row["name"]) for row in rows if row["rank"] is None], with_a_rank(rows)
     by = rows[0]["ranked_by"]
     beside = (MEASURES["r_max"].label, MEASURES[by].goes_with)  # more would not fit across a page
-    table = _table(
-        rows, _main_columns(rows) | {key: cells for key, cells in _other_columns(rows).items() if key in beside}
-    )
+    columns = _main_columns(rows) | {key: cells for key, cells in _other_columns(rows).items() if key in beside}
+    if today := MEASURES[by].depends_on:
+        columns[TODAY[today]] = _each(rows, today, today_text)
+    table = _table(rows, columns)
     notes = [*_marks(rows), _definitions(rows, table.header)]
     notes += [f"No rank could be given to {listing(left_out)}."] if left_out else []
-    return table._replace(title=f"Populations ranked by {MEASURES[by].words}: {_basis(rows)}", note=" ".join(notes))
+    title = f"Populations ranked by {MEASURES[by].words}: {_basis(rows)}"
+    return table._replace(title=title, note=" ".join(notes))
 
 
 def _answer(rows: Rows) -> str:

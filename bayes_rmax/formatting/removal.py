@@ -79,6 +79,14 @@ def _chance_of_excess(table: Any, names: Sequence[str]) -> str:
     return f" The {subject} that today's deaths of {today} exceed it {verb} {chances}."
 
 
+def _todays_deaths(table: Any) -> list[str]:
+    """For the note of a table, which must stand without the answer."""
+    if not (deaths := table.attrs["deaths"]):
+        return []
+    amount = Interval(*(count_text(deaths[level]) for level in ("median", "q2.5", "q97.5")))
+    return [f"Today's deaths are {amount.with_unit('a year')}."]
+
+
 def _pbr_of(table: Any, name: str) -> str:
     ages = ", for the ages that are killed" if _is_weighted(table.loc[name]) else ""
     limit = limit_of(table.loc[name])
@@ -155,7 +163,7 @@ def pbr_table(table: Any, names: Sequence[str] = ()) -> Table:
     rows = [[label, *map(cell, names)] for label, cell in _rows(table, in_full=True).items()]
     title, note = (
         f"{_TITLE} by estimate: median (95% interval).",
-        " ".join([_RULE, *table.attrs["notes"], glossary(names)]),
+        " ".join([_RULE, *_todays_deaths(table), *table.attrs["notes"], glossary(names)]),
     )
     return Table(header, [rows], footnote="Median (95% interval).", title=title, note=note)
 
@@ -214,7 +222,7 @@ def pbr_findings(fit: Result, table: Any, warnings: list[WarningRecord]) -> Find
     drawn = table.loc[[name for name in table.index if name in names or name not in KINDS]]
     title = f"{_TITLE}, the deaths a year that the population can take: median (95% interval)."
     notes = _notes(fit, table, names[0])
-    note = " ".join([_RULE, *(each.text for each in notes)])
+    note = " ".join([_RULE, *_todays_deaths(table), *(each.text for each in notes)])
     answer = answer_of(fit, names, partial(_pbr_of, table), partial(_pbr_in_both, table, names), warnings)
     first = first_table(fit, names, _rows(table) | no_growth_row(fit, names, warnings), title=title, note=note)
     if GIVEN in table.index:

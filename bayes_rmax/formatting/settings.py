@@ -8,7 +8,7 @@ from ..demography.survival import EstimatedMortality
 from ..inference.estimate import KINDS
 from ..inference.result import Result
 from ..inputs.population import Population
-from ..support.errors import listing
+from ..support.errors import listed_keys, listing
 from .findings import Paragraph
 from .labels import choice_words
 
@@ -57,6 +57,8 @@ def stated_settings(life: Population, name: str) -> list[str]:
     found = _of_estimators(life) + (_of_the_allometry(life, name) if KINDS[name].uses_allometry else [])
     if KINDS[name].uses_fecundity and Fecundity.recruitment_residual.key in life.prior.keys:
         found.append(f"Births have a recruitment error of {_value(life, Fecundity.recruitment_error)}.")
+    if life.checked:
+        found.append(f"The values of {listed_keys(life.checked)} are marked as checked.")
     has_the_error = KINDS[name].has_juvenile_error and Allometry.juvenile_residual.key in life.prior.keys
     if has_the_error and not life.plan.errors_are_bounded:
         found.append("This fit is from a version in which juveniles could outsurvive adults, so fit it again.")

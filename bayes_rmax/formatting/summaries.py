@@ -16,8 +16,8 @@ from ..support.errors import listing
 from ..support.rounding import chance_text, supported_decimals
 from .findings import Interval, Table, UsersText, records
 from .glossary import convention_sentence, glossary
-from .labels import NAMES, OF_PBR, PUBLISHED, capitalised, plan_of, quantity_label, scenario_label
-from .text import rounded_cell
+from .labels import NAMES, OF_PBR, PUBLISHED, TODAY, capitalised, plan_of, quantity_label, scenario_label
+from .text import rounded_cell, today_text
 
 MAIN_OUTPUTS = ("r_max", "generation_time", "steepness", "spr_mer")
 _Row = Mapping[str, Any]
@@ -131,6 +131,7 @@ class _Layout:
         titles = [UsersText(f"{self.labels[owner]}, {title}") for title in self.titles] if self.studies else self.titles
         columns = [*((owner, name) for name in self.names), *((study, PUBLISHED) for study in self.studies)]
         rows = [[quantity_label(key), *(self._cell(*column, key) for column in columns)] for key in self.keys]
+        rows += [[title, *[amounts[owner]] * len(columns)] for title, amounts in _today(self.frame, self.keys).items()]
         header = ["", *titles, *(self.labels[study] for study in self.studies)]
         return Table(header, [rows], subject="" if self.studies else self.labels[owner])
 
@@ -143,6 +144,8 @@ class _Layout:
             for key in self.keys
         }
         parts |= _risks(self.frame, list(self.labels), names)
+        for title, amounts in _today(self.frame, self.keys).items():
+            parts[title] = [[owner, *[amounts.get(owner)] * len(names)] for owner in self.labels]
         sections = [[[title, *[None] * len(names)], *_labelled(rows, self.labels)] for title, rows in parts.items()]
         return Table(["", *self.titles, *published], sections)
 
@@ -152,6 +155,9 @@ class _Layout:
             yield "A star marks the recommended estimate."
         yield glossary(self.names)
         yield _conventions(self.frame, self.keys, self.labels)
+        has_risks = any(risk in self.frame and self.frame[risk].notna().any() for risk in RISKS)
+        if has_risks or any(key in OUTPUTS and OUTPUTS[key].is_of_fishing for key in self.keys):
+            yield self.frame.attrs.get("fishing", "")
         if self.studies:
             yield "The values of other studies are as they were published."
         in_conflict, fitted = _in_conflict(self.frame), {*self.ours, *self.studies}
@@ -192,3 +198,16 @@ def _risks(frame: pd.DataFrame, owners: Sequence[Any], names: Sequence[str]) -> 
         title = f"chance of {risk.removeprefix('p_')} at today's F"
         found[title] = [[owner, *(chances.get((owner, name)) for name in names)] for owner in owners]
     return found
+
+
+def _today(frame: pd.DataFrame, keys: Sequence[str]) -> dict[str, dict[Any, str]]:
+    """By title and then by row, the F and the deaths that a table of populations depends on."""
+    is_used = {"f": True, "deaths": "deaths_over_pbr" in keys}
+    given = {key: frame[key].astype(float) for key in TODAY if key in frame and is_used[key]}
+    return {
+        TODAY[key]: {
+            owner: today_text(each) for owner, each in zip(_owners(frame), column, strict=True) if not math.isnan(each)
+        }
+        for key, column in given.items()
+        if column.notna().any()
+    }

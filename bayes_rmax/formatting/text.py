@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ..demography.outputs import LIMITS
-from ..demography.selectivity import HIGHEST_F, rate_text
+from ..demography.selectivity import HIGHEST_F, Selectivity, rate_text
 from ..demography.traits import Conventions
 from ..inference.estimate import LABELS, describe_draws
 from ..inference.result import Result
@@ -15,7 +15,7 @@ from ..inputs.keys import NUMBERS, SECTIONS, quantity
 from ..inputs.population import Population, completed
 from ..inputs.values import describe
 from ..support.interfaces import in_words
-from ..support.rounding import chance_text, decimals_of, fixed, rounded_down
+from ..support.rounding import Z95, chance_text, decimals_of, fixed, rounded_down
 from ..support.warning_records import WarningRecord
 from .findings import Interval, Paragraph, Table, each_sentence_once
 from .glossary import convention_sentence, glossary
@@ -141,6 +141,22 @@ def answer_of(
 def allowed_rate_text(f: float) -> str:
     """The highest fishing mortality that is allowed, rounded down."""
     return rate_text(rounded_down(f, 2))
+
+
+def today_text(amount: float) -> str:
+    """Today's F or deaths, in a cell."""
+    return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
+
+
+def fishing_sentence(life: Population) -> str:
+    """What a risk or a limit of F depends on: the animals that are caught, and any F of today."""
+    caught = f"Fishing kills {life.typical_fishing().describe()}"
+    if (f := life.typical_fishing().f) is None:
+        return f"{caught}."
+    spread = ""
+    if prior := life.whole_prior.priors.get(Selectivity.f.key):
+        spread = " (95% interval {:.3g} to {:.3g})".format(*prior.from_score(np.array([-Z95, Z95])))
+    return f"{caught}, and today's F is {f:.3g} a year{spread}."
 
 
 def convention_note(fit: Result) -> list[Paragraph]:

@@ -12,6 +12,8 @@ HIGHEST_R_HAT = 1.05
 LEAST_ESS = 100
 MOST_DIVERGENT = 0.25
 """The share of a trace's steps that may diverge."""
+FAILED = "sampling_failed"
+"""The attribute by which the draws of such an estimate say so, wherever they go."""
 FAULT = "fault"
 """The diagnostic that names a fault of chains which neither R-hat nor the effective size shows."""
 

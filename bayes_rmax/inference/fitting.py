@@ -103,12 +103,16 @@ def _unused_evidence(life: Population) -> list[WarningRecord]:
     ]
 
 
-@np.errstate(over="ignore", invalid="ignore")  # an infinite result gets its own warning
 def run_fit(life: Population, settings: Settings, names: Iterable[str] = ESTIMATES) -> Result:
-    """The estimates named. The caller passes the warnings on."""
+    """The estimates named, unless a doubt stops them. The caller passes the warnings on."""
     if not life.require().has_fecundity and not life.has_allometry:
         raise InputError(f"nothing can be estimated. Add {NEEDS_FECUNDITY}, or {NEEDS_ALLOMETRY}.", origin=life.origin)
+    life.screened(life.warnings)
+    return _fitted(life, settings, names).screened()
 
+
+@np.errstate(over="ignore", invalid="ignore")  # an infinite result gets its own warning
+def _fitted(life: Population, settings: Settings, names: Iterable[str]) -> Result:
     @cache
     def pilot_without(keys: frozenset[str]) -> PilotSample:
         layout = tuple(key for key in settings.layout if key not in keys)
@@ -154,6 +158,7 @@ def with_advice_checked(fit: Result) -> Result:
     others = [each for each in fit.warnings if each.code not in ("estimates_disagree", "breeds_too_early")]
     whole = with_matrix(fit)
     found = [*plausibility.more_recruits_than_births(fit), *conflict.breeds_too_early(fit.life, whole.estimates)]
+    found += [each for each in fit.life.warnings if each.is_doubt]  # a saved fit may be older than a check
     first = fishing_disagreement(whole, fit.leading("f_crash") or fit.leading())
     return replace(fit, warnings=[*first, *others, *of_other_kinds(found, others)])
 
@@ -167,7 +172,7 @@ def with_matrix(fit: Result) -> Result:
     """A fit that has the matrix-only estimate wherever its priors allow one, though that was not asked for."""
     if "matrix" in fit.estimates or "matrix" in fit.skipped or not fit.life.has_fecundity:
         return fit
-    added = run_fit(fit.life, replace(fit.settings, engine="importance"), ["matrix"])
+    added = _fitted(fit.life, replace(fit.settings, engine="importance"), ["matrix"])
     warnings = [*fit.warnings, *(each for each in added.warnings if "matrix" in each.estimates)]
     return replace(fit, estimates=fit.estimates | added.estimates, warnings=warnings)
 

@@ -1,4 +1,4 @@
-"""Checks of the priors as a whole: a possible animal, in cm, with no births lost and a selectivity that catches it."""
+"""Checks of the priors as a whole: a possible animal, in one unit, with no births lost and a fishery that meets it."""
 
 from collections.abc import Collection
 
@@ -9,7 +9,7 @@ from ..demography.animals import Animal
 from ..demography.euler_lotka import Equation
 from ..demography.fecundity import Fecundity, LitterSize
 from ..demography.fishing import FishedLifeTable
-from ..demography.growth import Growth, Weight, other_unit
+from ..demography.growth import Growth, LengthUnit, Weight, is_negative_at_birth, other_unit
 from ..demography.juveniles import AfterStages, FirstYear, FirstYearRatio, JuvenileRatio, Juveniles
 from ..demography.life_table import LifeTable
 from ..demography.likelihoods import Allometry
@@ -22,11 +22,14 @@ from ..support.errors import ImpossibleInputs, InputError, listed_keys
 from ..support.interfaces import named
 from ..support.warning_records import WarningRecord, phrase, warning
 from .joint import JointPrior
+from .planning import keys_for
 
 # Grams per cubic centimetre of body length. Eels and ribbonfish are near 0.001 and the stoutest
 # animals near 0.1, so a mix-up of grams and kilograms falls outside.
 _BODY_SHAPES = (2e-4, 0.5)
 _LONGEST_WHALE = 3400
+_CAUGHT_LENGTHS = (0.02, 5)
+"""As multiples of linf, the lengths of a selectivity that are taken to be in the same unit."""
 _LEAST_SELECTION, _LEAST_LOSS = 0.4, 0.02
 
 
@@ -42,7 +45,8 @@ def _check_weight(weight: Weight, linf: float) -> None:
         raise InputError(
             f'{Weight.unit.term} is "{weight.unit}", so an animal of {linf:.0f} cm weighs {grams / 1000:,.3g} kg and '
             f"its weight-based M is an absurd {mortality.peterson_wroblewski(grams):.2g}. "
-            f'Did you mean unit = "{"kg" if weight.unit == "g" else "g"}"? Lengths must be in cm.',
+            f'Did you mean unit = "{"kg" if weight.unit == "g" else "g"}"? '
+            f"If the lengths are not in cm, set {LengthUnit.length_unit.term}.",
             keys=(Weight.unit.key,),
         )
 
@@ -93,14 +97,30 @@ def check_count(prior: JointPrior) -> None:
 
 
 def _length_unit(typical: Traits) -> list[WarningRecord]:
-    """A warning if linf is unlikely to be in cm."""
-    linf = typical.growth.linf
-    unit = None if linf is None else other_unit(linf)
-    animal, fits_a_whale = typical.part(Animal), unit == "mm" and linf <= _LONGEST_WHALE
-    if unit is None or (fits_a_whale and animal.kind.is_a_mammal):
+    """A doubt if no unit is stated, and linf or a length of the selectivity is unlikely to be in cm."""
+    if (linf := typical.growth.linf) is None or typical.part(LengthUnit).is_stated:
         return []
-    case = "length_unit.linf_or_whale" if fits_a_whale and animal.animal is None else "length_unit.linf"
-    return [warning(case, keys=[Growth.linf.key], linf=linf, unit=unit)]
+    unit, keys = other_unit(linf), [Growth.linf.key, LengthUnit.length_unit.key]
+    is_a_whale = unit == "mm" and linf <= _LONGEST_WHALE and typical.part(Animal).kind.is_a_mammal
+    if unit and not is_a_whale:
+        return [warning("length_unit.linf", keys=keys, linf=linf, size="very large" if unit == "mm" else "very small")]
+    if not (typical.has(Selectivity) and typical.part(Selectivity).by_length):
+        return []
+    lengths = {key: typical.values[key] for key in _given(typical.part(Selectivity))}
+    odd = [key for key, each in lengths.items() if each and not _CAUGHT_LENGTHS[0] < each / linf < _CAUGHT_LENGTHS[1]]
+    if not odd or _almost_none_caught(typical):  # which says more
+        return []
+    return [warning("length_unit.selectivity", keys=odd, length=lengths[odd[0]], linf=linf)]
+
+
+def _no_length_at_birth(typical: Traits) -> list[WarningRecord]:
+    """A warning if t0 seems to have lost its minus sign, which is a doubt where the result depends on it."""
+    growth = typical.growth
+    if growth.t0 is None or not is_negative_at_birth(growth.curve, growth.t0):
+        return []
+    traits = [trait for form in typical.forms for needed in form.needs().values() for trait in needed]
+    is_used = Growth.t0.key in keys_for(traits)
+    return [warning("no_length_at_birth.given", keys=[Growth.t0.key], t0=growth.t0).refusing_if(is_used)]
 
 
 def _almost_none_caught(typical: Traits) -> list[WarningRecord]:
@@ -168,4 +188,4 @@ def typical_warnings(typical: Traits, prior: JointPrior, given: Collection[str])
     """Every warning about the priors at their medians. `given` has the keys that the user gave."""
     found = [each for form in typical.forms for each in form.warnings()]
     found += _unused_births(typical, prior) + _list_overridden(typical) + _published_unused(given)
-    return found + _length_unit(typical) + _almost_none_caught(typical)
+    return found + _no_length_at_birth(typical) + _length_unit(typical) + _almost_none_caught(typical)

@@ -14,6 +14,7 @@ from ..support.warning_records import WarningRecord, keys_overlap, warning
 from ..tables.cells import keeping_doubt, read_value
 from .defaults import ALLOMETRY, allometry_defaults, has_allometry, switch_allometry
 from .keys import CORRELATIONS, FORMAT, INPUTS, KEYS, SECTIONS, TEXTS, item_of, number_of
+from .lengths import UNIT, change_in_unit, unit_of
 from .side_effects import defaults_restored
 from .spec import FAMILIES, USUAL
 from .values import describe, distinct, read_entry, split_key
@@ -327,6 +328,8 @@ def _changed(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, lis
 
 def override(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, list[WarningRecord]]:
     """Entries with changes made, and warnings of what else this ends. None removes a key or section."""
-    changed, notes = _changed(entries, changes)
+    asked = distinct(changes, "")
+    unit = unit_of(_changed({}, {UNIT: asked[UNIT]})[0] if UNIT in asked else entries)
+    changed, notes = _changed(entries, {key: change_in_unit(key, value, unit) for key, value in asked.items()})
     changed = migrated(changed, entries)
     return changed, notes + _apply_published(entries, changed, {split_key(key)[0] for key in _spread(changes)})

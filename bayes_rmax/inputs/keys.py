@@ -8,6 +8,8 @@ from ..demography.traits import PARTS
 
 FORMAT = 2
 TEXTS = ("name", "source")
+CHECKED = "checked"
+"""The key that lists those whose doubtful values the user confirms."""
 
 
 def _declared() -> dict[str, Input]:
@@ -26,7 +28,7 @@ _CAN_CORRELATE = [key for key, item in NUMBERS.items() if not (item.is_plain or 
 _CORRELATED = dict.fromkeys(key.partition(".")[0] for key in _CAN_CORRELATE)
 CORRELATIONS = {f"{section}.correlation": f"{section}." for section in _CORRELATED} | {"correlation": ""}
 """Each key that lists correlations, with what goes before a name in it to make a dotted key."""
-KEYS = ("format", *TEXTS, *INPUTS, *CORRELATIONS)
+KEYS = ("format", *TEXTS, CHECKED, *INPUTS, *CORRELATIONS)
 
 
 class Item(NamedTuple):

@@ -165,8 +165,20 @@ def _table(value: Any) -> dict[str, Any]:
     return _named(found, ends, quantiles) or _tabulated(found, ends)
 
 
+def _is_of_a_model(variable: Any) -> bool:
+    """Whether a PyMC variable, or one that it is made from, has a name, as each of a model does and no .dist() does."""
+    inputs = variable.owner.inputs if variable.owner else ()
+    return bool(variable.owner and variable.name) or any(map(_is_of_a_model, inputs))
+
+
 def table_of(key: str, value: Any) -> dict[str, Any]:
     """A family that prior files know, by its name; any other as a table of quantiles, or a choice if it is discrete."""
+    if _is_pymc(value) and _is_of_a_model(value):
+        raise InputError(
+            f"{key} is a variable of a PyMC model. As a prior it would be an independent copy, which that model's data "
+            "do not reach. Give a distribution such as pm.Beta.dist(90, 6), pass its posterior to priors_from_draws, "
+            "or add the data to build_model."
+        )
     try:
         with quiet(), np.errstate(all="ignore"):
             return _table(value)

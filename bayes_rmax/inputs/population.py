@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
@@ -28,9 +28,11 @@ from ..support.warning_records import WarningRecord, uncoded
 from ..support.wrapping import unwrap
 from .checks import check_count, check_typical_animal, typical_warnings
 from .defaults import defaults_for
+from .doubts import refuse_doubts, without_confirmed
 from .entries import Entries, flatten, nest, override, removals_of_nothing
 from .joint import JointPrior, correlations_in
-from .keys import INPUTS, SECTIONS, quantity
+from .keys import CHECKED, INPUTS, SECTIONS, quantity
+from .lengths import in_centimetres
 from .not_priors import refuse_rows
 from .planning import lacking_for, make_plan, ways_to_give
 from .prior_file import read_prior_file, without_placeholders
@@ -40,6 +42,9 @@ from .values import items_of, split_key
 
 OUTSIDE_THE_MODEL = (Selectivity.section, Status.section, ProjectionOptions.section)
 """The sections that change neither r_max nor the constraint."""
+
+OUTSIDE_THE_FIT = (Status.section, ProjectionOptions.section)
+"""Those of them that no output of a fit depends on."""
 
 JUVENILE_ERROR = (Allometry.juvenile_error.key, Allometry.juvenile_residual.key)
 """The inputs by which the constraint may overrule the life table."""
@@ -152,6 +157,23 @@ class Population:
                 raise InputError(f"{lack}. Give {ways_to_give(part)}.", keys=usual, origin=self.origin)
         return self
 
+    @property
+    def checked(self) -> list[str]:
+        """The keys whose doubtful values the user confirms."""
+        return list(self.entries.get(CHECKED, ()))
+
+    def screened(self, records: Iterable[WarningRecord], also: Collection[str] = ()) -> list[WarningRecord]:
+        """The warnings of a result, without confirmed doubts. Any other doubt refuses that result.
+
+        One about a section outside the fit does so only if the result `also` uses that section. None does where inputs
+        are pinned, since their priors have passed, and the tails of those are the question.
+        """
+        records, unused = without_confirmed(records, self.checked), set(OUTSIDE_THE_FIT) - set(also)
+        if not self.pins:
+            relevant = (each for each in records if not any(map(each.is_only_about, unused)))
+            refuse_doubts(relevant, self.checked, self.origin)
+        return records
+
     def lacks(self, *traits: str) -> str | None:
         """What it lacks for these traits, such as "length", or None."""
         return lacking_for(traits, self.plan, completed(self.entries))
@@ -197,9 +219,9 @@ def _end_of_life(entries: Entries) -> Entries:
 
 
 def completed(entries: Entries) -> Entries:
-    """The entries, and after them any that they imply: their defaults, and the lifespan that ends a list."""
+    """The entries with their lengths in cm, and then any that they imply: defaults, and the lifespan of a list."""
     supplied = {key: value for key, value in defaults_for(entries).items() if key not in entries}
-    return entries | supplied | _end_of_life(entries)
+    return entries | in_centimetres(entries) | supplied | _end_of_life(entries)
 
 
 def build(
@@ -232,6 +254,7 @@ def build(
         typical = Traits({key: np.float64(value) for key, value in prior.medians().items()}, plan)
         check_typical_animal(typical)
         warnings += typical_warnings(typical, prior, entries)
+    warnings = without_confirmed(warnings, entries.get(CHECKED, ()))
 
     def without(*parts: type[Form]) -> Plan:
         return replace(plan, forms={part: form for part, form in plan.forms.items() if part not in parts})

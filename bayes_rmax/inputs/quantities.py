@@ -13,6 +13,8 @@ from .spec import read_spec
 def _suggested_fix(key: str, kind: Number, value: float) -> str:
     if kind.fix:
         return kind.fix
+    if kind.unit == "cm" and value > kind.highest:
+        return f"Those figures are in cm. If the lengths are in another unit, name it in {named('length_unit')}."
     is_a_fraction, may_be_percent = kind.highest <= 3 or "ratio" in key, 2 < value <= 100
     if is_a_fraction and may_be_percent:
         return f"Did you mean {value / 100:g}?"

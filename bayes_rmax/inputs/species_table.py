@@ -3,9 +3,12 @@
 import difflib
 from collections.abc import Callable, Collection, Iterator, Mapping
 from contextlib import suppress
+from functools import cached_property
+from itertools import product
 from typing import Any, NamedTuple
 
 from ..demography.animals import ANIMALS, Animal
+from ..demography.growth import Growth
 from ..demography.inputs import Number
 from ..demography.maturity import AtAge, Maturity
 from ..demography.survival import AnnualSurvival, Mortality
@@ -13,15 +16,17 @@ from ..migrations import FORMER_OPTIONS, RENAMED
 from ..support.errors import InputError, about, plain
 from ..support.interfaces import named, option
 from ..support.warning_records import WarningRecord, keys_overlap, phrase, warning
-from ..tables.cells import is_missing, read_number, refuse_ambiguous_brackets
+from ..tables.cells import STALE_FORMULA, is_missing, read_number, refuse_ambiguous_brackets
 from ..tables.headers import OtherNames, among
 from ..tables.numbers import codes_among
 from ..tables.reading import read_table
-from ..tables.selection import mixtures
+from ..tables.selection import refuse_mixtures
 from ..tables.table import Row, Table
 from ..tables.units import Conversion
+from .blank_cells import BREEDING_RATE, best_case
 from .entries import Entries, override, removes, value_at, with_parts
-from .keys import DEFAULTS, KEYS, NUMBERS, TEXTS, item_of, number_of, quantity
+from .keys import CHECKED, DEFAULTS, KEYS, NUMBERS, TEXTS, item_of, number_of, quantity
+from .lengths import UNIT, from_centimetres, is_length, unit_of
 from .population import read_entries
 from .quantities import make_input
 from .spec import Spec
@@ -121,7 +126,10 @@ class SpeciesTable:
                 if isinstance(error, InputError) and not any(row.places for row in table.rows):  # a whole column's
                     raise InputError(f"{table.origin}: {error}")
         self._codes = {key: self._codes_in(key) for key in numeric}
-        self.warnings = [*notes, *table.warnings, *mixtures(table, species=False)]
+        refuse_mixtures(table, species=False)
+        self._refuse_formulas()
+        self._template_doubts = [each for each in notes if each.is_doubt]
+        self.warnings = [*(each for each in notes if not each.is_doubt), *table.warnings]
         table.note_assumed_units(found for key, found in self._conversions.items() if key in table.units)
         for key in sorted(table.by_other_name):
             unit = f", in {quantity(key).unit}" if quantity(key).unit else ""
@@ -144,6 +152,12 @@ class SpeciesTable:
                 f"headers with {option('columns', '--column')}."
             )
         self.warnings += table.unused_warnings()
+
+    def _refuse_formulas(self) -> None:
+        """Where one formula's result cannot be trusted, the whole workbook needs to be calculated again."""
+        for row, key in product(self.table.rows, [*self.keys, *self._extra_keys]):
+            if key not in TEXTS and isinstance(cell := self.table.cell(row, key), str) and cell.startswith("="):
+                raise InputError(f"{self.table.place(row, key)} is {cell!r}. {STALE_FORMULA}")
 
     def _number(self, row: Row, key: str) -> float | None:
         with suppress(InputError):
@@ -168,12 +182,22 @@ class SpeciesTable:
             except InputError as error:
                 yield SpeciesRow(row.number, name, {}, error=error)
 
-    def _in_our_unit(self, row: Row, key: str, value: Any) -> Any:
+    def _conversion(self, row: Row, key: str) -> Conversion:
         converted = self._conversions.get(key, {}).get(self.table.header(key, row), Conversion())
         if isinstance(converted, InputError):
             raise converted
-        factor = 1.0 if "%" in str(self.table.cell(row, key)) else converted.factor
-        return value if factor == 1 else rescaled(key, value, factor)
+        return converted
+
+    def _in_our_unit(self, row: Row, key: str, value: Any) -> Any:
+        factor = self._conversion(row, key).factor
+        return value if factor == 1 or "%" in str(self.table.cell(row, key)) else rescaled(key, value, factor)
+
+    def _with_one_unit_of_length(self, row: Row, changes: dict[str, Any]) -> dict[str, Any]:
+        """A length whose header has a unit is now in cm, and goes into that of the row. One on linf states the unit."""
+        stated = [key for key in changes if is_length(key) and self._conversion(row, key).stated]
+        unit = unit_of(self.template | changes)
+        changes = changes | {key: from_centimetres(key, changes[key], unit) for key in stated}
+        return changes | {UNIT: unit} if any(split_key(key)[0] == Growth.linf.key for key in stated) else changes
 
     def _read_extra(self, row: Row, notes: list[WarningRecord]) -> Any:
         """Its number or distribution, which is checked, from one cell or from a cell for each part."""
@@ -195,13 +219,15 @@ class SpeciesTable:
         if row.problem:
             raise InputError(f"it {row.problem}")
         changes: dict[str, Any] = {}
+        blanks: dict[str, str] = {}
         notes = []
         for key in self.keys:
-            cell, header = self.table.cell(row, key), self.table.header(key, row)
+            cell = self.table.cell(row, key)
             lack = phrase("missing_value.empty") if is_missing(cell) else None
             if self._codes.get(key) and (code := self._number(row, key)) in self._codes[key]:
                 if 0 < code < 999:  # populations differ so much that this may be a real value
-                    notes.append(warning("possible_missing_code", keys=[key], header=header, code=code))
+                    header = self.table.header(key, row)
+                    notes.append(warning("possible_missing_code", keys=[split_key(key)[0]], header=header, code=code))
                 else:
                     lack = phrase("missing_value.code", code=code)
             if cell is not None and removes(key, cell):
@@ -211,18 +237,37 @@ class SpeciesTable:
                 if number := number_of(key):
                     refuse_ambiguous_brackets(key, cell, self.table.mark, positive=number.lowest >= 0)
                 changes[key] = self._in_our_unit(row, key, value)
-            elif key not in TEXTS:
-                if value_at(self.template, split_key(RENAMED.get(key, key))[0]) is not None:
-                    outcome = phrase("missing_value.template")
-                elif key in DEFAULTS:
-                    outcome = phrase("missing_value.default", default=DEFAULTS[key])
-                else:
-                    outcome = phrase("missing_value.left_out", name=named(key))
-                notes.append(warning("missing_value.cell", keys=[key], header=header, lack=lack, outcome=outcome))
+            elif key not in (*TEXTS, CHECKED):
+                blanks[key] = lack
         if not changes and all(is_missing(self.table.cell(row, key)) for key in self._extra_keys):
             raise InputError("it has no values. Fill it in, or remove it.")
-        entries, more = override(self.template, changes)
-        return entries, notes + more
+        entries, more = override(self.template, self._with_one_unit_of_length(row, changes))
+        notes += [self._for_a_blank(row, key, lack, entries) for key, lack in blanks.items()]
+        return entries, notes + more + [each for each in self._template_doubts if not each.names_any(changes)]
+
+    @cached_property
+    def _gives_either_breeding_rate(self) -> bool:
+        """Whether the cycle and the proportion breeding are both columns, and no row fills both."""
+        has_both = (all(not is_missing(self.table.cell(row, key)) for key in BREEDING_RATE) for row in self.table.rows)
+        return set(BREEDING_RATE) <= set(self.keys) and not any(has_both)
+
+    def _for_a_blank(self, row: Row, key: str, lack: str, entries: Entries) -> WarningRecord:
+        """What stands in for a blank cell. The row is refused if that would be the best case."""
+        gives_the_other = key in BREEDING_RATE and self._gives_either_breeding_rate and entries.keys() & BREEDING_RATE
+        if value_at(self.template, split_key(RENAMED.get(key, key))[0]) is not None:
+            outcome = phrase("missing_value.template")
+        elif not gives_the_other and (best := best_case(key, entries)):
+            raise InputError(
+                f"it {lack}, and to leave out {named(key)} would assume {best}, which is the best case. Fill it in, "
+                "give it in the template, or write none if you mean that.",
+                keys=[key],
+            )
+        elif key in DEFAULTS:
+            outcome = phrase("missing_value.default", default=DEFAULTS[key])
+        else:
+            outcome = phrase("missing_value.left_out", name=named(key))
+        header = self.table.header(key, row)
+        return warning("missing_value.cell", keys=[key], header=header, lack=lack, outcome=outcome)
 
     def locate(self, population: SpeciesRow, message: str, keys: Collection[str]) -> str:
         """An error message with its file, its row, and the columns that hold its keys."""

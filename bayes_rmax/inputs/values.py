@@ -16,7 +16,7 @@ from ..support.interfaces import named
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, warning
 from ..tables.cells import doubt_about_count, keeping_doubt, read_number, read_value, split_list, tidy, value_syntax
-from .keys import FORMAT, INPUTS, KEYS, item_of, number_of
+from .keys import CHECKED, FORMAT, INPUTS, KEYS, item_of, number_of
 from .objects import is_distribution, table_of
 from .spec import LISTS, Spec
 from .suggestions import suggest_key
@@ -168,9 +168,24 @@ def _records(kind: Records, value: Any, mark: str | None) -> list[dict[str, Any]
     return records
 
 
+def _as_list(value: Any) -> Any:
+    """Names that are typed between commas, with or without brackets and quotes, as a list."""
+    if not isinstance(value, str):
+        return value
+    return [name for name in re.split(r"[,;+]", re.sub(r"""[][ ]*["'][] ]*|[][]""", "", tidy(value))) if name.strip()]
+
+
+def _checked_keys(value: Any) -> list[str]:
+    if not isinstance(names := _as_list(value), list | tuple) or not all(isinstance(name, str) for name in names):
+        raise InputError(f'{named(CHECKED)} is {value!r}. Give a list of keys, such as ["survival.m"].')
+    keys = [item.key if (item := item_of(key)) else key for key in map(plain, names)]
+    if unknown := next((key for key in keys if key not in INPUTS), None):
+        raise InputError(f"{named(CHECKED)} has {unknown}, which is not the key of an input. {suggest_key(unknown)}")
+    return list(dict.fromkeys(keys))
+
+
 def _names(key: str, value: Any, known: tuple[str, ...]) -> list[str]:
-    if isinstance(value, str):
-        value = [name for name in re.split(r"[,;+]", re.sub(r"""[][ ]*["'][] ]*|[][]""", "", tidy(value))) if name]
+    value = _as_list(value)
     if not isinstance(value, list | tuple) or not value:
         raise InputError(f'{key} is {value!r}. Give a list of names, such as ["then_hoenig", "jensen_k"].')
     names = [choose(key, name, known) for name in value]
@@ -201,7 +216,7 @@ def _format(value: Any) -> int:
 def read_entry(key: str, value: Any, mark: str | None = None, doubts: list[WarningRecord] | None = None) -> Any:
     """One key's value in standard form. `mark` is the decimal mark of the table that it came from.
 
-    A doubtful count is refused, unless there is a list of `doubts` to add a warning to: a stored file must still open.
+    A doubtful count is refused, unless there is a list of `doubts` to add it to: a stored file must still open.
     """
     entry, part = split_key(key)
     with about(entry, key):
@@ -235,6 +250,8 @@ def _standard_form(key: str, value: Any, mark: str | None) -> Any:
         return _correlation(key, value)
     if key == "format":
         return _format(value)
+    if key == CHECKED:
+        return _checked_keys(value)
     if isinstance(value, Mapping | list):
         raise InputError(f"{named(key)} is {value!r}. Give text in quotes.")
     return str(value)

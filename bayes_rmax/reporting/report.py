@@ -18,11 +18,11 @@ from ..formatting.findings import Figure, Paragraph, each_sentence_once
 from ..formatting.text import column_title
 from ..inference.estimate import COMPARED, KINDS, estimate_term
 from ..inference.result import Result, storage
+from ..inputs.population import OUTSIDE_THE_FIT
 from ..inputs.prior_file import prior_path, to_toml, without_placeholders
 from ..support.arguments import checked
-from ..support.errors import InputError, some_of
-from ..support.files import PathLike, as_path, atomic, refuse_overwrite
-from ..support.warning_records import warn, warning
+from ..support.errors import InputError
+from ..support.files import PathLike, as_path, atomic, refuse_overwrite, remove_earlier
 from ..tables.writing import frame_rows, write_in_place
 from .documents.layout import Numbered, for_a_paper, words
 from .documents.word import as_word
@@ -82,6 +82,7 @@ class Report:
     """The report of a fit, with its tables and figures numbered. Each figure is drawn once."""
 
     def __init__(self, fit: Result) -> None:
+        fit = fit.screened(OUTSIDE_THE_FIT)
         self._fit = fit = replace(fit, life=replace(fit.life, entries=without_placeholders(fit.life.entries)))
         main, appendix = outline(fit)
         self._main = list(_numbered(main, "", fit.life.own_name))
@@ -107,8 +108,15 @@ class Report:
         )
 
     def word(self) -> bytes:
-        """The tables, with the numbers that the page gives them."""
-        return as_word([table for part in (*self._main, *self._appendix) for table in part.tables])
+        """The tables, with the numbers that the page gives them. Each has its warnings, since it is pasted alone."""
+        of_the_fit, tables = self._main[0].section.findings.relevant, []
+        of_any = [each for part in self._main for each in part.section.findings.relevant]
+        for part in self._main:
+            findings = part.section.findings
+            own = [*of_the_fit, *findings.relevant] if findings.answer else []  # the table of inputs has no answer
+            tables += [Numbered(number, table.with_warnings(own)) for number, table in part.tables]
+        tables += [Numbered(n, table.with_warnings(of_any)) for part in self._appendix for n, table in part.tables]
+        return as_word(tables)
 
     def figures(self, size: Size) -> dict[str, bytes]:
         """Each figure, by the name of its file."""
@@ -150,9 +158,7 @@ def write_folder(fit: Result, folder: Path, size: Size = COLUMN) -> list[str]:
         # The last are put in place first, and these are the two that Excel or Word may hold.
         write_in_place(files.enter_context(atomic(folder / "summary.csv")), *frame_rows(_summary(fit)))
     written = [*contents, "summary.csv"]
-    every = (path.relative_to(folder).as_posix() for path in report_paths(folder) if path.exists())
-    if earlier := [name for name in every if name not in written]:
-        warn([warning("earlier_files", folder=str(folder), files=some_of(earlier))])
+    remove_earlier(path for path in report_paths(folder) if path.relative_to(folder).as_posix() not in written)
     return written
 
 
@@ -170,7 +176,8 @@ def write_report(source: PriorsOrFit, folder: PathLike, *, overwrite: bool = Fal
     folder
         The folder to write in. It is made if it does not exist.
     overwrite
-        Whether to replace files of the same names. Otherwise they raise an `InputError`.
+        Whether to replace an earlier report, with any of its figures and exports that this one does not have.
+        Otherwise it raises an `InputError`.
 
     Returns
     -------

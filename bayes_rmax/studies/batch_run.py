@@ -1,5 +1,6 @@
 """Fitting every row of a species table."""
 
+import json
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import closing
@@ -9,7 +10,9 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ..analysis.removal_draws import Removal, removals_of_a_row
 from ..api.fits import PriorsOrFit
 from ..api.life_history import priors_in
-from ..formatting.labels import OF_PBR
+from ..demography.selectivity import Selectivity
+from ..demography.status import Status
+from ..formatting.labels import OF_PBR, TODAY, WARNINGS_BY_ROW
 from ..inference.availability import lacks_inputs
 from ..inference.estimate import KINDS, Settings, describe_draws
 from ..inference.fishing_outputs import RISKS
@@ -17,9 +20,9 @@ from ..inference.fitting import INCLUDES, run_fit
 from ..inputs.population import Population, build
 from ..inputs.species_table import SpeciesRow, SpeciesTable
 from ..support.arguments import checked
-from ..support.errors import InputError, reason_of
+from ..support.errors import InputError, message_of, reason_of
 from ..support.files import PathLike
-from ..support.interfaces import filled, shown_in
+from ..support.interfaces import advice, filled, shown_in
 from ..support.progress import progress_bar, silence
 from ..support.warning_records import (
     WarningRecord,
@@ -33,7 +36,7 @@ from ..support.warning_records import (
     warning_fields,
 )
 from .checkpoint import Checkpoint, fingerprint
-from .workers import run_jobs
+from .workers import WorkerLost, run_jobs
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +44,7 @@ if TYPE_CHECKING:
 
 COLUMNS = (
     *("row", "name", "estimate", "quantity", "mean", "sd", "q2.5", "median", "q97.5", "mcse"),
-    *("alpha_hat", *INCLUDES, "notes", "error", *RISKS, "recommended", "warnings", "p_exceeds"),
+    *("alpha_hat", *INCLUDES, "notes", "error", *RISKS, "recommended", "warnings", "p_exceeds", *TODAY),
 )
 Study: TypeAlias = Callable[[Population, SpeciesRow, Settings], dict[str, Any]]
 """What is found of one row, as JSON that has its name and its `warning_details`."""
@@ -67,13 +70,20 @@ def _add_pbr(result: dict[str, Any], removals: Mapping[str, Removal]) -> None:
             diagnostics["p_exceeds"] = chance
 
 
+def todays_values(life: Population) -> dict[str, float]:
+    """The median of any F and of any deaths, which a row's risks depend on."""
+    medians = life.whole_prior.medians() | (life.status.prior.medians() if life.status else {})
+    keys = {"f": Selectivity.f.key, "deaths": Status.deaths.key}
+    return {name: float(medians[key]) for name, key in keys.items() if key in medians}
+
+
 def every_output(life: Population, _: SpeciesRow, settings: Settings) -> dict[str, Any]:
     """What `fit --json` gives, with any PBR."""
     fit = run_fit(life, settings)
     removals, warnings = removals_of_a_row(fit, fit.estimates)
     result = fit.to_dict() | warning_fields(warnings)
     _add_pbr(result, removals)
-    return result | {_LACKING: [name for name in result["skipped"] if lacks_inputs(name, life)]}
+    return result | todays_values(life) | {_LACKING: [name for name in result["skipped"] if lacks_inputs(name, life)]}
 
 
 def _fit_row(job: tuple[SpeciesRow, Settings, Study]) -> dict[str, Any]:
@@ -114,9 +124,16 @@ class BatchRun:
         """Fit the rows that are not finished. Each has the same seed, so none depends on another."""
         left = len(self.table) - self.finished
         with progress_bar("batch", left, "rows") as bar:
-            for key, result in run_jobs(_fit_row, self._unfinished(), left, workers, executor):
-                self.store[key] = result
-                bar.update()
+            try:
+                for key, result in run_jobs(_fit_row, self._unfinished(), left, workers, executor):
+                    self.store[key] = result
+                    bar.update()
+            except WorkerLost as error:
+                resume = advice(
+                    python="With the checkpoint argument, the same call resumes from the finished rows.",
+                    command_line="The same command then resumes from the finished rows.",
+                )
+                raise WorkerLost(f"{message_of(error)} {resume}") from None
 
     def stored(self) -> Iterator[tuple[SpeciesRow, dict[str, Any]]]:
         """After the run: each row, and its result or its located error."""
@@ -125,6 +142,15 @@ class BatchRun:
             if "error" in result:
                 result = {"name": row.name, "error": self.table.locate(row, result["error"], result["keys"])}
             yield row, result
+
+    def attrs(self) -> dict[str, str]:
+        """Each row's warnings, for a table for a paper. They are one text, since pandas copies attrs at every step."""
+        found = {
+            row.row: [each | {"explanation": ""} for each in result["warning_details"]]
+            for row, result in self.stored()
+            if result.get("warning_details")
+        }
+        return {WARNINGS_BY_ROW: json.dumps(found)}
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         for row, result in self.stored():
@@ -154,6 +180,7 @@ def tidy_rows(results: BatchRun) -> Iterator[dict[str, Any]]:
         if "error" in result:
             yield start | {"error": result["error"]}
             continue
+        start |= {key: result.get(key) for key in TODAY}
         start["alpha_hat"], warnings = result["alpha_hat"], from_details(result["warning_details"])
         for name, quantities in result["estimates"].items():
             diagnostics = result["diagnostics"][name]
@@ -184,7 +211,9 @@ def tidy_table(results: BatchRun) -> "pd.DataFrame":
     """`tidy_rows` as a table."""
     import pandas as pd
 
-    return pd.DataFrame.from_records((tuple(row.values()) for row in tidy_rows(results)), columns=COLUMNS)
+    table = pd.DataFrame.from_records((tuple(row.values()) for row in tidy_rows(results)), columns=COLUMNS)
+    table.attrs = results.attrs()
+    return table
 
 
 @checked
@@ -240,6 +269,7 @@ def batch(
         has its message under `error`, and raises an `RmaxWarning`. `warnings` has the codes of each estimate's
         warnings, and `notes` has their messages in the row of r_max. `recommended` marks the estimate to report.
         Where a row has `[status]`, `pbr` and any `deaths_over_pbr` are among its quantities, with `p_exceeds`.
+        `f` and `deaths` are the medians of today's, where a row gives them.
 
     Examples
     --------

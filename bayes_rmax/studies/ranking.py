@@ -17,6 +17,7 @@ from ..api.life_history import priors_in
 from ..demography.backend import Array
 from ..demography.inputs import Number
 from ..demography.selectivity import Selectivity
+from ..formatting.labels import TODAY
 from ..formatting.ranking import COLUMNS, MEASURES, NUMBERS, measures_passed_over, ranks_that_differ
 from ..inference.estimate import COMPARED, Settings, describe_draws
 from ..inference.fitting import run_fit
@@ -29,7 +30,7 @@ from ..support.errors import InputError, choose
 from ..support.files import PathLike
 from ..support.interfaces import filled, option
 from ..support.warning_records import WarningRecord, codes_text, concerning, details, from_details, warn
-from .batch_run import BatchRun, problems
+from .batch_run import BatchRun, problems, todays_values
 from .checkpoint import Checkpoint
 
 if TYPE_CHECKING:
@@ -77,7 +78,7 @@ def what_ranks_need(life: Population, row: SpeciesRow, settings: Settings) -> di
         fit = run_fit(life, settings)
     names = fit.shown_with(leading := fit.pick_for_advice(None if fit.estimates else "dim"))
     removals, warnings = removals_of_a_row(fit, names)
-    cells: dict[str, Any] = {"estimate": leading, "in_conflict": fit.lead.in_conflict}
+    cells: dict[str, Any] = {"estimate": leading, "in_conflict": fit.lead.in_conflict} | todays_values(life)
     susceptibility = None
     if row.extra is not None:
         prior = make_input(SUSCEPTIBILITY.label, SUSCEPTIBILITY, row.extra, [])
@@ -171,11 +172,13 @@ def ranking_of(results: BatchRun, asked: str | None) -> Ranking:
     return Ranking(rows, errors, [*ranks_that_differ(rows), *([] if asked else measures_passed_over(rows)), *warnings])
 
 
-def ranked_table(rows: Sequence[Mapping[str, Any]]) -> "pd.DataFrame":
+def ranked_table(rows: Sequence[Mapping[str, Any]], results: BatchRun) -> "pd.DataFrame":
     """The rows of a `Ranking` as a table."""
     import pandas as pd
 
-    return pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(NUMBERS, float)).fillna({"error": ""})
+    table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys([*NUMBERS, *TODAY], float)).fillna({"error": ""})
+    table.attrs = results.attrs()
+    return table
 
 
 @checked
@@ -251,5 +254,5 @@ def rank(
         results = BatchRun(rows, settings, store, what_ranks_need)
         results.run(workers, executor)
         ranking = ranking_of(results, by)
-    warn([*rows.warnings, *ranking.errors, *ranking.warnings])
-    return ranked_table(ranking.rows)
+        warn([*rows.warnings, *ranking.errors, *ranking.warnings])
+        return ranked_table(ranking.rows, results)

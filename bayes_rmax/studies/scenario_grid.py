@@ -19,12 +19,14 @@ from ..demography.survival import EstimatedMortality
 from ..formatting.findings import Findings
 from ..formatting.labels import plan_attrs
 from ..formatting.sensitivity import QUANTITIES, sensitivity_findings
+from ..formatting.text import fishing_sentence
 from ..inference.availability import lacks_inputs
 from ..inference.estimate import COMPARED, Settings, estimates_named
 from ..inference.fishing_outputs import RISKS
 from ..inference.fitting import run_fit
 from ..inference.residuals import JUVENILE, RESIDUALS
 from ..inference.result import Result
+from ..inputs.lengths import from_centimetres, unit_of
 from ..inputs.population import Population, resolve
 from ..inputs.values import describe
 from ..support.arguments import checked
@@ -100,7 +102,8 @@ def _one_at_a_time(life: Population) -> Iterable[_Scenario]:
                 continue
             linked = [(other, rho) for other, rho in zip(prior.keys, prior.correlation[i], strict=True) if rho]
             values = {other: float(prior.priors[other].from_score(rho * z)) for other, rho in linked}
-            yield _Scenario.of({key: f"{values[key]:.4g}"}, life.pinned, values)
+            as_given = from_centimetres(key, values[key], unit_of(life.entries))
+            yield _Scenario.of({key: f"{as_given:.4g}"}, life.pinned, values)
 
 
 def _grid(life: Population, vary: Mapping[str, Sequence[Any]]) -> Iterable[_Scenario]:
@@ -223,6 +226,7 @@ def _scenario_table(
     table = pd.DataFrame(rows + failed)
     table = table[sorted(table, key=lambda column: column.endswith("_label"))]  # the released columns keep their places
     table.attrs = warning_fields(warnings) | plan_attrs(life.plan) | {"asked": names}
+    table.attrs["fishing"] = f"Base priors: {fishing_sentence(life)}"
     return table, warnings
 
 

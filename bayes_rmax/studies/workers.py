@@ -1,15 +1,18 @@
 """Running many independent jobs: here, on this machine's cores, or on any executor."""
 
 import os
+import pickle
 import signal
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, as_completed, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, as_completed, wait
 from contextlib import contextmanager
 from typing import Any
 
 from ..support.errors import InputError, whole_number
+from ..support.interfaces import option
+from ..support.version import __version__
 
 _IN_FLIGHT = 256
 _WORTH_A_POOL = 2.0
@@ -17,6 +20,10 @@ _WORTH_A_POOL = 2.0
 _LONG_ENOUGH_TO_TELL, _QUICK = 0.1, 0.5
 """In seconds. This process does not share slower jobs, since the others would wait for it to hand out more."""
 _WAITING = 4
+
+
+class WorkerLost(InputError):
+    """A worker stopped before its job was done."""
 
 
 def _start_worker(parent: int) -> None:
@@ -75,6 +82,39 @@ def _submit(
             yield pending.pop(future), future.result()
 
 
+def _on_dask(
+    function: Callable[[Any], Any], jobs: Iterator[tuple[Any, Any]], executor: Executor
+) -> Iterator[tuple[Any, Any]]:
+    """`_submit`, on workers that each have their own installation, and that may join at any time."""
+    from distributed import KilledWorker
+    from distributed.comm import CommClosedError
+
+    ours = __version__
+
+    def if_the_same_version(job: bytes) -> tuple[str | None, Any]:
+        """Dask sends the code of an inner function, so this also runs on a worker whose version does not have it."""
+        try:
+            from bayes_rmax import __version__ as theirs
+        except ImportError:
+            return None, None
+        if theirs != ours:
+            return theirs, None
+        work, argument = pickle.loads(job)
+        return theirs, work(argument)
+
+    packed = ((label, pickle.dumps((function, argument))) for label, argument in jobs)
+    try:
+        for label, (theirs, result) in _submit(if_the_same_version, packed, executor):
+            if theirs != ours:
+                has = f"version {theirs} of bayes_rmax" if theirs else "no bayes_rmax"
+                raise InputError(
+                    f"A Dask worker has {has}, and this is version {ours}. Install {ours} on every worker."
+                )
+            yield label, result
+    except (KilledWorker, CommClosedError, CancelledError):
+        raise WorkerLost("A Dask worker or the scheduler was stopped. Check the cluster and its memory.") from None
+
+
 def _share(
     function: Callable[[Any], Any], jobs: Iterator[tuple[Any, Any]], executor: Executor, helpers: int
 ) -> Iterator[tuple[Any, Any]]:
@@ -107,6 +147,25 @@ def _on_the_cores_that_it_needs(
                 yield from _share(function, jobs, pool, cores - 1) if are_quick else _submit(function, jobs, pool)
 
 
+def _run(
+    function: Callable[[Any], Any],
+    jobs: Iterator[tuple[Any, Any]],
+    count: int,
+    workers: int | None,
+    executor: Executor | None,
+) -> Iterator[tuple[Any, Any]]:
+    if executor is not None:
+        is_dask = type(executor).__module__.startswith("distributed.")
+        yield from (_on_dask if is_dask else _submit)(function, jobs, executor)
+    elif workers is None:
+        yield from _on_the_cores_that_it_needs(function, jobs, count)
+    elif (workers := whole_number("workers", workers, 1, 1024)) == 1:
+        yield from ((label, function(argument)) for label, argument in jobs)
+    else:
+        with _processes(min(workers, max(count, 1))) as pool:
+            yield from _submit(function, jobs, pool)
+
+
 def run_jobs(
     function: Callable[[Any], Any],
     jobs: Iterable[tuple[Any, Any]],
@@ -115,13 +174,8 @@ def run_jobs(
     executor: Executor | None = None,
 ) -> Iterator[tuple[Any, Any]]:
     """(label, result) for each of about `count` (label, argument) jobs, in the order that they finish."""
-    queue = iter(jobs)
-    if executor is not None:
-        yield from _submit(function, queue, executor)
-    elif workers is None:
-        yield from _on_the_cores_that_it_needs(function, queue, count)
-    elif (workers := whole_number("workers", workers, 1, 1024)) == 1:
-        yield from ((label, function(argument)) for label, argument in queue)
-    else:
-        with _processes(min(workers, max(count, 1))) as pool:
-            yield from _submit(function, queue, pool)
+    try:
+        yield from _run(function, iter(jobs), count, workers, executor)
+    except BrokenExecutor:
+        fix = f"Free some, or use fewer processes with {option('workers')}."
+        raise WorkerLost(f"A worker process was killed, as happens when memory runs out. {fix}") from None

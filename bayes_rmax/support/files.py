@@ -8,13 +8,13 @@ import shutil
 import tempfile
 import uuid
 from collections.abc import Collection, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
-from .errors import InputError, listing
+from .errors import InputError, listing, some_of
 from .interfaces import advice
-from .warning_records import WarningRecord, warning
+from .warning_records import WarningRecord, warn, warning
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
@@ -23,6 +23,8 @@ FULL_DISK = "Free some disk space, or choose another place."
 ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 WORD_ENDINGS = (".docx", ".doc", ".odt")
 _DOCUMENTS = (".docx", ".tex", ".md")
+_OUR_MARK = re.compile(rb"(?s)\A\x89PNG.*Software\0bayes_rmax|\A# For [^\n]* \(bayes_rmax \d")
+"""In the metadata of a figure, or in the first line of an export."""
 _CODE_PAGES = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -183,6 +185,18 @@ def refuse_overwrite(paths: Iterable[Path], overwrite: bool, inputs: Collection[
                 f"{path}: already exists. Choose another place, or pass "
                 f"{advice(python='overwrite=True', command_line='--force')}."
             )
+
+
+def remove_earlier(paths: Iterable[Path]) -> None:
+    """Delete those of these figures and exports that we wrote, as their first bytes show. Any other is warned of."""
+    others = []
+    for path in filter(Path.is_file, paths):
+        with suppress(OSError, InputError):
+            if not path.is_symlink() and _OUR_MARK.search(read_start(path, 512)):
+                path.unlink()
+        others += [path] if path.exists() else []
+    if others:
+        warn([warning("earlier_files", files=some_of(list(map(str, others))))])
 
 
 def unwritable(place: object, error: OSError) -> InputError:

@@ -71,6 +71,7 @@ class WarningRecord:
 
     A key may be a whole section. `detail` has any further findings about this case, and `background` what its code
     means in any case. The texts still hold their terms. A fit saved by version 0.5 or earlier has the message alone.
+    One that `is_doubt` makes a result probably wrong, and its first key is the one to confirm: see `inputs/doubts.py`.
     """
 
     code: str
@@ -79,6 +80,7 @@ class WarningRecord:
     keys: tuple[str, ...] = ()
     detail: str = ""
     background: str = ""
+    is_doubt: bool = False
 
     @property
     def with_detail(self) -> str:
@@ -113,6 +115,10 @@ class WarningRecord:
         """Whether it names keys, and all of them are in this section."""
         return bool(self.keys) and all(keys_overlap(key, section) for key in self.keys)
 
+    def refusing_if(self, condition: Any) -> "WarningRecord":
+        """The same warning, for a code that is a doubt only in some cases."""
+        return replace(self, is_doubt=bool(condition))
+
     def under(self, label: str) -> "WarningRecord":
         """The same warning, headed by the row, the fit or the scenario that it is about."""
         return replace(self, message=f"{label}: {self.message}")
@@ -137,7 +143,12 @@ class WarningRecord:
             *concerns,
             content.get("detail", ""),
             content.get("background", content.get("explanation", "")),
+            content.get("is_doubt", _is_always_a_doubt(content["code"])),
         )
+
+
+def _is_always_a_doubt(code: str) -> bool:
+    return definitions().get(code, {}).get("refuses") is True
 
 
 def _background(code: str) -> str:
@@ -155,7 +166,9 @@ def warning(
     message, keys = definitions()[code]["message"], tuple(map(filled, keys))
     terms = [named(key) for key in keys]
     text = written(message[case] if case else message, keys=terms, key=terms[:1], **values)
-    return WarningRecord(code, text, tuple(estimates), keys, " ".join(detail), _background(code))
+    return WarningRecord(
+        code, text, tuple(estimates), keys, " ".join(detail), _background(code), _is_always_a_doubt(code)
+    )
 
 
 def phrase(name: str, /, **values: Any) -> str:

@@ -33,6 +33,10 @@ _WITH_INTERVAL = re.compile(
 _R_INTEGER_NA = -(2**31)
 _MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 
+STALE_FORMULA = (
+    "It is a formula whose result is out of date or was never calculated. Recalculate it in a spreadsheet and save, or "
+    "type its value."
+)
 _RAISED = dict(zip("0123456789+-−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻", strict=True))
 _MARK = re.compile(r"[⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻ᵃᵇᶜᵈᵉ*†‡§]+|\^\S+")
 
@@ -72,9 +76,7 @@ def _hint(text: str) -> str:
     if re.fullmatch(r"\d+[-/. ][A-Za-z]{3}(-\d+)?|[A-Za-z]{3}-\d+|\d+([-/.])\d+\2\d+([ T][\d:]+)?", text):
         return " A spreadsheet may have turned a range into this date: write it with 'to'."
     if text.startswith("="):
-        return (
-            " It is a formula that was never calculated. Recalculate it in a spreadsheet and save, or type its value."
-        )
+        return f" {STALE_FORMULA}"
     if mark := _MARK.search(text):
         return (
             f" The superscript or mark {mark[0]} may be a footnote or an exponent. Remove it, or write a power as 2e-5."

@@ -22,7 +22,7 @@ from .delimited import DELIMITERS, declared_delimiter, split_lines, text_grid
 from .grid import MAX_MEGABYTES, Grid, is_blank
 from .headers import Header, find_header, has_row_names
 from .reading import hidden_rows, rows_above
-from .units import is_unit
+from .units import is_unit, split_scale
 from .workbooks import workbook_grids
 
 _FIRST_ROWS, _FEWEST_FIRST_ROWS, _FIRST_CHARACTERS = 50, 8, 200_000
@@ -47,7 +47,7 @@ class Columns(NamedTuple):
 def unit_in(title: str) -> str | None:
     """The unit of a title such as `Linf (mm)`. Other brackets name an element, as in `K[m]`."""
     found = re.search(r"\s\(([^()]+)\)$", title)
-    return found[1] if found and is_unit(found[1]) else None
+    return found[1] if found and (is_unit(found[1]) or split_scale(found[1])[0]) else None
 
 
 def _words(title: str) -> list[str]:
@@ -180,7 +180,7 @@ def read_columns(path: Path, names: Collection[str], also: re.Pattern[str], whol
         with located(origin):
             grid, header = _header(grids, names)
             found = _collect(grid, header, grid.rows.items(), names, also)
-        notes = [*grid.notes, *hidden_rows(grid, header, len(found.rows), origin)]
+        notes = hidden_rows(grid, header, len(found.rows), origin)
     else:
         with open_text(path) as (lines, notes), located(origin):
             whole = (line for line in lines if line.endswith("\n") or not whole_lines)

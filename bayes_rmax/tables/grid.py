@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from ..support.warning_records import WarningRecord
 from .cells import tidy
 
 MAX_MEGABYTES = 20
@@ -32,4 +31,3 @@ class Grid(NamedTuple):
     delimiter: str | None = None
     quoted: frozenset[int] = frozenset()
     hidden: frozenset[int] = frozenset()
-    notes: Sequence[WarningRecord] = ()

@@ -20,7 +20,8 @@ _APART = 1.5
 class Column(NamedTuple):
     """The unit wanted, a test of each value with the words for what it asks, and any words that stand for numbers.
 
-    One that `is_count` may well hold 99, so only a negative number is a code in it.
+    One that `is_count` may well hold 99, so only a negative number is a code in it. One that `may_be_logs` is given
+    on any scale that its header or its mapping names, for the caller to undo.
     """
 
     unit: str = ""
@@ -28,6 +29,7 @@ class Column(NamedTuple):
     rule: str = ""
     words: Mapping[str, float] = {}
     is_count: bool = False
+    may_be_logs: bool = False
 
 
 def codes_among(values: Sequence[float]) -> set[float]:
@@ -80,6 +82,8 @@ def read_numbers(table: Table, columns: Mapping[str, Column]) -> dict[str, np.nd
     for row in table.rows:
         if row.problem:
             raise InputError(f"{table.origin}: {row.place} {row.problem}")
-    conversions = {key: table.conversions(key, column.unit) for key, column in columns.items()}
+    conversions = {
+        key: table.conversions(key, column.unit, may_be_logs=column.may_be_logs) for key, column in columns.items()
+    }
     table.note_assumed_units(conversions.values())
     return {key: _read(table, key, column, conversions[key]) for key, column in columns.items()}

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from typing import Any, TypeAlias
+from typing import Any, NoReturn, TypeAlias
 
 from ..support.errors import InputError, listing
 from ..support.rounding import Z95
@@ -19,10 +19,6 @@ _KINDS = {
     "range": r"range|minmax",
 }
 _ENDS = {"min": "min", "minimum": "min", "max": "max", "maximum": "max"}
-
-
-def _first(given: Given, *roles: str) -> Any:
-    return next((given[role] for role in roles if role in given), None)
 
 
 def _kind(cell: Any) -> str:
@@ -46,14 +42,28 @@ def _text(number: float, like: Any, mark: str | None) -> str:
     return f"{number:.9e}".replace(".", "," if mark == "," else ".") + "%" * ("%" in shown(like))
 
 
+def _one_of(given: Given, *roles: str) -> Any:
+    """The cell in whichever of some rival roles has one."""
+    cells = {role: given[role] for role in roles if role in given}
+    if len(set(map(shown, cells.values()))) > 1:
+        _refuse_both(*cells)
+    return next(iter(cells.values()), None)
+
+
+def _refuse_both(*roles: str) -> NoReturn:
+    raise InputError(f"has both {listing(roles)}, and only one can be its precision. Empty the other.")
+
+
 def _by_its_kind(given: Given, kind: str, mark: str | None) -> Given:
     """The value, and its precision under the roles that such a precision would have in columns of its own."""
     found = {role: cell for role, cell in given.items() if role == "value" or (role in _ENDS and kind != "range")}
     if kind == "sd":
-        if (sd := _first(given, "sd", "precision")) is None or "precision_upper" in given:
+        if (sd := _one_of(given, "sd", "precision")) is None or "precision_upper" in given:
             raise InputError("has a precision that is an sd or a standard error, so it needs one number. Correct it.")
+        if limits := [role for role in ("lower", "upper") if role in given]:
+            _refuse_both("an sd", limits[0])
         return found | {"sd": sd}
-    low, high = _first(given, "lower", "min", "precision", "sd"), _first(given, "precision_upper", "upper", "max")
+    low, high = _one_of(given, "lower", "min", "precision", "sd"), _one_of(given, "precision_upper", "upper", "max")
     if high is None and isinstance(low, str) and is_distribution_text(low):
         ends = read_value("has a precision that", low.replace("%", ""), mark)
         low, high = (_text(ends[end], low, mark) for end in ("lower", "upper")) if "upper" in ends else (low, None)

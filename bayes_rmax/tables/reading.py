@@ -243,7 +243,7 @@ def read_table(
     if words.roles and not key_column:
         name, role = next(iter(words.roles.items()))
         raise InputError(f"{origin}: column {name} is mapped to {role}, which is not known. Use {expected}.")
-    notes += [*grid.notes, *rows_above(grid, header, origin)]
+    notes += rows_above(grid, header, origin)
     if has_row_names(grid, header):
         header = header._replace(titles=["", *header.titles], lower=["", *header.lower])
 

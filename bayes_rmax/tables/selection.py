@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ..support.errors import InputError, listing, one_or_more, plain, some_of, suggest
 from ..support.interfaces import advice, option
 from ..support.rounding import significant
-from ..support.warning_records import WarningRecord, phrase, warning
+from ..support.warning_records import warning
 from .cells import decimal_mark, is_missing, read_number, shown
 from .headers import loose
 from .table import Row, Table
@@ -137,9 +137,8 @@ def has_both_sexes(table: Table) -> bool:
     return any(_levels(table, position).keys() >= {"female", "male"} for position in free)
 
 
-def mixtures(table: Table, species: bool) -> list[WarningRecord]:
-    """A warning of each column that `where` left alone and that shows males or, if they count, several species."""
-    found = []
+def refuse_mixtures(table: Table, species: bool) -> None:
+    """Refuse a column that `where` left alone and that shows males or, if they count, several species."""
     numeric = {position for key, positions in table.columns.items() for position in positions if key != "name"}
     for position, title in enumerate(table.head.titles):
         if position in table.settled or position in numeric or not title:
@@ -148,11 +147,11 @@ def mixtures(table: Table, species: bool) -> list[WarningRecord]:
         sexes = [level for level in levels if level not in _UNSEXED]
         is_sex = _SEX_COLUMN.fullmatch(loose(title))
         if sexes == ["female", "male"] or (is_sex and len(sexes) > 1):
-            what, example = phrase("mixed_groups.both_sexes"), levels.get("female", "VALUE")
+            what, example = "both sexes", levels.get("female", "VALUE")
         elif is_sex and sexes == ["male"]:
-            what, example = phrase("mixed_groups.only_males"), levels["male"]
+            what, example = "only males, and the model is of females", levels["male"]
         elif species and len(levels) > 1 and SPECIES_COLUMN.fullmatch(loose(title)):
-            what, example = phrase("mixed_groups.species"), next(iter(levels.values()))
+            what, example = "several species", next(iter(levels.values()))
         else:
             continue
         choice = f'"{title}={example}"' if " " in title + example else f"{title}={example}"
@@ -161,5 +160,4 @@ def mixtures(table: Table, species: bool) -> list[WarningRecord]:
             command_line=f"--where {choice}. Repeat --where to keep several values",
         )
         values = some_of(list(levels.values()))
-        found.append(warning("mixed_groups", origin=table.origin, header=title, mixture=what, values=values, how=how))
-    return found
+        raise InputError(f"{table.origin}: column {title} has {what} ({values}). Choose the rows with {how}.")

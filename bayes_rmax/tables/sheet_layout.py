@@ -12,6 +12,8 @@ from zipfile import ZipFile
 
 from .cells import Percent
 
+A_FORMULA = "=(a formula)"
+"""What stands for a formula whose text is not at hand."""
 _FORMAT_TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|[<>=])\s*(-?\d*\.?\d+(?:[eE][+-]?\d+)?)\]")
 _SIGNS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
@@ -24,9 +26,7 @@ class Layout:
     hidden: list[range] = field(default_factory=list)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     shown: dict[tuple[int, int], Any] = field(default_factory=dict)
-    """What a cell shows, for each error, percentage, text with a superscript, and formula that was never calculated."""
-    stale_formulas: int = 0
-    """How many results of formulas are used, though the workbook asks for them to be calculated again."""
+    """What a cell shows, for each error, percentage, text with a superscript, and formula with no sound result."""
     formula_is_zero: dict[tuple[int, int], bool] = field(default_factory=dict)
     """For each formula, whether its saved result is 0."""
     filled: int = 0

@@ -97,13 +97,17 @@ class Table:
             refuse_unit_of_count(f"{header} ({mapped})" if mapped else header)
         return mapped_conversion(header, unit, mapped)
 
-    def conversions(self, key: str, unit: str, is_count: bool = False) -> dict[str, Conversion | InputError]:
+    def conversions(
+        self, key: str, unit: str, is_count: bool = False, may_be_logs: bool = False
+    ) -> dict[str, Conversion | InputError]:
         """For each `header` under which a key has a value, its conversion, which is warned of, or the error."""
         found: dict[str, Conversion | InputError] = {}
         examples = {self.header(key, row): row for row in self.rows if not is_missing(self.cell(row, key))}
         for header, row in examples.items():
             try:
                 found[header] = converted = self.conversion(key, unit, row, is_count)
+                if converted.is_transformed and not may_be_logs:
+                    raise InputError(f"is on a {converted.scale} scale. Give the values themselves.")
                 self.warnings.extend(converted.warnings(f"{self.origin}: column {header}"))
             except InputError as error:
                 found[header] = InputError(f"column {header} {error}", keys=[key])

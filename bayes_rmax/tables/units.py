@@ -1,8 +1,12 @@
 """Units in a header, such as `Length (mm)` or `age_months`, and the factor that converts them."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit
 
 from ..support.errors import InputError, listing
 from ..support.interfaces import option
@@ -44,13 +48,47 @@ _NOT_UNITS = re.compile(
     r"|max|min|observed|estimated|females?|f|adults?|annual|in(?= +[a-z]))\b|[,;.]"
 )
 
+LINEAR = "linear"
+SCALES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "log": np.exp,
+    "log10": lambda values: 10.0**values,
+    "log2": np.exp2,
+    "logit": expit,
+    LINEAR: lambda values: values,
+}
+"""What turns values on each scale back into the quantity. As in R and NumPy, log is the natural logarithm."""
+_SCALE = re.compile(r"(?i)\s*(?:natural )?(ln|log_?e|logit|log_? ?10|log_?2|logs?|linear)(?:[ -]scale)?\b[\s,;]*(.*)")
+_SCALE_IN_A_NAME = re.compile(
+    r"(?:(?<![A-Za-z])[lL]|(?<=[a-z])L)(ogit|og_?10|og(?!istic|ger|normal)|n(?![a-z]{2})|n(?=linf))"
+)
+
+
+def split_scale(unit: str | None) -> tuple[str | None, str | None]:
+    """The scale that a unit such as `log` or `log mm` names, if any, and the rest of it."""
+    if not (found := _SCALE.fullmatch(unit or "")):
+        return None, unit
+    scale = re.sub("[_ ]", "", found[1].casefold())
+    return scale if scale in SCALES else "log", found[2] or None
+
+
+def scale_named_in(title: str) -> str | None:
+    """The scale that a title such as `b_logLinf` or `logit_phi` suggests, if any."""
+    found = _SCALE_IN_A_NAME.search(title.lower() if title.isupper() else title)
+    return split_scale(found[0])[0] if found else None
+
 
 class Conversion(NamedTuple):
-    """The factor to multiply a column by, the unit that it states, and the unit wanted."""
+    """The factor to multiply a column by, the unit that it states, the unit wanted, and any scale that it names."""
 
     factor: float = 1.0
     stated: str | None = None
     wanted: str = ""
+    scale: str | None = None
+
+    @property
+    def is_transformed(self) -> bool:
+        """Whether the values are logarithms or logits."""
+        return self.scale not in (None, LINEAR)
 
     @property
     def is_assumed(self) -> bool:
@@ -100,7 +138,9 @@ def refuse_unit_of_count(header: str) -> None:
 
 def conversion(header: str, wanted: str) -> Conversion:
     """How to bring a column to the unit wanted, which is "" for a pure number."""
-    stated = split_unit(header)[1]
+    scale, stated = split_scale(split_unit(header)[1])
+    if scale:
+        return conversion(f"column ({stated})" if stated else "", wanted)._replace(scale=scale)
     unit = _normal(stated or "")
     if not wanted and unit in _PERCENT:
         return Conversion(0.01, stated, wanted)
@@ -136,13 +176,15 @@ def mapped_conversion(header: str, wanted: str, unit: str | None) -> Conversion:
     given = Conversion()
     with suppress(InputError):
         given = conversion(f"column ({unit})", wanted)
-    if given.stated is None:
+    if given.stated is None and (given.scale is None or split_scale(unit)[1]):
         known = _EXAMPLES.get(wanted, "" if wanted else "%").split()
         fix = f"Use {listing(known, 'or')}, or no unit" if known else "Leave the unit out"
         raise InputError(f"is mapped with the unit {unit!r}, which it cannot have. {fix}.")
     own = Conversion()
     with suppress(InputError):
         own = conversion(header, wanted)
-    if own.stated is not None and own.factor != given.factor:
-        raise InputError(f"says that it is in {own.stated}, but is mapped as in {unit}. Correct the one that is wrong.")
-    return given
+    other_unit = own.stated and given.stated and own.factor != given.factor
+    if other_unit or (own.scale and given.scale and own.scale != given.scale):
+        theirs = own.stated if other_unit else own.scale
+        raise InputError(f"says that it is in {theirs}, but is mapped as in {unit}. Correct the one that is wrong.")
+    return (given if given.stated else own)._replace(wanted=wanted, scale=given.scale or own.scale)

@@ -8,10 +8,9 @@ from zipfile import ZipFile
 
 from ..support.errors import InputError
 from ..support.files import ZIP
-from ..support.warning_records import WarningRecord, warning
 from .grid import Grid, column_letters, is_blank
 from .ods import ods_layouts
-from .sheet_layout import Layout
+from .sheet_layout import A_FORMULA, Layout
 from .xls import xls_sheets
 from .xlsx import xlsx_layouts
 
@@ -48,22 +47,19 @@ def _put(row: list[Any], column: int, value: Any) -> None:
     row[column] = value
 
 
-def _doubtful_formulas(layout: Layout, origin: str) -> list[WarningRecord]:
-    """A warning where the saved results of formulas are used, but may never have been calculated."""
-    used = [place for place in layout.formula_is_zero if place not in layout.shown or layout.shown[place] == 0]
-    if layout.stale_formulas:
-        return [warning("formulas_stale.out_of_date", origin=origin, count=layout.stale_formulas)]
-    if used and all(layout.formula_is_zero.values()):
-        return [warning("formulas_stale.all_zero", origin=origin, row=used[0][0])]
-    return []
+def _as_shown(layout: Layout) -> dict[tuple[int, int], Any]:
+    """`Layout.shown`, and no result of any formula if each is 0, as a library that cannot calculate saves them."""
+    if not all(layout.formula_is_zero.values()):
+        return layout.shown
+    return layout.shown | {place: A_FORMULA for place in layout.formula_is_zero if layout.shown.get(place, 0) == 0}
 
 
-def _grid(cells: Iterable[list[Any]], layout: Layout, origin: str) -> Grid:
+def _grid(cells: Iterable[list[Any]], layout: Layout) -> Grid:
     rows: dict[int, list[Any]] = {}
     for number, row in enumerate(cells, 1):
         if filled := [column for column, cell in enumerate(row) if cell != ""]:
             rows[number] = [None if cell == "" else cell for cell in row[: filled[-1] + 1]]
-    for (number, column), text in layout.shown.items():
+    for (number, column), text in _as_shown(layout).items():
         _put(rows.setdefault(number, []), column, text)
     rows = {number: rows[number] for number in sorted(rows) if not all(map(is_blank, rows[number]))}
     numbers, width = list(rows), max(map(len, rows.values()), default=0)
@@ -78,14 +74,14 @@ def _grid(cells: Iterable[list[Any]], layout: Layout, origin: str) -> Grid:
                 for column in range(left, min(right + 1, width)):
                     _put(rows[number], column, first[left])
     hidden = frozenset(number for span in layout.hidden for number in between(span.start, span.stop - 1))
-    return Grid(rows, hidden=hidden, notes=_doubtful_formulas(layout, origin))
+    return Grid(rows, hidden=hidden)
 
 
 def workbook_grids(content: bytes, origin: str, wanted: Callable[[str], bool]) -> dict[str, Grid]:
     """The rows of each sheet that is wanted. A merged cell counts for all that it covers."""
     try:
         sheets = (_zipped if content.startswith(ZIP) else xls_sheets)(content, wanted)
-        return {title: _grid(cells, layout, origin) for title, cells, layout in sheets}
+        return {title: _grid(cells, layout) for title, cells, layout in sheets}
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     except (KeyboardInterrupt, SystemExit):

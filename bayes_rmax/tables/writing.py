@@ -33,6 +33,11 @@ def _escape_formula(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) and not _NUMBER.fullmatch(cell) else cell
 
 
+def _in_xml(text: str) -> str:
+    """Text with the replacement character for each that XML cannot hold."""
+    return re.sub(r"[^\t\n\r\x20-\ud7ff\ue000-\ufffd\U00010000-\U0010ffff]", "\ufffd", text)
+
+
 def write_csv(stream: TextIO, header: Sequence[str], rows: _Rows, delimiter: str = ",") -> None:
     """Write to an open stream. Text is quoted, so that no spreadsheet splits it at another delimiter."""
     csv.writer(stream, delimiter=delimiter, lineterminator="\n").writerow(header)
@@ -51,14 +56,13 @@ def write_json_list(stream: TextIO, items: Iterable[Any]) -> None:
 def _write_excel(path: Path, header: Sequence[str], rows: _Rows) -> None:
     import openpyxl
     from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
     def typed(value: Any) -> Any:
         if isinstance(value, float) and not math.isfinite(value):  # a workbook has no such number
             value = str(value)
         if not isinstance(value, str) or not value:
             return None if isinstance(value, str) else value
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", value))
+        cell = WriteOnlyCell(sheet, _in_xml(value))
         cell.data_type = "s"
         return cell
 
@@ -68,7 +72,7 @@ def _write_excel(path: Path, header: Sequence[str], rows: _Rows) -> None:
             if number % (_EXCEL_ROWS - 1) == 0:  # a full sheet goes on in another
                 sheet = book.create_sheet("results")
                 sheet.freeze_panes = "A2"
-                sheet.append(header)
+                sheet.append([typed(title) for title in header])
             sheet.append([typed(value) for value in row])
         for each in book.worksheets:
             each.close()

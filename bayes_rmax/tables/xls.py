@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Any
 
 from .cells import as_superscript
-from .sheet_layout import Layout, as_shown
+from .sheet_layout import A_FORMULA, Layout, as_shown
 
 _BEGIN, _WORKSHEET, _FORMULA = 0x0809, b"\x10\x00", 0x0006
 _EMPTY_TEXT_RESULT, _EMPTY_TEXT_TOKEN = b"\x03\x00\x00\x00\x00\x00\xff\xff", b"\x17\x00\x00"
@@ -37,7 +37,7 @@ def _formulas(content: bytes) -> dict[int, Layout]:
             is_empty = result == _EMPTY_TEXT_RESULT and _EMPTY_TEXT_TOKEN not in record[22:] and not is_shared
             is_zero = found[sheet].formula_is_zero[row + 1, column] = result == bytes(8)
             if is_empty or (is_zero and flags & _CALCULATE_ON_LOAD):
-                found[sheet].shown[row + 1, column] = "=(a formula)"
+                found[sheet].shown[row + 1, column] = A_FORMULA
     return found
 
 

@@ -95,10 +95,9 @@ class _Sheet(_RichText):
         if self.kind == "e" or (not self.value and self.kind != "str"):
             return self.value or self.formula
         if self.formula:
-            is_zero = self.layout.formula_is_zero[self.row, self.column] = self.value in ("0", "0.0")
-            if self.is_stale and is_zero:  # what a library that cannot calculate puts there
+            self.layout.formula_is_zero[self.row, self.column] = self.value in ("0", "0.0")
+            if self.is_stale:  # the workbook itself asks for its results to be calculated again
                 return self.formula
-            self.layout.stale_formulas += self.is_stale
         if self.kind == "n":
             return as_shown(float(self.value), self.formats[self.style]) if self.style < len(self.formats) else None
         return self.with_marks.get(self.value) if self.kind == "s" else self.marked

@@ -130,12 +130,21 @@ def _explanation(definition: dict[str, Any]) -> str:
     return f"{words} [Read more.]({definition['see']})" if "see" in definition else words
 
 
+def _refused(definition: dict[str, Any]) -> str:
+    return {True: "always", False: ""}.get(refuses := definition.get("refuses", False), refuses)
+
+
 def warnings() -> list[str]:
     """The paragraphs of the list of warnings."""
     paragraphs = []
     for definitions in map(topic, TOPICS):
-        rows = [[f"`{code}`", _explanation(each)] for code, each in definitions.items() if code != "title"]
-        paragraphs += [f"## {definitions['title']}", _table(["code", "when it is given, and what to do"], rows)]
+        rows = [
+            [f"`{code}`", _explanation(each), _refused(each)] for code, each in definitions.items() if code != "title"
+        ]
+        paragraphs += [
+            f"## {definitions['title']}",
+            _table(["code", "when it is given, and what to do", "refused"], rows),
+        ]
     return paragraphs
 
 

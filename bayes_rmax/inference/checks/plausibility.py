@@ -30,6 +30,8 @@ HIGHEST_RT = 5.0
 TOO_MANY = 0.01
 YOUNG_MOTHERS = 0.1
 """The share of births that may come from mothers of under half the age at maturity."""
+_TOO_MANY_YOUNG_MOTHERS = 0.25
+"""With this share, r_max is about a fifth above what it would be without them."""
 _MANY_IMPOSSIBLE = 0.05
 _SAMPLE = 128
 _LONGER_LIFE = 5
@@ -52,12 +54,12 @@ def _likely_cause(life: Population, traits: Traits) -> tuple[str, tuple[str, ...
         keys = traits.maturity.main_keys()
         return phrase("implausible_growth.young", age=alpha, name=named(keys[0])), keys
     if not life.has_fecundity:
-        return phrase("implausible_growth.allometry"), Allometry.main_keys()
+        return phrase("implausible_growth.allometry"), (Allometry.a_rt.key, Allometry.sigma_rt.key)
     litter = np.median(traits.fecundity.litter(traits.first_breeding + 1))
     if litter * np.median(traits.fecundity.daughters_per_young) > 5:
         keys = traits.fecundity.main_keys()
         return phrase("implausible_growth.litter", name=named(keys[-1]), litter=litter), keys
-    return phrase("implausible_growth.survival"), (Mortality.section,)
+    return phrase("implausible_growth.survival"), (*traits.part(Mortality).main_keys(), Mortality.section)
 
 
 def _too_fast(life: Population, values: Mapping[str, Array]) -> list[WarningRecord]:
@@ -80,7 +82,7 @@ def _too_fast(life: Population, values: Mapping[str, Array]) -> list[WarningReco
             growth=np.exp(np.median(r[absurd])),
             rt=np.median(rt[absurd]),
             cause=cause,
-        )
+        ).refusing_if(share > 0.5)
     ]
 
 
@@ -97,7 +99,8 @@ def _young_tail(life: Population, values: Mapping[str, Array]) -> list[WarningRe
     if not share > YOUNG_MOTHERS:
         return []
     half = np.median(ogive.age_at_maturity) / 2
-    return [warning("young_mothers", keys=(Ogive.earliest.key, *ogive.main_keys()), share=share, age=half)]
+    keys = (*ogive.main_keys(), Ogive.earliest.key)
+    return [warning("young_mothers", keys=keys, share=share, age=half).refusing_if(share > _TOO_MANY_YOUNG_MOTHERS)]
 
 
 @np.errstate(all="ignore")

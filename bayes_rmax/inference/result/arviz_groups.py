@@ -6,8 +6,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...support import stack
+from ...support.interfaces import filled
 from ..availability import priors_of
 from ..engines.forward import simulate, simulate_dim
+from ..failures import FAILED
 from ..fishing_outputs import draw_fishing_inputs, fishing_outputs
 from .contents import Result
 
@@ -26,6 +28,7 @@ def _dataset(draws: Mapping[str, np.ndarray], chains: int = 1) -> "xr.Dataset":
 def posterior_attrs(result: Result, name: str) -> dict[str, Any]:
     """What the draws of an estimate say of themselves."""
     attrs = {"estimate": name, "alpha_hat": result.life.convention, "inference_library": "bayes_rmax"}
+    attrs |= {FAILED: filled(result.failures[name])} if name in result.failures else {}
     return attrs | {key: result.estimates[name].diagnostics[key] for key in ("method", "ess")}
 
 

@@ -5,6 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from ...demography.selectivity import Selectivity
+from ...inputs.doubts import without_confirmed
+from ...inputs.keys import CHECKED
 from ...inputs.population import OUTSIDE_THE_MODEL, resolve
 from ...support.errors import InputError, listed_keys, plain
 from ...support.interfaces import named
@@ -20,7 +22,7 @@ def _section(key: str) -> str:
 
 def needing_a_refit(keys: Iterable[str]) -> list[str]:
     """Those of the keys that a finished fit cannot change."""
-    return [key for key in keys if _section(key) not in OUTSIDE_THE_MODEL]
+    return [key for key in keys if _section(key) not in (*OUTSIDE_THE_MODEL, CHECKED)]
 
 
 def with_changes(fit: Result, changes: Mapping[str, Any]) -> Result:
@@ -30,11 +32,13 @@ def with_changes(fit: Result, changes: Mapping[str, Any]) -> Result:
         fix = f"Change only {listed_keys(f'[{section}]' for section in OUTSIDE_THE_MODEL)}, or give the priors."
         problem = f"is already fitted, so {named(others[0])} cannot change"
         raise InputError(f"{problem}. {fix}", keys=others, origin=life.origin)
-    sections, fit = set(map(_section, changes)), replace(fit, life=life)
+    sections = set(map(_section, changes)) - {CHECKED}
+    fit = replace(fit, life=life, warnings=without_confirmed(fit.warnings, life.checked))
     for section in sorted(sections - {Selectivity.section}):
         kept = [warning for warning in fit.warnings if not warning.is_only_about(section)]
         fit = replace(fit, warnings=kept + [each for each in life.warnings if each.is_only_about(section)])
     if Selectivity.section in sections:
+        life.screened(each for each in life.warnings if each.is_only_about(Selectivity.section))
         fit = replace(fit, warnings=[each for each in fit.warnings if not is_old_fishing_warning(each)])
         fit = with_fishing(fit) if life.fishing else without_fishing(fit)
     return with_advice_checked(fit)

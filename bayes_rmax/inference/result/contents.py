@@ -2,7 +2,7 @@
 
 import copy
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -11,12 +11,13 @@ import numpy as np
 
 from ...demography.likelihoods import Likelihood
 from ...demography.outputs import OUTPUTS
+from ...inputs.doubts import without_confirmed
 from ...inputs.population import OUTSIDE_THE_MODEL, Population, build
 from ...support.errors import InputError, choose, one_or_more
 from ...support.interfaces import filled, in_words
 from ...support.rounding import fixed, supported_decimals
 from ...support.version import __version__
-from ...support.warning_records import WarningRecord, concerning, warning, warning_fields
+from ...support.warning_records import WarningRecord, concerning, details, warning, warning_fields
 from ..availability import estimate_to_run, inputs_of, likelihoods_of, priors_of
 from ..estimate import COMPARED, ESTIMATES, KINDS, Estimate, Settings, describe_draws, estimate_term, estimates_named
 from ..failures import failures
@@ -73,6 +74,11 @@ class Result:
             return life
         left_out = warning("data_left_out")
         return replace(life, notes=(*life.notes, left_out), warnings=(*life.warnings, left_out))
+
+    def screened(self, also: Collection[str] = ()) -> "Result":
+        """Itself, unless a doubt stops it, as `Population.screened` decides. A saved fit opens without this."""
+        self.life.screened([*self.life.warnings, *self.warnings], also)
+        return replace(self, warnings=without_confirmed(self.warnings, self.life.checked))
 
     @cached_property
     def failures(self) -> dict[str, str]:
@@ -137,13 +143,17 @@ class Result:
             raise InputError(f"the {term} estimate has no {output}. Choose another {other}.", origin=origin)
         return name
 
-    def pick_for_advice(self, estimate: str | None, needs: str = "r_max") -> str:
-        """`pick`, for a limit or an export."""
-        name, origin = self.pick(estimate, needs), self.life.origin
+    def require_sound(self, name: str) -> None:
+        """Refuse an estimate whose sampling failed."""
         if sign := self.failures.get(name):
             problem = f"the {estimate_term(name)} estimate gives no limit or export, because its sampling failed"
             fix = "Take more draws" if "r_hat" in self.estimates[name].diagnostics else "Correct the priors"
-            raise InputError(f"{problem}: {sign}. {fix}, or choose another estimate.", origin=origin)
+            raise InputError(f"{problem}: {sign}. {fix}, or choose another estimate.", origin=self.life.origin)
+
+    def pick_for_advice(self, estimate: str | None, needs: str = "r_max") -> str:
+        """`pick`, for a limit or an export."""
+        name, origin = self.pick(estimate, needs), self.life.origin
+        self.screened().require_sound(name)
         if estimate is None and self.life.kind.is_a_turtle and KINDS[name].uses_allometry:
             fix = "Give the fecundity, and use the matrix-only estimate."
             raise InputError(f"{NOT_FOR_TURTLES}, and no estimate here does without it. {fix}", origin=origin)
@@ -274,5 +284,5 @@ class Result:
         columns = ["estimate", "quantity", *describe_draws(0.0, interval), "mcse"]
         frame = pd.DataFrame(rows, columns=columns).set_index(columns[:2])
         frame.attrs = {"alpha_hat": self.life.convention, "recommended": self.lead.recommended}
-        frame.attrs["asked"] = estimates_named(estimates)
+        frame.attrs |= {"asked": estimates_named(estimates), "warning_details": details(self.warnings_to_show)}
         return frame

@@ -145,13 +145,14 @@ def _read(source: Path | io.BytesIO, origin: str) -> Result:
         }
     if _checksum([attrs["priors"], attrs["record"]], estimates) != attrs["sha256"]:
         raise ValueError("the checksum does not match")
-    priors = json.loads(attrs["priors"])
+    priors, warnings = json.loads(attrs["priors"]), _warnings(record)
+    notes = tuple(each for each in warnings if each.code == "ambiguous_count")  # the numbers alone no longer show it
     if int(attrs["bayes_rmax_format"]) == 1:
-        life = build(as_fitted_in_format_1(as_written(priors)), origin, errors_are_bounded=False)
+        life = build(as_fitted_in_format_1(as_written(priors)), origin, notes, errors_are_bounded=False)
     else:
-        life = build(flatten(priors), origin, errors_are_bounded=record["errors_are_bounded"])
+        life = build(flatten(priors), origin, notes, errors_are_bounded=record["errors_are_bounded"])
     settings, diagnostics = Settings(**record["settings"]), record["diagnostics"]["priors"]
-    return Result(life, settings, estimates, record["skipped"], diagnostics, _warnings(record), record["version"])
+    return Result(life, settings, estimates, record["skipped"], diagnostics, warnings, record["version"])
 
 
 def _checked(source: Path | io.BytesIO, origin: str) -> Result:

@@ -31,8 +31,7 @@ def words(cell: Any) -> str:
 
 def for_a_paper(table: Table) -> Table:
     """With a `title` and a `note`. Where it has none of its own, they are its caption and its footnote."""
-    note = table.note or table.footnote.removeprefix("Median (95% interval).").strip()
-    return table._replace(title=table.title or table.caption, note=note, caption="", footnote="")
+    return table._replace(title=table.title or table.caption, note=table.own_note, caption="", footnote="")
 
 
 def as_text(table: Table) -> Table:

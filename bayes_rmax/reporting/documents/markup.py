@@ -18,23 +18,57 @@ _IN_LATEX = {
     '"': r"\texttt{\char34}",
     "`": r"\textasciigrave{}",
 }
-_IN_LATEX |= {"−": "$-$", "^": r"\textasciicircum{}"}
+_IN_LATEX |= {"−": "$-$", "^": r"\textasciicircum{}", "ʻ": "{`}", "ʼ": "{'}", "ʾ": "{'}", "ʿ": "{`}"}
+_IN_LATEX |= {
+    "♀": r"\ensuremath{\stackrel{\textstyle\circ}{\raisebox{.6ex}[.7ex][0pt]{\tiny +}}}",
+    "♂": r"\ensuremath{\circ\mkern-3.5mu\raisebox{.85ex}{\tiny$\nearrow$}}",
+}
+"""These two are built from symbols that need no package."""
+_ACCENTS = {
+    "\u0300": ("`", "grave"),
+    "\u0301": ("'", "acute"),
+    "\u0302": ("^", "hat"),
+    "\u0303": ("~", "tilde"),
+    "\u0304": ("=", "bar"),
+    "\u0306": ("u", "breve"),
+    "\u0307": (".", "dot"),
+    "\u0308": ('"', "ddot"),
+    "\u030a": ("r", "mathring"),
+    "\u030b": ("H", ""),
+    "\u030c": ("v", "check"),
+    "\u0323": ("d", ""),
+    "\u0327": ("c", ""),
+    "\u0328": ("k", ""),
+    "\u0331": ("b", ""),
+}
+"""LaTeX's command for each combining accent: in text, and on a Greek letter, which is set as mathematics."""
+_WITH_ITS_ACCENTS = re.compile("(?s).[\u0300-\u036f]*")
 
 
 @cache
 def _latex_letter(letter: str) -> str:
-    """A Latin letter with an accent is encoded. One of another script stays as it is, for XeLaTeX."""
+    """A Latin or Greek letter is encoded with its accents. One that pdfLaTeX cannot set stays as it is, for XeLaTeX."""
     from pylatexenc.latexencode import unicode_to_latex
 
-    if letter.isalpha() and not unicodedata.name(letter, "").startswith(("LATIN", "GREEK")):
+    parts = unicodedata.normalize("NFD", letter) if letter[0].isalpha() else letter
+    base, marks = parts[0], parts[1:]
+    script = unicodedata.name(base, "").partition(" ")[0]
+    if base not in _IN_LATEX and base.isalpha() and script not in ("LATIN", "GREEK", "MICRO"):
         return letter
-    return _IN_LATEX.get(letter) or unicode_to_latex(letter, unknown_char_warning=False)
+    code = _IN_LATEX.get(base) or unicode_to_latex(base, unknown_char_warning=False)
+    commands = [_ACCENTS.get(mark, ("", ""))[script == "GREEK"] for mark in marks]
+    if not all(commands):
+        return letter
+    for command in sorted(commands, key=lambda command: command in "bcdk"):  # those below go around the others
+        code = rf"\ensuremath{{\{command}{{{code}}}}}" if script == "GREEK" else rf"\{command}{{{code}}}"
+    return code
 
 
 def _latex(text: str) -> str:
     parts = []
     for letters, subscript in runs(text):
-        plain = re.sub(r"([-',])(?=\1)", r"\1{}", "".join(map(_latex_letter, unicodedata.normalize("NFC", letters))))
+        encoded = map(_latex_letter, _WITH_ITS_ACCENTS.findall(unicodedata.normalize("NFC", letters)))
+        plain = re.sub(r"([-',])(?=\1)", r"\1{}", "".join(encoded))
         base = plain if len(letters) == 1 else rf"\mathrm{{{plain}}}"
         parts.append(rf"${base}_{{\mathrm{{{subscript}}}}}$" if subscript else plain)
     return re.sub(r"^  ", r"\\quad ", re.sub(r"(?<=\d), (?=[\d$])", ",~", "".join(parts)))
@@ -92,7 +126,9 @@ def as_latex(tables: Sequence[Numbered]) -> bytes:
                 rf"\begin{{tabular}}{{{columns}}}",
             ]
             lines += [r"\toprule", header, r"\midrule", *rows, r"\bottomrule", r"\end{tabular}", *note, r"\end{table}"]
-    return "\n".join([rf"% The preamble needs \usepackage{{{','.join(packages)}}}.", *lines, ""]).encode()
+    needs = rf"% The preamble needs \usepackage[T1]{{fontenc}} and \usepackage{{{','.join(packages)}}}."
+    engine = [] if all(map(str.isascii, lines)) else ["% Some of these letters need XeLaTeX, and a font that has them."]
+    return "\n".join([needs, *engine, *lines, ""]).encode()
 
 
 def _markdown(text: str) -> str:

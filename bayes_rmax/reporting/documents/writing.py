@@ -12,7 +12,7 @@ from ...analysis.matrix import MatrixAnalysis
 from ...analysis.projection import Projection
 from ...analysis.risk import FishingRisk
 from ...formatting.findings import Table, UsersText
-from ...formatting.fit import fit_findings
+from ...formatting.fit import main_table
 from ...formatting.notebook import stored_table
 from ...formatting.paper import paper_tables
 from ...inputs.prior_file import prior_path
@@ -44,9 +44,7 @@ def _tables_of(source: Any) -> Sequence[Table]:
         if (table := stored_table(source)) is None:
             raise InputError("This result was made by an earlier version. Make it again, or give one of its tables.")
         return [table]
-    fit = fit_and_warn(source)
-    fit.pick(None)
-    return fit_findings(fit).tables
+    return main_table(fit_and_warn(source))
 
 
 @checked
@@ -62,8 +60,8 @@ def write_table(source: Any, path: PathLike, *, caption: str | None = None, over
         the four main ones, so keep only the rows that you want to choose others. Any other DataFrame is written as it
         is.
     path
-        A file that ends in .docx, .tex or .md. The LaTeX is for a paper's input command, and needs the booktabs
-        package.
+        A file that ends in .docx, .tex or .md. The LaTeX is for a paper's input command, and needs the packages
+        booktabs and fontenc with T1.
     caption
         Your own caption, as plain text.
     overwrite

@@ -21,6 +21,10 @@ _Z_975 = float(stats.norm.ppf(LEVELS[-1]))
 _TOO_MANY_BELOW = 0.1
 """With a greater share of the draws below the lognormal's 2.5% point, its lower tail gets a warning."""
 
+_REGIMES = "SPiCT ignores this prior if MSYregime has several levels."
+_NEARLY_FIXED = 0.001
+"""The sd of ln r by which a prior holds r at one value. SPiCT has no parameter r that could be fixed."""
+
 
 def _check_shape(shape: float) -> None:
     if isinstance(shape, str) or not 1 < shape <= 20:
@@ -62,7 +66,7 @@ def _lower_tail(lognormal: Any, r: np.ndarray) -> Part:
         return Part([text], [])
     slow = number_text(np.quantile(r, 0.05))
     if not_growing < 0.05:
-        return Part([], [warning("lower_tail_too_thin.slow", slow=slow, detail=[text])])
+        return Part([], [warning("lower_tail_too_thin.slow", slow=slow, sd=_NEARLY_FIXED, detail=[text])])
     return Part([], [warning("lower_tail_too_thin.no_growth", detail=[text])])
 
 
@@ -119,7 +123,7 @@ def for_spict(fit: Result, name: str, shape: float = 2) -> Export:
     cause = phrase("implied_growth_differs.report_both")
     implied, differs = _beside_ours(fit, name, "SPiCT", median / (shape - 1), cause)
     lines = [
-        *comment(f"Run these before fit.spict. They are for {_model(shape)}."),
+        *comment(f"Run these before fit.spict. They are for {_model(shape)}. {_REGIMES}"),
         f"inp$priors$logr <- c(log({median:g}), {spread:g}, 1)",
         f"inp$ini$logn <- log({shape:.10g})",
         "inp$phases$logn <- -1",

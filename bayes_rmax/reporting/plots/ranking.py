@@ -1,6 +1,5 @@
 """Plots of populations that are ranked by their risk."""
 
-import textwrap
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,30 +7,26 @@ import numpy as np
 import pandas as pd
 
 from ...formatting.findings import records
-from ...formatting.labels import NAMES
+from ...formatting.labels import NAMES, TODAY
 from ...formatting.ranking import COLUMNS, MARKS, MEASURES, PLOTS, Rows, marked_name, with_a_rank
 from ...support.errors import InputError, choose
 from .point_labels import label_points
-from .sizes import MM_PER_INCH
 from .style import (
     COLOURS,
     MARKERS,
-    add_height,
     axes,
     figure_width,
     label,
     legend_above,
-    letters_across,
     literal,
     name_axes,
     plot,
-    small,
 )
-from .tables import MAX_LABELS, draw_intervals, finish_rows, labelled_rows
+from .tables import MAX_LABELS, draw_intervals, finish_rows, labelled_rows, name_left_out, write_below
 
 _MARK_MEANS = {"ranks_differ": "the two ranks differ", "in_conflict": "in conflict"}
 _FAR_OUT = 10
-_MOST_LABELS, _GAP = 30, 5
+_MOST_LABELS = 30
 
 
 def _column(rows: Rows, key: str) -> np.ndarray:
@@ -97,12 +92,7 @@ def _name_points(ax: Any, rows: Rows, places: np.ndarray) -> None:
     wrapped = [[literal(name, width, 3) for width in (28, 15)] for name in names]
     if len(rows) <= _MOST_LABELS and label_points(ax, places, wrapped, all_or_none=True):
         return
-    width = letters_across(ax, 1.15)
-    unbroken = (literal(name, width - 1, 1).replace(" ", "\xa0") for name in names)
-    key = textwrap.fill("; ".join(unbroken), width, break_long_words=False, break_on_hyphens=False).replace("\xa0", " ")
-    below = {"xycoords": ("axes fraction", ax.xaxis.label), "textcoords": "offset points", "va": "top"}
-    text = ax.annotate(key, (0, 0), (0, -_GAP), fontsize=small(), **below)
-    add_height(ax, (text.get_window_extent().height / ax.figure.dpi + _GAP / 72) * MM_PER_INCH)
+    write_below(ax, [*(f"{name};" for name in names[:-1]), names[-1]])
     label_points(ax, places, [[number] for number in numbers])
 
 
@@ -151,13 +141,14 @@ def plot_rank(table: pd.DataFrame, kind: str | None = None, *, ax: Any = None) -
     >>> birds = pd.DataFrame({"name": ["Shag", "Albatross"], "maturity.age": ["4-5", "10-12"]})
     >>> ax = br.plot_rank(br.rank(birds, {"survival.adult": "0.9-0.95", "allometry": {"a_rt": 1, "sigma_rt": 0.5}}))
     """
-    if not isinstance(table, pd.DataFrame) or not set(COLUMNS) - {"warnings", "error", "row"} <= set(table):
+    if not isinstance(table, pd.DataFrame) or not set(COLUMNS) - {"warnings", "error", "row", *TODAY} <= set(table):
         raise InputError("This plot needs the table that rank returns.")
     if not (rows := with_a_rank(records(table.sort_values("rank", kind="stable")))):
         raise InputError("No row of the table has a rank to draw.")
+    left_out = list(table.loc[table["rank"].isna(), "name"])
     exposed = [row for row in rows if row["susceptibility"] is not None]
     if choose("kind", kind or PLOTS[len(exposed) == len(rows)], PLOTS) == "intervals":
-        return _draw_sorted(rows, ax)
+        return name_left_out(_draw_sorted(rows, ax), left_out)
     if len(exposed) < len(rows):
         raise InputError('Not every population has a susceptibility. Keep the rows that have, or draw the "intervals".')
-    return _draw_susceptibility(rows, ax)
+    return name_left_out(_draw_susceptibility(rows, ax), left_out)

@@ -9,9 +9,12 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from ...support import stack
+from ...support.version import __version__
 from .sizes import COLUMN
 
 _EDITABLE: Any = {"pdf.fonttype": 42, "ps.fonttype": 42, "svg.fonttype": "none"}
+_SOFTWARE = {"Software": f"bayes_rmax {__version__}"}
+"""By this, a later run knows a figure that it may delete."""
 _QUICK = {"compress_level": 2}
 
 
@@ -32,7 +35,7 @@ def render(ax: Any, kind: str = "png", dpi: int = COLUMN.dpi) -> bytes:
     with stack.quiet():  # such as a layout that does not converge
         if kind == "png":  # savefig would draw it twice
             figure.set_dpi(dpi)
-            FigureCanvasAgg(figure).print_png(buffer, pil_kwargs=_QUICK)
+            FigureCanvasAgg(figure).print_png(buffer, metadata=_SOFTWARE, pil_kwargs=_QUICK)
         else:
             figure.savefig(buffer, format=kind, dpi=dpi)
     return buffer.getvalue()

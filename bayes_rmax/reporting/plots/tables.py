@@ -1,6 +1,7 @@
 """Plots of result tables, with a row for each method, population, scenario or input."""
 
 import re
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,6 +23,7 @@ from ...inference.estimate import COMPARED, KINDS
 from ...inference.result.leading import by_preference
 from ...studies.scenario_grid import BASE
 from ...support.errors import InputError, choose
+from .sizes import MM_PER_INCH
 from .style import (
     COLOURS,
     LINES,
@@ -36,6 +38,7 @@ from .style import (
     literal,
     name_axes,
     plot,
+    small,
 )
 
 MAX_LABELS, _MOST_SCENARIOS = 150, 60
@@ -43,6 +46,7 @@ _LABEL_SHARE = 0.65
 """Of the axes' width before the layout, what the labels of the rows may take."""
 _LINE, _MARGINS = 3.0, 17
 """In mm: a line of small text, and the room for a legend and for ticks."""
+_BELOW, _GAP, _MOST_LEFT_OUT = "below", 5, 30
 _SENSITIVITY_THRESHOLD = 0.05
 
 
@@ -83,6 +87,26 @@ def finish_rows(ax: Any, x: str, title: str = "") -> Any:
     name_axes(ax, x, title=title, share=1.2 - 0.8 * longest / letters_across(ax))
     legend_above(ax)
     add_height(ax, 1.2 * _LINE * (_lines(ax.get_xlabel()) + _lines(ax.get_title())))
+    return ax
+
+
+def write_below(ax: Any, items: Sequence[str]) -> None:
+    """Add small text under the axis label, and under any such text. Its lines break only between the items."""
+    width = letters_across(ax, 1.15)
+    unbroken = " ".join(literal(item, width - 1, 1).replace(" ", "\xa0") for item in items)
+    lines = textwrap.fill(unbroken, width, break_long_words=False, break_on_hyphens=False).replace("\xa0", " ")
+    above = next((each for each in reversed(ax.texts) if each.get_gid() == _BELOW), ax.xaxis.label)
+    place = {"xycoords": ("axes fraction", above), "textcoords": "offset points", "va": "top"}
+    text = ax.annotate(lines, (0, 0), (0, -_GAP), fontsize=small(), gid=_BELOW, **place)
+    add_height(ax, (text.get_window_extent().height / ax.figure.dpi + _GAP / 72) * MM_PER_INCH)
+
+
+def name_left_out(ax: Any, names: Sequence[str]) -> Any:
+    """Say which populations have no result, since a reader would take their absence for safety."""
+    if names:
+        more = len(names) - _MOST_LEFT_OUT
+        *first, last = [*names[:_MOST_LEFT_OUT], f"and {more:,} more"] if more > 0 else names
+        write_below(ax, ["Left out, with no result:", *(f"{name};" for name in first), f"{last}."])
     return ax
 
 
@@ -132,7 +156,9 @@ def plot_forest(table: pd.DataFrame, quantity: str = "r_max", *, ax: Any = None)
     order = rows.iloc[np.argsort(preferred)].groupby("row")["median"].first().sort_values(kind="stable").index
     ax = _forest(rows, order.get_indexer(rows["row"]), list(rows.groupby("row")["name"].first()[order]), ax)
     ax.set_ylabel(f"{len(order):,} populations" if len(order) > MAX_LABELS else "")
-    return finish_rows(ax, f"{label(quantity, _shared_convention(rows))}, median and 95% interval")
+    finish_rows(ax, f"{label(quantity, _shared_convention(rows))}, median and 95% interval")
+    unfitted = table[~table["row"].isin(table.loc[table["quantity"].notna(), "row"])]
+    return name_left_out(ax, list(unfitted.drop_duplicates("row")["name"]))
 
 
 def _shared_convention(rows: pd.DataFrame) -> str | None:
