@@ -60,6 +60,7 @@ def life_history(row: Any, survival: str = MEASURED, maturity_cv: float = MATURI
     lifespan = {"dist": "lognormal", "mean": row.lifespan, "cv": 0.1}
     adults = _FROM_LIFESPAN if row.taxon == "sharks" else SURVIVAL[survival](row)
     return br.LifeHistory(
+        checked=["survival.lifespan"],  # every population is scored, however wrong its traits make it
         animal=row.taxon.removesuffix("s"),
         maturity={"age": {"dist": "lognormal", "mean": row.maturity, "cv": maturity_cv}, "delay": row.gestation},
         fecundity={"litter_size": {"dist": "lognormal", "mean": row.births, "cv": 0.15}},

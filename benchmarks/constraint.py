@@ -67,6 +67,7 @@ def score(
         measured = truth.m * world.fishing * rng.lognormal(0, lognormal_parameters(1.0, CV_M)[1])
         m = {"dist": "lognormal", "mean": measured * np.sqrt(1 + CV_M**2), "cv": CV_M}  # its median is the measurement
         life = br.LifeHistory(
+            checked=["survival.m", "fecundity.litter_size"],  # every simulated population is scored
             maturity={"age": truth.age},
             fecundity={"litter_size": truth.litter * rng.lognormal(0, world.births_error), "cycle": 2},
             survival={"m": m, "first_year": 0.7},

@@ -73,7 +73,7 @@ def random_animal(seed, fished=False):
             "l50": {"l50": small, "l95": small * u(1.1, 1.5)},
             "list": {"selectivity": [u(0, 1) for _ in range(rng.randint(1, 25))]},
         }[FISHING[seed % 7]]
-    return content
+    return content | {"checked": ["survival.max_age", "survival.lifespan"]}  # some cannot grow
 
 
 def uncertain(content, seed, share=0.5):

@@ -219,4 +219,4 @@ def test_unfinished_work_opens_and_is_written_in_the_present_format_with_its_com
     content = tomllib.loads(text)
     assert (content["format"], content["animal"], "taxon" in content["allometry"]) == (2, "bird", False)
     assert 'adult = "0.95 (0.93-0.965)"  # annual, without bycatch' in text
-    assert documents.from_text(text.encode(), "a.toml", is_draft=True).entries == document.entries
+    assert documents.from_text(text.encode(), "a.toml").entries == document.entries

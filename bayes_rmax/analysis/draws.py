@@ -91,8 +91,11 @@ class InputDraws(NamedTuple):
         if self.estimate is not None or not self.life.has_fecundity:  # a fit has its own
             return []
         values = evaluate(self.values, self.life.plan, self.size).values
-        found = plausibility.maximum_age_too_low(self.life, values) + plausibility.check(self.life, values)
-        return self.life.screened(found)
+        too_low = plausibility.maximum_age_too_low(self.life, values)
+        if too_low and self.size == 1 and self.life.prior.keys:  # only the priors' draws show whether it is a doubt
+            input_draws(self.life).implausible()
+            too_low = [] if too_low[0].names_any(self.life.checked) else [too_low[0].refusing_if(False)]
+        return self.life.screened(too_low + plausibility.check(self.life, values))
 
     def over_ages(self, last: int, function: Callable[[LifeTable], Array]) -> np.ndarray:
         """A schedule at ages 0 to `last`, as ages × draws."""

@@ -117,7 +117,9 @@ def priors_from_draws(
     ],
     column: Annotated[
         list[str],
-        Option(metavar="HEADER=KEY", help='A column to use, with any unit or scale: "K=growth.k (log)". Repeatable.'),
+        Option(
+            metavar="HEADER=KEY", help='A column to use, with any unit or scale: "Linf=growth.linf (log)". Repeatable.'
+        ),
     ],
     prior: Annotated[
         str | None, Option("--prior", metavar="PRIOR", help="Give this whole prior file, with the new priors in it.")

@@ -1,7 +1,7 @@
 """Whether another model's draws can be a prior: its sampling worked, and each column is the parameter that is meant."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -77,15 +77,17 @@ def _starts_far_out(chain: np.ndarray) -> bool:
     return bool(high > low and (np.maximum(low - first, first - high) > high - low).all())
 
 
-def _stacked(chain: np.ndarray) -> Iterator[np.ndarray]:
-    """Each later part that a chain would have, if it were several of one length, end to end."""
-    for count in range(2, _MOST_CHAINS + 1):
-        if len(chain) % count == 0 and len(chain) // count >= _SHORTEST_CHAIN:
-            yield from np.split(chain, count)[1:]
+def _is_stacked_with_warm_up(chain: np.ndarray) -> bool:
+    """Whether it divides into several chains of one length, of which most start far out."""
+    counts = [n for n in range(2, _MOST_CHAINS + 1) if len(chain) % n == 0 and len(chain) >= n * _SHORTEST_CHAIN]
+    return any(sum(map(_starts_far_out, np.split(chain, count))) > count / 2 for count in counts)
 
 
-def diagnostics(chains: Sequence[np.ndarray]) -> tuple[float, float]:
-    """R-hat, less what few draws add by chance, and the effective size. One chain is judged by its halves."""
+def _diagnostics(chains: Sequence[np.ndarray]) -> tuple[float, float]:
+    """R-hat, or 1 if few draws could explain it; and the effective size, if the draws are not independent.
+
+    One chain is judged by its halves, and a long one is thinned to the shortest.
+    """
     chains = np.array_split(chains[0], 2) if len(chains) == 1 else chains
     length = min(map(len, chains))
     even = np.array([each[np.linspace(0, len(each) - 1, length).astype(int)] for each in chains])
@@ -93,13 +95,15 @@ def diagnostics(chains: Sequence[np.ndarray]) -> tuple[float, float]:
         return 1.0, np.inf
     found = stack.chain_diagnostics(even)
     r_hat = min(found["rhat"], 99) if found["rhat"] > HIGHEST_R_HAT + 5 / even.size else 1.0
-    # Independent draws that are few only because few were made are no failure.
-    return r_hat, found["ess"] if found["ess"] < even.size / 3 else np.inf
+    centred = even - even.mean()
+    autocorrelation = np.mean(centred[:, 1:] * centred[:, :-1]) / centred.var()
+    are_independent = autocorrelation < 4 / np.sqrt(even.size)  # for which the estimate would be only noise
+    return r_hat, np.inf if are_independent else found["ess"]
 
 
 def rows_disagree(rows: Sequence[np.ndarray]) -> bool:
     """Whether the rows of an array cannot be chains of one parameter."""
-    return len(rows[0]) >= _SHORTEST_CHAIN and diagnostics(rows)[0] > HIGHEST_R_HAT
+    return len(rows[0]) >= _SHORTEST_CHAIN and _diagnostics(rows)[0] > HIGHEST_R_HAT
 
 
 def refuse_failed_chains(columns: Mapping[str, Sequence[np.ndarray]], dropped: int) -> None:
@@ -110,7 +114,7 @@ def refuse_failed_chains(columns: Mapping[str, Sequence[np.ndarray]], dropped: i
         return
     half = dropped + min(map(len, first)) // 2
     drop = advice(python=f"warmup={half}", command_line=f"--warmup {half}")
-    if len(first) == 1 and any(_starts_far_out(part) for chains in long.values() for part in _stacked(chains[0])):
+    if len(first) == 1 and any(_is_stacked_with_warm_up(chains[0]) for chains in long.values()):
         raise InputError(
             "The draws seem to be several chains end to end, each with its warm-up. Number the chains in a column "
             "named chain, so that the warm-up of each can be dropped."
@@ -120,7 +124,7 @@ def refuse_failed_chains(columns: Mapping[str, Sequence[np.ndarray]], dropped: i
             f"The first draws of {listing(early)} lie far from the later ones, as warm-up does. Drop the warm-up of "
             f"each chain: {drop} keeps the second half."
         )
-    found = {name: diagnostics(chains) for name, chains in long.items()}
+    found = {name: _diagnostics(chains) for name, chains in long.items()}
     if apart := {name: r_hat for name, (r_hat, _) in found.items() if r_hat > HIGHEST_R_HAT}:
         parts = "chains" if len(first) > 1 else "earlier and later draws"
         raise InputError(

@@ -15,6 +15,7 @@ from ..inputs.lengths import InCentimetres, OfNoStatedUnit, is_length
 from ..inputs.quantile_table import QuantileTable
 from ..inputs.quantities import make_input
 from ..inputs.suggestions import suggest_key
+from ..support.arguments import checked
 from ..support.errors import InputError, message_of, plain, whole_number
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, warn, warning
@@ -170,6 +171,7 @@ def _keys(names: Mapping[str, str]) -> tuple[dict[str, str], dict[str, str | Non
     return keys, {name: unit for name, (_, unit) in mapped.items()}
 
 
+@checked
 def priors_from_draws(draws: Any, names: Mapping[str, str], *, warmup: int = 0) -> dict[str, Any]:
     """Turn the posterior of another model, such as a growth curve, into priors.
 

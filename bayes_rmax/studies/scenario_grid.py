@@ -132,7 +132,7 @@ def _fit(job: tuple[Population | str, Settings, list[str]]) -> dict[str, Any]:
             fit = run_fit(life, settings, names)
         return fit.to_dict() | {"records": fit.warnings_to_show}
     except InputError as error:
-        return {"error": message_of(error)}
+        return {"error": message_of(error), "keys": error.keys}
 
 
 def _new_warnings(result: Mapping[str, Any], base: Mapping[str, Any], is_in_a_tail: bool) -> list[WarningRecord]:
@@ -197,7 +197,7 @@ def _scenario_table(
             bar.update()
 
     if "error" in results[BASE]:
-        raise InputError(results[BASE]["error"])
+        raise InputError(results[BASE]["error"], keys=results[BASE]["keys"])
     rows, failed, base, warnings = [], [], results[BASE], list(results[BASE]["records"])
     warnings += [warning("skipped", estimates=[name], name=name, reason=why) for name, why in base["skipped"].items()]
     labelled: list[tuple[str, WarningRecord]] = []

@@ -8,7 +8,7 @@ from scipy import stats
 import bayes_rmax as br
 
 from ..animals import life_table, random_animal
-from ..helpers import CASES, codes, codes_of, report_section, uniform, warnings_of
+from ..helpers import CASES, codes_of, uniform, warnings_of
 
 SILKY = CASES / "life_histories" / "silky_fished.toml"
 
@@ -65,7 +65,7 @@ def test_an_empty_section_fishes_every_age_and_is_kept(tmp_path):
 
 
 def test_a_limit_on_a_bound_is_said_to_be(cli):
-    old = ("--set", "fishing.from_age=60")
+    old = ("--set", "fishing.from_age=60", "--set", "checked=fishing.from_age")
     ran = cli("fit", SILKY, *old, "--details")
     assert ">5" in ran.out
     assert "limit_not_reached" in ran.warned
@@ -160,16 +160,12 @@ def test_deaths_against_pbr(fitted, cli):
     [{"l50": 900, "l95": 1200}, {"l50": 600, "l95": 1200}, {"a50": 60, "a95": 84}, {"selectivity": [0.0001]}],
     ids=str,
 )
-def test_a_selectivity_that_catches_almost_no_animal_is_not_called_safe(cli, selectivity):
-    life = br.load("blacktip", {"fishing": selectivity | {"f": 0.3}, "status.depletion": 0.3})
-    fit = br.fit(life, draws=100)
-    for result in (fit, br.fishing(fit), br.project(fit, years=5)):
-        assert "almost_none_caught" in codes(result)
-    fit.save("fit.nc")
-    assert "catches almost no animal" in cli("fishing", "fit.nc").out.splitlines()[2]
-    section = report_section(fit, "sustainable")
-    assert ("cannot be judged" in section, "keep the risk" in section) == (True, False)
-    assert (report_section(fit, "Result") + section).count("catches almost no animal") == 1
+def test_a_selectivity_that_catches_almost_no_animal_is_not_called_safe(fitted, selectivity):
+    changes = {"fishing": selectivity | {"f": 0.3}, "status.depletion": 0.3}
+    for function in (br.fishing, br.project):
+        for source in ("blacktip", fitted("blacktip")):
+            with pytest.raises(br.InputError, match="catches almost no animal"):
+                function(source, changes)
 
 
 @pytest.mark.parametrize(

@@ -95,5 +95,6 @@ def test_without_fecundity_it_is_that_of_equal_births_at_the_rate_of_dim():
     assert codes_of(br.fit, life) == []
 
 
-def test_a_selectivity_that_misses_the_population_is_said():
-    assert "almost_none_caught" in codes_of(br.pbr, TURTLES, changes={"fishing": {"a50": 800, "a95": 900}})
+def test_a_selectivity_that_misses_the_population_is_refused():
+    with pytest.raises(br.InputError, match="catches almost no animal"):
+        br.pbr(TURTLES, changes={"fishing": {"a50": 800, "a95": 900}})

@@ -89,6 +89,7 @@ def test_the_fished_equilibrium_and_the_collapse_above_f_crash(seed):
 @pytest.mark.parametrize("age", [0.3, 0.9, 1, 1.5])
 def test_animals_that_breed_in_their_first_year(age):
     content = {"maturity": {"age": age}, "fecundity": {"litter_size": 5}, "survival": {"m": 0.6}}
+    content["checked"] = ["maturity.age"]
     row = br.fit(content, draws=10).draws().iloc[0]
     path = medians(project(content, {"status.depletion": 1e-300}, f=0, years=100))[0]
     assert math.log(path[100] / path[99]) == pytest.approx(row["r_max"], abs=1e-8)
@@ -179,7 +180,7 @@ def test_an_aim_that_no_f_meets_or_that_every_f_meets():
     missed = project(RECOVERY, by_year=12, probability=0.7)
     assert missed.largest.loc[0, ["f", "deaths"]].isna().all()
     assert codes(missed) == ["aim_not_met"]
-    only_the_old = {"fishing.from_age": 28, "status.depletion": 0.99}
+    only_the_old = {"fishing.from_age": 28, "status.depletion": 0.99, "checked": "fishing.from_age"}
     assert project(RECOVERY, only_the_old, by_year=12, probability=0.7).largest.loc[0, "f"] == 5
 
 

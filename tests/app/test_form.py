@@ -175,11 +175,11 @@ def test_so_is_the_error_for_any_bad_or_missing_field(name):
 
 
 def test_the_warnings_of_a_saved_fit_keep_their_links(tmp_path):
-    br.fit(br.load("blacktip", {"animal": "mammal"}), draws=100).save(tmp_path / "a.nc")
-    (warning,) = upload((tmp_path / "a.nc").read_bytes()).fit.warnings
+    br.fit(br.load("blacktip", {"maturity": {"l50": 150, "l95": 170, "delay": 1}}), draws=100).save(tmp_path / "a.nc")
+    warning = upload((tmp_path / "a.nc").read_bytes()).fit.warnings[0]
     assert re.findall(r'data-field="(.*?)"', str(linked(warning.message))) == [
-        "survival.estimators",
-        "survival.adult",
+        "maturity.l95",
+        "growth.linf",
     ]
 
 

@@ -9,7 +9,7 @@ import bayes_rmax as br
 from bayes_rmax.inputs.prior_file import starter
 from benchmarks.explorer import CURRENT
 
-from ..helpers import EVERYTHING, TESTS
+from ..helpers import EVERYTHING, TESTS, fault
 from .driving import (
     PETREL,
     SURVIVAL,
@@ -23,6 +23,7 @@ from .driving import (
     look,
     paste,
     r_max,
+    says,
     start,
     tab,
     upload,
@@ -90,13 +91,27 @@ def test_an_error_marks_each_of_its_fields_and_nothing_typed_is_lost(page):
     assert field(page, SURVIVAL).input_value() == "93"
 
 
-def test_a_warning_marks_its_field_and_its_link_leads_there(page):
+def test_a_doubt_marks_its_field_and_gives_no_result_until_it_is_confirmed(page):
     start(page, "Shark or ray")
     field(page, "Kind of animal").select_option(label="seabird")
-    page.wait_for_selector('[data-key="survival.estimators"][data-state=warned]')
-    page.click(f"{CURRENT} .warning a:has-text('annual adult survival'), {CURRENT} .warning a:has-text('M estimators')")
+    page.wait_for_selector('[data-key="survival.estimators"][data-state=bad]')
+    assert page.locator("[data-cell]").count() == 0
+    page.click(f"{CURRENT} .refusal a:has-text('M estimators')")
     assert page.evaluate("document.activeElement.closest('[data-key]').dataset.key") == "survival.estimators"
-    look(page, "warning")
+    look(page, "doubt")
+    page.get_by_role("button", name="These values are right").click()
+    says(page, "are marked as checked", "#estimates")
+    assert field(page, "Values checked").input_value() == "survival.estimators"
+
+
+def test_lengths_take_the_unit_that_is_chosen(page):
+    upload(page, path := fault("growth_in_mm"))
+    page.wait_for_selector('[data-key="growth.linf"][data-state=bad]')
+    page.click(f"{CURRENT} .refusal a:has-text('unit of the lengths')")
+    field(page, "Unit of the lengths given").select_option("mm")
+    assert r_max(page, "matrix") == expected(path, {"length_unit": "mm"}, "matrix")
+    assert page.get_by_label("Asymptotic length (mm)", exact=True).input_value() == "1600 to 1700"
+    look(page, "length_unit")
 
 
 def test_stages_and_lists_by_age_are_tables(page):
@@ -132,15 +147,13 @@ def test_the_columns_of_a_life_table(page):
     look(page, "life table")
 
 
-def test_a_doubtful_count_opens_with_a_warning_but_cannot_be_typed(page):
+def test_a_doubtful_count_opens_as_it_was_typed_with_its_field_marked(page):
     upload(page, TESTS / "fixtures" / "4100bde-doubtful-counts.toml")
-    page.wait_for_selector(f'{CURRENT} :text("It was read as 20")')
+    page.wait_for_selector('[data-key="status.abundance"][data-state=bad] :text("could be 20000 or 20")')
+    assert field(page, "Abundance").input_value() == "20.000"
     look(page, "doubtful_count")
-    fill(page, {"Abundance": "20.000"})
-    page.wait_for_selector('#fields :text("could be 20000 or 20")')
-    fill(page, {"Abundance": "20000"})
-    page.wait_for_selector(f'{CURRENT} :text("never a percentage")')
-    assert "It was read as 20" not in page.inner_text("#estimates")
+    fill(page, {"Abundance": "20000", "Number of deaths": "5"})
+    assert r_max(page, "matrix")
 
 
 def test_upload_edit_and_download(page, tmp_path):
@@ -235,8 +248,8 @@ def test_every_view_and_a_name_that_stays_text(page):
     assert page.title() == "bayes_rmax explorer"
 
 
-def test_it_answers_only_its_own_page(running):
-    own = urlsplit(running[0]).netloc
+def test_it_answers_only_its_own_page_with_its_token(running):
+    own, token = urlsplit(running[0]).netloc, "?" + urlsplit(running[0]).query
     socket = {
         "Connection": "Upgrade",
         "Upgrade": "websocket",
@@ -252,9 +265,12 @@ def test_it_answers_only_its_own_page(running):
             return response.status
 
     assert own.startswith("127.0.0.1:")
-    assert [status("/"), status("/", Host="elsewhere.example")] == [200, 403]
+    assert [status(f"/{token}"), status(f"/{token}", Host="elsewhere.example")] == [200, 403]
     origins = (f"http://{own}", "http://127.0.0.1:1", "null")
-    assert [status("/websocket/", Origin=origin, **socket) for origin in origins] == [101, 403, 403]
+    assert [status(f"/websocket/{token}", Origin=origin, **socket) for origin in origins] == [101, 403, 403]
+    cookie = f"bayes_rmax_{urlsplit(running[0]).port}=0"
+    assert [status("/"), status("/?token=%C3%A9"), status("/", Cookie=cookie)] == [403] * 3
+    assert status("/websocket/", Origin=origins[0], **socket) == 403
 
 
 def test_the_screen_and_its_downloads_give_the_same_recovery(page, tmp_path):

@@ -3,6 +3,8 @@
 import shutil
 import stat
 import tomllib
+from contextlib import ExitStack
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -247,3 +249,19 @@ def test_work_that_cannot_be_saved_is_said_to_be_and_still_survives_a_reload(run
         page.wait_for_selector("text=Not saved, so download the prior file")
         page.reload()
         assert r_max(page) == expected("petrel", {"maturity.age": 8})
+
+
+def test_an_old_tab_is_reloaded_after_a_restart_with_all_that_it_held(running, tmp_path):
+    with ExitStack() as first:
+        address = first.enter_context(serving(tmp_path, "petrel"))
+        with tab(address, running[1]) as page:
+            assert r_max(page) == expected("petrel")
+            fill(page, {AGE: "8"})
+            assert r_max(page) == expected("petrel", {"maturity.age": 8})
+            page.wait_for_selector("text=Saved on this computer")
+            first.close()
+            with serving(tmp_path, "--port", str(urlsplit(address).port)) as again:
+                assert again != address
+                page.reload()
+                assert r_max(page) == expected("petrel", {"maturity.age": 8})
+    assert stat.S_IMODE((tmp_path / "bayes_rmax" / "cookie_secret").stat().st_mode) == 0o600

@@ -95,14 +95,35 @@ def test_errors_that_cannot_be_used_are_named():
     with pytest.raises(br.InputError, match="row 2, column lower, upper: the count lies outside"):
         br.fit_field_data(data.assign(lower=1, upper=2))
     assert codes(br.fit_field_data(data.assign(se=[None, *[20] * 12]))) == ["rows_incomplete"]
-    assert codes(br.fit_field_data(data.assign(se=0.1))) == ["error_too_small"]
+    with pytest.raises(br.InputError, match="may itself be a cv"):
+        br.fit_field_data(data.assign(se=0.1))
 
 
-@pytest.mark.parametrize("log", [np.log, np.log10])
-def test_logs_of_counts_are_noticed(log):
-    assert "counts_may_be_logs" in codes(br.fit_field_data(FILES / "counts_as_logs.csv"))
+@pytest.mark.parametrize(("scale", "log"), [("log", np.log), ("log10", np.log10)])
+def test_logs_of_counts_are_refused_until_their_scale_is_given(scale, log):
     data = simulated()
-    assert codes(br.fit_field_data(data.assign(count=log(data["count"])))) == ["counts_may_be_logs"]
+    logs = data.assign(count=log(data["count"]))
+    for source, columns in (
+        (logs, {}),
+        (FILES / "counts_as_logs.csv", {}),
+        (data.rename(columns={"count": "lnN"}), {"lnN": "count"}),
+    ):
+        with pytest.raises(br.InputError, match=r"count \(log\)"):
+            br.fit_field_data(source, columns)
+    trend = br.fit_field_data(data).sections["trend"]
+    assert br.fit_field_data(logs, {"count": f"count ({scale})"}).sections["trend"] == trend
+    assert br.fit_field_data(logs.rename(columns={"count": f"count ({scale})"})).sections["trend"] == trend
+    assert br.fit_field_data(logs, {"count": "count (linear)"}).sections["trend"]["r"] < trend["r"] / 3
+    with pytest.raises(br.InputError, match=f"cannot be on a {scale} scale"):
+        br.fit_field_data(data, {"count": f"count ({scale})"})
+
+
+def test_the_errors_of_log_counts_are_on_their_scale():
+    data, cv = simulated(), np.sqrt(np.expm1(0.1**2))
+    logs = np.log(data["count"])
+    for errors in ({"se": 0.1}, {"lower": logs - 0.196, "upper": logs + 0.196}):
+        found = br.fit_field_data(data.assign(count=logs, **errors), {"count": "count (log)"})
+        assert found.data["cv"].to_numpy() == pytest.approx(cv, rel=1e-3)
 
 
 @pytest.mark.parametrize("change", [np.round, lambda n: n / 100, lambda n: n / n[0], lambda n: np.ceil(n / 60)])

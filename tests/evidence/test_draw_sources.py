@@ -200,7 +200,7 @@ def test_a_dict_may_be_by_chain_but_may_not_hold_a_vector():
             read_draws({"K": vector}, {"K": "growth.k"})
 
 
-def test_chains_that_disagree_give_a_warning_from_every_source():
+def test_chains_that_disagree_are_refused_from_every_source():
     files = [DRAWS / f"mix_{chain}.csv" for chain in range(1, 5)]
     frames = [pd.read_csv(path) for path in files]
     stacked = pd.concat(frames, keys=range(4), names=["chain", "draw"])
@@ -213,7 +213,8 @@ def test_chains_that_disagree_give_a_warning_from_every_source():
         pd.concat(frames),
     ]
     for source in sources:
-        assert codes(read_draws(source, {"Linf": "growth.linf"})) == ["not_converged"]
+        with pytest.raises(br.InputError, match="have not converged"):
+            read_draws(source, {"Linf": "growth.linf"})
 
 
 def test_ordinary_chains_give_no_warning():

@@ -65,9 +65,12 @@ def test_warns_of_no_old_fish_and_of_perfect_separation():
     assert "perfect separation" in warnings
 
 
-def test_warns_of_lengths_that_do_not_rise_with_age():
-    data = sample(20, 1)[["age", "length"]]
-    assert "not_identified" in codes(br.fit_field_data(data.assign(age=20 - data["age"])))
+def test_a_curve_that_does_not_rise_gives_no_section():
+    data = sample(60, 1)[["age", "length", "mature"]]
+    with pytest.raises(br.InputError, match="does not clearly rise"):
+        br.fit_field_data(data.assign(age=100 - data["age"]))
+    miscoded = br.fit_field_data(data.assign(mature=1 - data["mature"]))
+    assert (list(miscoded.sections), "not_identified" in codes(miscoded)) == (["growth"], True)
 
 
 def test_a_posterior_that_no_section_can_hold_is_noticed():
@@ -204,9 +207,10 @@ def test_growth_intervals_cover_the_truth_under_both_kinds_of_scatter(scatter):
 
 
 def test_lengths_that_are_unlikely_in_cm_are_noticed():
-    assert "in mm" in said(br.fit_field_data(FILES / "mm_without_unit.csv"))["length_unit"]
     data = pd.read_csv(FILES / "mm_without_unit.csv")
-    assert "in m," in said(br.fit_field_data(data.assign(length=data["length"] / 1000)))["length_unit"]
+    for unit, lengths in (("mm", data["length"]), ("m", data["length"] / 1000)):
+        with pytest.raises(br.InputError, match=rf"length \({unit}\)"):
+            br.fit_field_data(data.assign(length=lengths))
     assert codes(br.fit_field_data(data.rename(columns={"length": "length (cm)"}))) == []
     assert "length_unit" in codes_of(br.load, "blacktip", {"growth.linf": 1662, "weight": None, "survival": {"m": 0.2}})
     whale = {"growth": {"linf": 1662, "k": 0.1, "t0": -3}, "maturity.age": 8, "survival.adult": 0.96}

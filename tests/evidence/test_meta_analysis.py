@@ -10,7 +10,7 @@ from scipy import stats
 import bayes_rmax as br
 from bayes_rmax.inputs.population import resolve
 
-from ..helpers import point, said, shared_data
+from ..helpers import point, shared_data
 
 
 def test_mammals(cli):
@@ -58,11 +58,12 @@ def test_the_recipe_recovers_generation_time_and_lists_what_it_leaves_out():
     }
 
 
-def test_a_total_row_is_left_out_and_an_absurd_rt_is_named():
+def test_a_total_row_is_left_out_and_an_absurd_rt_is_refused():
     rows = [("a", 0.1, 10), ("b", 0.2, 5.5), ("c", 0.05, 21), ("given as λ", 1.04, 24), ("Total", 1.39, 60.5)]
-    result = br.allometry(pd.DataFrame(rows, columns=["name", "r_max", "generation_time"]))
-    assert result.left_out["name"].tolist() == ["Total"]
-    assert "row 5" in said(result)["implausible_growth"]
+    table = pd.DataFrame(rows, columns=["name", "r_max", "generation_time"])
+    assert br.allometry(table.drop(3)).left_out["name"].tolist() == ["Total"]
+    with pytest.raises(br.InputError, match="in row 5"):
+        br.allometry(table)
 
 
 @pytest.mark.slow

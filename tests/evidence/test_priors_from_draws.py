@@ -125,7 +125,7 @@ def test_a_prior_keeps_the_spikes_and_gaps_of_the_draws(shape):
 def test_smooth_draws_stay_smooth_even_if_rounded_or_repeated(size):
     for rng in map(np.random.default_rng, range(10)):
         smooth = [rng.normal(9, 1, size), rng.lognormal(2, 0.5, size), rng.uniform(6, 9, size)]
-        repeated = smooth[0].repeat(rng.geometric(0.3, size))
+        repeated = rng.permutation(smooth[0].repeat(rng.geometric(0.3, size)))
         for draws in (*smooth, smooth[0].round(2), repeated):
             assert br.priors_from_draws({"a": draws}, {"a": "maturity.age"})["maturity.age"]["dist"] == "quantiles"
 

@@ -97,3 +97,10 @@ def test_tallies_can_level_off_or_miss_the_curve():
 @pytest.mark.slow
 def test_nuts_agrees():
     assert ogive(SHARES, engine="nuts").to_numpy() == pytest.approx(ogive(SHARES).to_numpy(), rel=0.1)
+
+
+def test_tallies_of_only_0_and_1_need_saying_what_they_are():
+    with pytest.raises(br.InputError, match="number_mature or to share_mature"):
+        br.fit_field_data(FILES / "tally_of_few.csv")
+    found = br.fit_field_data(FILES / "tally_of_few.csv", {"mature": "number_mature"})
+    assert found.draws["maturity.a50"].median() == pytest.approx(5.42, abs=0.05)

@@ -1,4 +1,4 @@
-"""A result that no long-lived animal has gets a warning that names the likely key, and an ordinary one gets none."""
+"""A result that no long-lived animal has is refused with its likely key, and an ordinary one gets no warning."""
 
 import math
 
@@ -12,14 +12,22 @@ from ..helpers import SHIPPED, codes_of, fault, point, said, uniform, warnings_o
 
 @pytest.mark.parametrize("function", [br.fit, br.methods, br.matrix_analysis, br.lambda_sensitivity])
 @pytest.mark.parametrize(
-    ("case", "code", "key"),
+    ("case", "key"),
     [
-        ("shallow_ogive", "young_mothers", "maturity.earliest"),
-        ("eggs_as_litter", "implausible_growth", "fecundity.litter_size"),
+        ("shallow_ogive", "maturity.earliest"),
+        ("eggs_as_litter", "fecundity.litter_size"),
     ],
 )
-def test_a_doubtful_result_names_its_key(function, case, code, key):
-    assert key in warnings_of(function, fault(case))[code]
+def test_a_doubtful_result_is_refused_and_names_its_key(function, case, key):
+    with pytest.raises(br.InputError, match=key):
+        function(fault(case))
+
+
+def test_a_few_young_mothers_only_warn():
+    assert (
+        "maturity.earliest"
+        in warnings_of(br.fit, br.load(fault("shallow_ogive"), {"maturity.a95": 19}))["young_mothers"]
+    )
 
 
 def test_the_earliest_age_cuts_the_ogive():
@@ -43,11 +51,12 @@ def test_the_earliest_age_cuts_the_ogive():
         "lambda-sensitivity --json",
     ],
 )
-def test_an_infinite_result_warns_and_crashes_nothing(cli, tmp_path, command, age):
-    (tmp_path / "ray.toml").write_text(br.load(fault("maturity_near_zero"), {"maturity.age": age}).to_toml())
+def test_an_infinite_result_crashes_nothing(cli, tmp_path, command, age):
+    changes = {"maturity.age": age} | ({"checked": "maturity.age"} if age == 1e-4 else {})
+    (tmp_path / "ray.toml").write_text(br.load(fault("maturity_near_zero"), changes).to_toml())
     ran = cli(*command.split(), "ray.toml")
     assert ran.json
-    assert command.startswith("lambda") or "maturity.age" in ran.warned["implausible_growth"]
+    assert command.startswith("lambda") or age == 1e-4 or "maturity.age" in ran.warned["implausible_growth"]
 
 
 @pytest.mark.parametrize("name", SHIPPED)

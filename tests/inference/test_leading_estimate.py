@@ -21,6 +21,7 @@ QUESTIONS = {
     "status": {"abundance": "900-1100", "recovery_factor": 0.5, "depletion": 0.3},
 }
 EXTREME = {
+    "checked": ["maturity.age", "fecundity.litter_size"],
     "maturity.age": {"dist": "lognormal", "mean": 1.5, "cv": 0.15},
     "fecundity.litter_size": 300,
     "survival.adult": 0.64,

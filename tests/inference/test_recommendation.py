@@ -159,7 +159,6 @@ def test_a_taxon_is_for_the_starter_alone(cli):
         ({}, True),
         ({"survival.max_age": None, "survival.lifespan": 20}, True),
         ({"survival.estimators": ["then_hoenig", "hamel_cope"], "survival.combine": "random"}, True),
-        ({"survival.max_age": 20, "survival.estimator_error": 0}, True),
         ({"survival.max_age": 70}, False),  # it can grow
         ({"survival.first_year": 0.001}, False),  # no lifespan would help
         ({"survival.estimators": ["hamel_cope", "jensen_maturity"], "fecundity.litter_size": 1}, False),
@@ -178,5 +177,7 @@ def test_every_shark_in_anage_that_cannot_grow_has_the_cause():
     template = {"fecundity.cycle": 2, "survival.estimators": ["hamel_cope"], "survival.estimator_error": 0.31}
     rows = br.batch(table, template, columns | {"longevity_years": "survival.lifespan"}, draws=500, workers=1)
     rates = rows.query("quantity == 'r_max' and abs(median) > 0.002")
-    assert 40 < (rates["median"] < 0).sum() < len(rates)
+    refused = rows["error"].str.contains("cannot grow, because a maximum age").sum()
+    assert 40 < refused + (rates["median"] < 0).sum() < len(rates)
+    assert (rates["q97.5"] > -0.002).all()
     assert (rates["notes"].str.contains("survival.lifespan") == (rates["median"] < 0)).all()

@@ -46,7 +46,7 @@ def test_a_failed_save_leaves_the_old_file(fitted, saved, monkeypatch):
     before = saved.read_bytes()
     monkeypatch.setattr(type(saved), "write_bytes", half_written)
     with pytest.raises(br.InputError, match="No space left"):
-        fitted("petrel").save(saved)
+        fitted("petrel").save(saved, overwrite=True)
     assert [path.read_bytes() for path in saved.parent.iterdir()] == [before]
 
 

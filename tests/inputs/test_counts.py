@@ -102,16 +102,14 @@ def test_a_series_of_counts():
     assert fit("1.050", "1.100", "1.210", "1.250", "1.330").sections == fit(1.05, 1.1, 1.21, 1.25, 1.33).sections
 
 
-def test_a_stored_file_still_opens_with_a_warning(cli):
+def test_a_stored_file_still_opens_but_gives_no_limit(cli):
     status = br.load(STORED).to_dict()["status"]
     assert (status["abundance"], status["deaths"]) == (20, 0.05)
     assert codes_of(br.load, STORED) == ["ambiguous_count"] * 2
-    assert "as 20." in cli("pbr", STORED).warned["ambiguous_count"]
+    assert "could be 20000 or 20" in cli("pbr", STORED, status=2).err
     assert "ambiguous_count" not in cli("pbr", STORED, "--abundance", 20000, "--deaths", 5).warned
     opened = documents.from_argument(str(STORED))
-    assert (opened.entries["status.abundance"], [note.code for note in opened.notes]) == (20, ["ambiguous_count"] * 2)
-    draft = documents.from_text(STORED.read_bytes(), "draft", is_draft=True)
-    assert list(read_form(form_of(draft.entries)).errors) == ["status.abundance", "status.deaths"]
+    assert list(read_form(form_of(opened.entries)).errors) == ["status.abundance", "status.deaths"]
 
 
 @pytest.mark.parametrize("value", [12.345, {"dist": "normal", "mean": 12.345, "sd": 1.125}])

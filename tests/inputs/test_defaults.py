@@ -62,7 +62,7 @@ def test_an_animals_allometry_can_be_removed_and_stays_so(tmp_path):
     life = br.load(starter("shark"), {"allometry": None})
     (tmp_path / "a.toml").write_text(life.to_toml())
     br.fit(life, draws=10).save(tmp_path / "a.nc")
-    for source in (tmp_path / "a.toml", tmp_path / "a.nc", life.replace({"animal": "bird", "maturity.age": 9})):
+    for source in (tmp_path / "a.toml", tmp_path / "a.nc", life.replace({"animal": "bird", "survival": {"m": 0.1}})):
         assert br.fit(source, draws=10).estimates == ("matrix",)
     assert life.replace({"allometry": {}}) == br.load(starter("shark"))
     assert "rt_adjusted" in br.fit(life.replace({"allometry.a_rt": 1}), draws=10).estimates
@@ -75,6 +75,7 @@ def test_the_form_and_its_file_agree_on_whether_the_allometry_applies(name, anim
     document = documents.shipped(name)
     form = form_of(document.entries)
     form["ways"]["allometry"], form["fields"]["animal"] = way, animal
+    form["fields"]["checked"] = "survival.estimators"
     entries = read_form(form).entries
     assert form_of(entries)["ways"]["allometry"] == way
     (tmp_path / "a.toml").write_text(text := document.as_prior_file(entries), encoding="utf-8")

@@ -192,3 +192,15 @@ def test_the_analyses_take_inputs_that_are_joined_across_sections_as_one():
 def test_a_bad_correlation_across_sections_is_refused(changes, message):
     with pytest.raises(br.InputError, match=message):
         br.load("petrel", ACROSS | changes)
+
+
+@pytest.mark.slow
+def test_a_variable_of_a_model_is_refused_since_it_would_be_a_copy():
+    import pymc as pm
+
+    with pm.Model():
+        shared = pm.Beta("survival", 90, 6)
+        for value in (shared, 0.99 * shared, pm.Deterministic("named", 0.99 * shared), pm.Normal.dist(shared, 0.01)):
+            with pytest.raises(br.InputError, match="variable of a PyMC model"):
+                br.load("petrel", {"survival.adult": value})
+        assert br.load("petrel", {"survival.adult": pm.Beta.dist(90, 6)}).to_dict()["survival"]["adult"]["alpha"] == 90

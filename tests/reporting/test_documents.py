@@ -138,11 +138,15 @@ def test_the_latex_compiles_and_fits_the_page(results, tmp_path):
     if not shutil.which("pdflatex"):
         pytest.skip("LaTeX is not on the PATH")
     sources = results | {"odd": pd.DataFrame({"a": odd_texts(), "b": odd_texts()})}
+    sources["letters"] = pd.DataFrame(
+        {"name": ["ʻuaʻu", "cá mập", "rùa biển", "cá đuối ó ở", "♀ ♂", "α̂", "Țară", "þorskur"]}
+    )
     body = "".join(
         rf"\input{{{br.write_table(each, tmp_path / f'{name}.tex').stem}}}\clearpage" for name, each in sources.items()
     )
     (tmp_path / "paper.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{booktabs,longtable}}\begin{{document}}{body}\end{{document}}"
+        rf"\documentclass{{article}}\usepackage[T1]{{fontenc}}\usepackage{{booktabs,longtable}}"
+        rf"\begin{{document}}{body}\end{{document}}"
     )
     ran = subprocess.run(
         ["pdflatex", "-halt-on-error", "-no-shell-escape", "paper"], cwd=tmp_path, capture_output=True, timeout=300
@@ -185,3 +189,70 @@ def test_what_is_refused(fitted, tmp_path):
             br.write_table(source, tmp_path / name)
     assert br.write_table(fitted("blacktip"), path, overwrite=True) == path
     assert [each.name for each in tmp_path.iterdir()] == ["t.tex"]
+
+
+def said_in(path):
+    if str(path).endswith(".docx"):
+        return " ".join(each.text for each in docx.Document(path).paragraphs)
+    return text_of(as_html(path))
+
+
+def test_the_latex_needs_only_what_its_first_lines_name(tmp_path):
+    text = br.write_table(pd.DataFrame({"name": ["ʻuaʻu ♀", "cá mập, rùa biển", "α̂"]}), tmp_path / "a.tex").read_text()
+    assert (text.isascii(), r"[T1]{fontenc}" in text.splitlines()[0], "XeLaTeX" in text) == (True, True, False)
+    assert "XeLaTeX" in br.write_table(pd.DataFrame({"name": ["サメ"]}), tmp_path / "b.tex").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("ending", ["xlsx", "docx"])
+def test_a_character_that_xml_cannot_hold_crashes_no_writer(cli, ending):
+    pd.read_csv(EXAMPLES / "species.csv").head(1).assign(name="a\ufffeb\uffff").to_csv("t.csv", index=False)
+    cli("rank", "t.csv", "--draws", 50, "--out", f"ranks.{ending}")
+    name = pd.read_excel("ranks.xlsx", engine="openpyxl")["name"][0] if ending == "xlsx" else cells("ranks.docx")[1][0]
+    assert re.match(r"a.b", name)
+
+
+@pytest.fixture(scope="module")
+def barely_growing():
+    status = {"abundance": 9000, "cv": 0.1, "recovery_factor": 0.5, "deaths": 37, "depletion": 0.3}
+    changes = {"survival.adult": "0.84-0.95", "fishing": {"f": 0.013, "from_age": 2}, "status": status}
+    return br.load("petrel", changes)
+
+
+@pytest.mark.parametrize(
+    ("make", "depends_on"),
+    [
+        (lambda life: br.fit(life, draws=200), ""),
+        (lambda life: br.fit(life, draws=200).summary(quantities=["r_max", "r_fished"]), "today's F is 0.013"),
+        (lambda life: br.compare({"a": life}, quantities="f_crash"), "from age 2"),
+        (lambda life: br.scenarios(life, {"maturity.age": [8]}, draws=200, workers=1), "today's F is 0.013"),
+        (lambda life: br.variance_shares(br.fit(life, draws=200)), ""),
+        (lambda life: br.matrix_analysis(life, estimate="matrix", draws=200), ""),
+        (br.fishing, "today's F is 0.013"),
+        (br.pbr, "deaths are 37 a year"),
+        (lambda life: br.project(life, by_year=30, probability=0.6), "a 60% chance of being at the target in year 30"),
+        (lambda life: br.batch(pd.DataFrame({"name": ["a"], "maturity.age": [7]}), life, draws=200), "0.013"),
+        (lambda life: br.rank(pd.DataFrame({"name": ["a"], "maturity.age": [7]}), life, draws=200), "Deaths a year"),
+    ],
+)
+def test_a_table_has_its_warnings_and_what_its_numbers_depend_on(barely_growing, tmp_path, make, depends_on):
+    text = said_in(br.write_table(make(barely_growing), tmp_path / "t.md"))
+    assert re.search(r"Warning: .*cannot grow", text)
+    assert depends_on in text
+
+
+@pytest.mark.usefixtures("no_report_images")
+def test_so_do_the_tables_of_a_command_and_of_a_report(barely_growing, cli, tmp_path):
+    (tmp_path / "a.toml").write_text(barely_growing.to_toml())
+    for command in ("fit", "fishing", "pbr", "project", "sensitivity"):
+        cli(command, "a.toml", "--draws", 100, "--out", f"{command}.docx")
+        assert re.search(r"Warning: .*cannot grow", said_in(f"{command}.docx")), command
+    cli("fit", "a.toml", "--draws", 100, "--out", "d")
+    first, second = said_in("d/tables.docx").split("Table ")[1:3]
+    assert ("cannot grow" in first, "cannot grow" in second, "deaths are 37" in second) == (True, True, True)
+
+
+def test_a_table_has_no_warning_of_a_row_that_was_filtered_out(tmp_path):
+    birds = pd.DataFrame({"name": ["sound", "shaky"], "survival.adult": ["0.95-0.97", "0.84-0.95"]})
+    table = br.batch(birds, "petrel", draws=200)
+    assert "shaky: In" in said_in(br.write_table(table, tmp_path / "all.md"))
+    assert "shaky" not in said_in(br.write_table(table[table["name"] == "sound"], tmp_path / "one.md"))

@@ -261,7 +261,9 @@ def test_by_default_the_printed_lines_alone_give_our_r(cli, fitted, prior, nages
 
 def test_the_births_are_daughters_on_birthdays():
     def births(age):
-        text = br.export(reference.prior({"age": age, "m": 0.2, "litter": 4}), "ss3", nages=5)
+        text = br.export(
+            reference.prior({"age": age, "m": 0.2, "litter": 4}) | {"checked": "maturity.age"}, "ss3", nages=5
+        )
         return list(map(float, code(text)[-1].split()))
 
     assert births(3) == [0, 0, 0, 2, 2, 2]
@@ -285,3 +287,8 @@ def test_the_shipped_priors_export_with_no_warning(fitted, prior):
 def test_a_match_that_cannot_be_made_is_refused(fitted, to, options, words):
     with pytest.raises(br.InputError, match=words):
         br.export(fitted("petrel"), to, **options)
+
+
+def test_the_lines_for_spict_say_when_it_ignores_them_and_how_to_hold_r():
+    text = " ".join(br.export(starter("seabird"), "spict").replace("#", "").split())
+    assert ("ignores this prior if MSYregime" in text, "an sd of 0.001" in text) == (True, True)

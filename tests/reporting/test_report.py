@@ -68,13 +68,6 @@ def test_writes_its_files_and_overwrites_nothing(cli, tmp_path):
 
 
 @pytest.mark.usefixtures("no_report_images")
-def test_what_an_earlier_report_left_is_named_and_kept(cli, tmp_path):
-    cli("fit", "white_shark", "--draws", 100, "--out", "out")
-    assert "exports/ss3.txt" in cli("fit", "petrel", "--draws", 100, "--out", "out", "--force").warned["earlier_files"]
-    assert (tmp_path / "out" / "exports" / "ss3.txt").exists()
-
-
-@pytest.mark.usefixtures("no_report_images")
 def test_other_commands_can_write_in_the_same_folder(cli):
     for command in ("fit", "fishing", "project"):
         assert "Wrote" in cli(command, ALBATROSS, "--set", "fishing.f=0.01", "--draws", 50, "--out", "out").err

@@ -87,7 +87,7 @@ def test_on_a_dask_cluster(alone, cli, files):
 
 @pytest.mark.parametrize("cell", ["30+", "~110", "38-50 TL"])
 def test_a_bad_row_does_not_stop_the_others(cli, files, cell):
-    BIRDS.assign(longevity=["UNK", cell, "NA"], notes="x").to_csv("birds.csv", index=False)
+    BIRDS.assign(longevity=[50, cell, "none"], notes="x").to_csv("birds.csv", index=False)
     ran = cli(*files, "--column", "longevity=survival.lifespan", "--json", status=2)
     assert ["estimates" in row for row in ran.json] == [True, False, True]
     assert list(ran.json[1]) == ["name", "error"]
@@ -95,7 +95,6 @@ def test_a_bad_row_does_not_stop_the_others(cli, files, cell):
         f"birds.csv: row 3, column longevity: survival.lifespan is {cell!r}. Give a number"
     )
     assert "notes" in ran.warned["unused_columns"]
-    assert "longevity" in ran.warned["missing_value"]
 
 
 def test_names_stay_text_in_every_format(cli, files, tmp_path):

@@ -137,7 +137,7 @@ def test_quick_jobs_are_shared_between_this_process_and_the_others():
 def test_rows_in_conflict_are_marked_and_ranked_by_the_lower_estimate(cli):
     ages, m = [4, 10, 14, 20], [0.62, 0.1, 0.08, 0.05]
     table = pd.DataFrame({"name": list("abcd"), "maturity.age": ages, "survival.m": [f"{each} (0.005)" for each in m]})
-    table.assign(**{"fecundity.litter_size": 5}).to_csv("t.csv", index=False)
+    table.assign(checked="survival.m", **{"fecundity.litter_size": 5}).to_csv("t.csv", index=False)
     found = rank("t.csv", SHARKS[1]).set_index("name")
     assert found["in_conflict"].equals(found["warnings"].str.contains("allometry_conflict"))
     assert "allometry_conflict_low" in found.loc["a", "warnings"].split()

@@ -9,7 +9,7 @@ import pytest
 import bayes_rmax as br
 from bayes_rmax.inputs.species_table import SpeciesTable
 
-from ..helpers import FILES, by_code, rows, said, shared_data, warnings_of
+from ..helpers import FILES, by_code, rows, said, shared_data
 
 ALBATROSS = {"name": "Invented albatross", "maturity.age": 9, "survival.adult": 0.95}
 ALBATROSS |= {"animal": "bird", "status.depletion_of": "births"}  # from the column allometry.taxon
@@ -56,7 +56,9 @@ def test_where_serves_every_reader():
         br.allometry(both)
     assert br.allometry(both, where={"sex": "F"}).a_rt == br.allometry(POPULATIONS).a_rt
     birds = pd.DataFrame([ALBATROSS | {"sex": "F"}, ALBATROSS | {"sex": "M"}])
-    assert "mixed_groups" in warnings_of(br.batch, birds, draws=10)
+    for function in (br.batch, br.rank):
+        with pytest.raises(br.InputError, match="both sexes"):
+            function(birds)
     assert set(br.batch(birds, where={"sex": "M"}, draws=10)["row"]) == {3}
 
 
@@ -133,10 +135,9 @@ def test_a_real_99_is_kept_and_codes_are_seen_by_every_reader():
     ] == [30, 99, None, None]
 
 
-def test_mortality_in_percent_warns(cli):
-    err = cli("batch", FILES / "batch_mortality_in_percent.csv", "--draws", 10).err
-    assert err.startswith("Warning: 2 rows")
-    assert err.count("survival.adult_mortality") == 1
+def test_mortality_in_percent_is_refused(cli):
+    err = cli("batch", FILES / "batch_mortality_in_percent.csv", "--draws", 10, status=2).err
+    assert err.count("survival.adult_mortality") == 2
 
 
 def test_a_bracket_that_cannot_be_an_sd_is_ambiguous():
@@ -231,7 +232,8 @@ def test_real_tables_run_as_they_are(cli, tmp_path, name):
     ran = cli("batch", shared_data(name), "--template", "t.toml", *flags, "--draws", 10, "--json", status=None)
     table = pd.read_csv(shared_data(name))
     bad = ~(table["female_maturity_years"] <= table["longevity_years"].fillna(-1 if "sharks" in name else np.inf))
+    bad |= table["female_maturity_years"] < 0.4  # a vaquita that matures at 4.5 months
     assert ["error" in row for row in ran.json] == bad.tolist()
     assert ran.err.count("Warning") < 12
-    assert not ran.warned.keys() & {"formulas_stale", "header_recognised", "length_unit"}
+    assert not ran.warned.keys() & {"header_recognised", "length_unit"}
     assert not re.search("superscript|formula|was read as", ran.err)

@@ -32,7 +32,8 @@ def test_a_mapping_gives_the_unit_and_without_one_it_says_what_it_assumed(cli):
     assert "tl in cm" in cli("field-data", IN_MM).out
     assert br.fit_field_data(IN_MM).warnings == []
     whales = pd.read_csv(IN_MM).assign(tl=lambda table: 3 * table["tl"])
-    assert codes(br.fit_field_data(whales)) == ["length_unit"]
+    with pytest.raises(br.InputError, match="unlikely in cm"):
+        br.fit_field_data(whales)
     assert codes(br.fit_field_data(whales, {"tl": "length (cm)"})) == []
 
 

@@ -95,7 +95,8 @@ def test_a_formula_with_no_result_is_not_a_missing_value(tmp_path):
     for row in (HEADER, ["a", "=4+5", 1]):
         book.active.append(row)
     book.save(tmp_path / "t.xlsx")
-    assert "'=4+5'" in str(next(iter(SpeciesTable(tmp_path / "t.xlsx"))).error)
+    with pytest.raises(br.InputError, match=r"'=4\+5'"):
+        SpeciesTable(tmp_path / "t.xlsx")
 
 
 each_kind = pytest.mark.parametrize("kind", ["xlsx", "xls", "ods"])
@@ -130,21 +131,22 @@ def test_a_footnote_mark_is_not_a_digit(kind):
 
 
 def test_a_placeholder_is_not_the_result_of_a_formula(tmp_path):
-    first, second = rows(FILES / "formula_never_calculated.xlsx")
-    assert ("'=24/12'" in first, "never calculated" in first, second["maturity.delay"]) == (True, True, 2)
     book = xlwt.Workbook()
     sheet = book.add_sheet("data")
     for column, cells in enumerate(zip(HEADER, ["a", xlwt.Formula("4+5"), 1], strict=True)):
         for number, cell in enumerate(cells):
             sheet.write(number, column, cell)
     book.save(tmp_path / "t.xls")
-    assert "never calculated" in rows(tmp_path / "t.xls")[0]
+    with pytest.raises(br.InputError, match="never calculated"):
+        rows(tmp_path / "t.xls")
 
 
-@pytest.mark.parametrize("kind", ["xls", "ods"])
-def test_a_placeholder_that_was_saved_again_as_a_result_is_doubted(kind):
-    (warning,) = SpeciesTable(FILES / f"formula_never_calculated.{kind}").warnings
-    assert (warning.code, "from row 2 on" in warning.message) == ("formulas_stale", True)
+@pytest.mark.parametrize(
+    "name", ["stale.xlsx", *(f"formula_never_calculated.{kind}" for kind in ("xlsx", "xls", "ods"))]
+)
+def test_a_result_that_may_be_out_of_date_is_refused(name):
+    with pytest.raises(br.InputError, match=r"row 2, column maturity.*Recalculate"):
+        SpeciesTable(FILES / name)
 
 
 def sparse(path, far):

@@ -32,6 +32,8 @@ YOUNG_MOTHERS = 0.1
 """The share of births that may come from mothers of under half the age at maturity."""
 _TOO_MANY_YOUNG_MOTHERS = 0.25
 """With this share, r_max is about a fifth above what it would be without them."""
+_WHOLE_INTERVAL = 0.975
+"""With more of the draws below 0, the 95% interval has no value that a living population can have."""
 _MANY_IMPOSSIBLE = 0.05
 _SAMPLE = 128
 _LONGER_LIFE = 5
@@ -135,7 +137,7 @@ def maximum_age_too_low(life: Population, values: Mapping[str, Array]) -> list[W
             age=typical.part(Longevity).oldest,
             rates=rates,
             detail=[phrase("maximum_age_too_low.estimators", estimators=[mortality.term_for(name) for name in names])],
-        )
+        ).refusing_if(share > _WHOLE_INTERVAL)
     ]
 
 

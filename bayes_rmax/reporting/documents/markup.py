@@ -19,8 +19,9 @@ _IN_LATEX = {
     "`": r"\textasciigrave{}",
 }
 _IN_LATEX |= {"−": "$-$", "^": r"\textasciicircum{}", "ʻ": "{`}", "ʼ": "{'}", "ʾ": "{'}", "ʿ": "{`}"}
+_IN_LATEX |= {"‑": "-", "≦": r"\ensuremath{\leq}", "≧": r"\ensuremath{\geq}", "⅓": "1/3", "⅔": "2/3"}
 _IN_LATEX |= {
-    "♀": r"\ensuremath{\stackrel{\textstyle\circ}{\raisebox{.6ex}[.7ex][0pt]{\tiny +}}}",
+    "♀": r"\raisebox{-.4ex}{$\stackrel{\textstyle\circ}{\raisebox{.6ex}[.7ex][0pt]{\tiny +}}$}",
     "♂": r"\ensuremath{\circ\mkern-3.5mu\raisebox{.85ex}{\tiny$\nearrow$}}",
 }
 """These two are built from symbols that need no package."""
@@ -37,11 +38,14 @@ _ACCENTS = {
     "\u030b": ("H", ""),
     "\u030c": ("v", "check"),
     "\u0323": ("d", ""),
+    "\u0326": ("textcommabelow", ""),
     "\u0327": ("c", ""),
     "\u0328": ("k", ""),
     "\u0331": ("b", ""),
 }
 """LaTeX's command for each combining accent: in text, and on a Greek letter, which is set as mathematics."""
+_HOOK, _HORN = "\u0309", "\u031b"
+"""T1 lacks these two accents of Vietnamese, so a small question mark and an apostrophe stand for them."""
 _WITH_ITS_ACCENTS = re.compile("(?s).[\u0300-\u036f]*")
 
 
@@ -56,12 +60,14 @@ def _latex_letter(letter: str) -> str:
     if base not in _IN_LATEX and base.isalpha() and script not in ("LATIN", "GREEK", "MICRO"):
         return letter
     code = _IN_LATEX.get(base) or unicode_to_latex(base, unknown_char_warning=False)
-    commands = [_ACCENTS.get(mark, ("", ""))[script == "GREEK"] for mark in marks]
+    commands = [_ACCENTS.get(mark, ("", ""))[script == "GREEK"] for mark in marks if mark not in (_HOOK, _HORN)]
     if not all(commands):
         return letter
     for command in sorted(commands, key=lambda command: command in "bcdk"):  # those below go around the others
         code = rf"\ensuremath{{\{command}{{{code}}}}}" if script == "GREEK" else rf"\{command}{{{code}}}"
-    return code
+    if _HOOK in marks:
+        code = rf"\ensuremath{{\mathop{{\mbox{{{code}}}}}\limits^{{\raisebox{{-.4ex}}[0pt][0pt]{{\tiny ?}}}}}}"
+    return code + r"\kern-.1em{'}" * (_HORN in marks)
 
 
 def _latex(text: str) -> str:
