@@ -116,8 +116,8 @@ def refuse_failed_chains(columns: Mapping[str, Sequence[np.ndarray]], dropped: i
     drop = advice(python=f"warmup={half}", command_line=f"--warmup {half}")
     if len(first) == 1 and any(_is_stacked_with_warm_up(chains[0]) for chains in long.values()):
         raise InputError(
-            "The draws seem to be several chains end to end, each with its warm-up. Number the chains in a column "
-            "named chain, so that the warm-up of each can be dropped."
+            "The draws seem to be several chains end to end, which have warm-up or have not converged. Number the "
+            "chains in a column named chain, so that each can be checked."
         )
     if early := [name for name, chains in long.items() if any(map(_starts_far_out, chains))]:
         raise InputError(

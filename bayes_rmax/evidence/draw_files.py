@@ -11,6 +11,7 @@ import numpy as np
 from ..support.errors import InputError, located
 from ..support.files import decode, is_office_file, open_text, read_start
 from ..support.warning_records import warning
+from ..tables.cells import looks_numeric
 from ..tables.columns import Columns, as_numbers, read_columns, spelling, title_of
 from .draw_checks import refuse_summary
 
@@ -51,6 +52,16 @@ def _rows_before_the_draws(found: Columns, settings: dict[str, str]) -> int:
     return math.ceil(int(steps) / max(int(thin), 1)) if steps.isdigit() and thin.isdigit() else len(found.rows)
 
 
+def _refuse_summary(first_lines: list[str], names: Collection[str]) -> None:
+    """In a summary, the names stand beside numbers and not in a header. The reader would take such a row for one."""
+    lines = [line for line in first_lines[:_LINES_TO_A_HEADER] if not line.startswith("#")]
+    rows = [[cell.strip("\"' ") for cell in re.split(r"[,;\s]", line)] for line in lines]
+    headers = [row for row in rows if not any(map(looks_numeric, row))]
+    if not any(spelling(row, name) for row in headers for name in names):
+        for row in rows:
+            refuse_summary(row)
+
+
 def read_table_of_draws(path: Path, names: Collection[str], also: re.Pattern[str]) -> Columns:
     """The columns of a file with a header, without any rows that are not draws."""
     first_lines = _first_lines(path)
@@ -65,10 +76,7 @@ def read_table_of_draws(path: Path, names: Collection[str], also: re.Pattern[str
             f"{path}: has no header row. If it is a CODA chain, give its index file too, such as CODAindex.txt."
         )
     with located(str(path)):
-        for line in first_lines[:_LINES_TO_A_HEADER]:
-            titles = [cell.strip("\"' ") for cell in re.split(r"[,;\t]|\s+", line)]
-            if not line.startswith("#") and not all(spelling(titles, name) for name in names):
-                refuse_summary(titles)
+        _refuse_summary(first_lines, names)
     found = read_columns(path, names, also, whole_lines=bool(settings.keys() & {"method", "stan_version_major"}))
     skipped = min(_rows_before_the_draws(found, settings), len(found.rows))
     if not skipped:

@@ -16,6 +16,7 @@ from ..inference.fitting import up_to_date, with_both_compared
 from ..inference.residuals import RESIDUALS
 from ..inference.result import Result
 from ..inputs.keys import INPUTS, SECTIONS, TEXTS
+from ..inputs.lengths import unit_of
 from ..inputs.population import Population, completed
 from ..inputs.values import items_of
 from ..support.errors import listing
@@ -112,7 +113,9 @@ def inputs_table(life: Population) -> Table:
                 spread = rounded_cell(key, (median, low, high), decimals_of(median, low, high, figures=3))
             rows.append([input_with_unit(key, life.plan), value_words(key, value), spread])
     title = "The inputs as they were given, with the median (95% interval) of each prior."
-    return Table(["input", "value or prior", "median (95% interval)"], [rows], labels=2, title=title)
+    unit = unit_of(life.entries)
+    note = "" if unit == "cm" else f"Lengths are converted to cm, and coefficients on length are for {unit}."
+    return Table(["input", "value or prior", "median (95% interval)"], [rows], labels=2, title=title, note=note)
 
 
 def _answer(fit: Result, names: Sequence[str]) -> list[Paragraph]:

@@ -158,7 +158,9 @@ def with_advice_checked(fit: Result) -> Result:
     others = [each for each in fit.warnings if each.code not in ("estimates_disagree", "breeds_too_early")]
     whole = with_matrix(fit)
     found = [*plausibility.more_recruits_than_births(fit), *conflict.breeds_too_early(fit.life, whole.estimates)]
-    found += [each for each in fit.life.warnings if each.is_doubt]  # a saved fit may be older than a check
+    if fit.version != __version__:
+        doubts = plausibility.doubts_of_saved(fit)
+        others = [*doubts, *(each for each in others if each.code not in {doubt.code for doubt in doubts})]
     first = fishing_disagreement(whole, fit.leading("f_crash") or fit.leading())
     return replace(fit, warnings=[*first, *others, *of_other_kinds(found, others)])
 

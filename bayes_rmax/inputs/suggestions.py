@@ -8,7 +8,7 @@ from ..demography.inputs import Records
 from ..migrations import RETIRED
 from ..support.errors import listing, suggest
 from ..tables.recognition import LIFE_TABLE_GUIDE
-from .keys import INPUTS, KEYS, SECTIONS, item_of, number_of
+from .keys import CHECKED, INPUTS, KEYS, SECTIONS, item_of, number_of
 
 _OFFERED = [key for key in KEYS if key not in RETIRED]
 OTHER_NAMES = {
@@ -88,7 +88,7 @@ def suggest_key(key: str) -> str:
         *(f"[{match}]" for match in difflib.get_close_matches(section or name, SECTIONS) if match != section),
         *(() if section in SECTIONS else difflib.get_close_matches(key, _OFFERED, cutoff=0.75)),
     ]
-    if candidates and section in SECTIONS and candidates[0] in INPUTS and "." not in candidates[0]:
+    if candidates and section in SECTIONS and candidates[0] in (*INPUTS, CHECKED) and "." not in candidates[0]:
         return f"Did you mean {candidates[0]}? It goes at the top of the file, before the first section."
     if candidates:
         return f"Did you mean {candidates[0]}?"

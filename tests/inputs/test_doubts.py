@@ -105,6 +105,20 @@ def test_a_saved_fit_with_a_slip_opens_but_gives_no_advice(cli):
     assert "other_scale" not in cli("pbr", "old.nc", "--set", "checked=survival.m").warned
 
 
+def test_an_earlier_saved_fit_is_judged_by_its_draws_too(tmp_path):
+    life = br.load(fault("eggs_as_litter"))
+    fit = unwrap(br.fit(life.replace({"checked": "fecundity.litter_size"}), draws=100))
+    wrap(br.Fit, replace(fit, life=unwrap(life), version="0.10.0")).save(tmp_path / "old.nc")
+    with pytest.raises(br.InputError, match="no long-lived animal has"):
+        br.export(tmp_path / "old.nc", "jabba", estimate="matrix")
+
+
+@pytest.mark.parametrize("key", ["checked", "length_unit"])
+def test_a_line_at_the_end_of_the_file_is_sent_to_the_top(key):
+    with pytest.raises(br.InputError, match="top of the file"):
+        br.load({"survival": {key: "cm"}})
+
+
 def test_a_scenario_with_a_slip_has_no_numbers_and_the_others_run():
     table = br.scenarios(BIRD, {"survival.adult": [0.95, 0.05]}, draws=50, workers=1)
     assert table.groupby("value")["median"].count().gt(0).to_dict() == {"": True, "0.95": True, "0.05": False}
@@ -121,7 +135,7 @@ def test_a_t0_above_0_that_the_model_does_not_use_only_warns():
 
 
 def test_deaths_need_their_ages_where_many_would_be_eggs():
-    bird = BIRD | {"survival.first_year": 0.1, "fecundity.litter_size": 6, "fishing.f": 0.01}
+    bird = BIRD | {"survival.first_year": 0.01, "fecundity.litter_size": 60, "fishing.f": 0.01}
     bird |= {"status": {"abundance": 5000, "cv": 0.1, "depletion": 0.5}}
     with pytest.raises(br.InputError, match=r"fishing\.from_age"):
         br.project(bird, deaths=50, years=5)

@@ -15,6 +15,7 @@ from ...demography.maturity import Ogive
 from ...demography.outputs import OUTPUTS
 from ...demography.survival import Longevity, Mortality, estimate_m
 from ...demography.traits import Traits
+from ...inputs.doubts import without_confirmed
 from ...inputs.population import Population
 from ...support.errors import listing
 from ...support.interfaces import named
@@ -61,7 +62,7 @@ def _likely_cause(life: Population, traits: Traits) -> tuple[str, tuple[str, ...
     if litter * np.median(traits.fecundity.daughters_per_young) > 5:
         keys = traits.fecundity.main_keys()
         return phrase("implausible_growth.litter", name=named(keys[-1]), litter=litter), keys
-    return phrase("implausible_growth.survival"), (*traits.part(Mortality).main_keys(), Mortality.section)
+    return phrase("implausible_growth.survival"), traits.part(Mortality).main_keys()
 
 
 def _too_fast(life: Population, values: Mapping[str, Array]) -> list[WarningRecord]:
@@ -163,3 +164,13 @@ def check(life: Population, values: Mapping[str, Array]) -> list[WarningRecord]:
     """Warnings about draws of the inputs, with their r_max and rT."""
     with np.errstate(all="ignore"):
         return _too_fast(life, values) + _young_tail(life, values)
+
+
+def doubts_of_saved(fit: Result) -> list[WarningRecord]:
+    """The doubts about the priors and the draws of a fit, which the version that made it may not have had."""
+    found = list(fit.life.warnings)
+    if first := next(iter(fit.estimates), None):
+        found += check(fit.life, fit.columns(first))
+    if first == "matrix":
+        found += maximum_age_too_low(fit.life.as_given, fit.life.as_given.prior.fixed | fit.columns(first))
+    return without_confirmed((each for each in found if each.is_doubt), fit.life.checked)
