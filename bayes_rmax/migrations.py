@@ -41,6 +41,8 @@ RENAMED = {_TAXON: _ANIMAL}
 """The key that goes when a change removes a former one."""
 RETIRED = (Fecundity.recruitment_error.key,)
 """Keys that still have their effect, but that no page or message offers."""
+FORMER_EXPORTS = ("ss3_match_r.txt",)
+"""Files that only an earlier version put in a report's folder."""
 
 
 def migrated(entries: Mapping[str, Any], before: Mapping[str, Any]) -> dict[str, Any]:

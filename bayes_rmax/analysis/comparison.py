@@ -95,6 +95,7 @@ def comparison(
     if published:
         table = _with_published(table, published, known, keys)
     table.attrs = {"warning_details": details(records), "in_conflict": in_conflict, "asked": names}
+    table.attrs["failed"] = [[label, name] for label, fit in fits.items() for name in fit.failures]
     fished = {label: fit.life for label, fit in fits.items() if fit.life.fishing}
     table.attrs["fishing"] = " ".join(f"{label}: {fishing_sentence(life)}" for label, life in fished.items())
     warn(records)

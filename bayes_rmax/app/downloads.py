@@ -6,6 +6,7 @@ from shiny import ui
 
 from ..api.fits import Fit
 from ..inference.result import Result, storage
+from ..inputs.population import OUTSIDE_THE_FIT
 from ..reporting.exports.programs import EXPORT_FILES, OPTIONS_OF, PROGRAMS, estimate_for, export, for_program
 from ..reporting.report import Report
 from ..support.errors import InputError, reason_of
@@ -76,11 +77,20 @@ def _exports(fit: Result, options: Options) -> list[Any]:
     return [*(_offer(name, fit, options) for name in EXPORT_FILES), tags.div(button(_DRAWS, TITLES[_DRAWS]))]
 
 
+def _of_the_fit(fit: Result) -> list[Any]:
+    """A saved fit with a doubt can be kept, but gives no report."""
+    try:
+        fit.screened(OUTSIDE_THE_FIT)
+    except InputError as error:
+        return [_not_available("The report", error), tags.div(button("fit.nc", TITLES["fit.nc"]))]
+    return [tags.div([button(name, title) for name, title in _OF_THE_FIT.items()])]
+
+
 def offered(fit: Result, options: Options) -> list[Any]:
     """The view."""
     return [
         tags.h3("For an assessment model, from the estimate chosen"),
         *_exports(fit, options),
         tags.h3("For a paper, with the estimates side by side"),
-        tags.div([button(name, title) for name, title in _OF_THE_FIT.items()]),
+        *_of_the_fit(fit),
     ]

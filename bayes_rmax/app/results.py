@@ -144,7 +144,7 @@ def no_result(draft: Draft, done: JobResult) -> list[Any]:
 
 
 def _interval(fit: Result | None, name: str, key: str) -> str:
-    return cell_text(cell_of(fit, name, key)) if fit else ""
+    return cell_text(cell_of(fit, name, key)) if fit and name not in fit.failures else ""
 
 
 def brief(fit: Result | None) -> str:
@@ -172,7 +172,7 @@ def estimates(fit: Result, pinned: Result | None) -> list[Any]:
     """The main outputs by estimate, from the leading one, with any pinned result under each, and the warnings."""
     recommended = fit.lead.endorsed
     usual = sorted(worth_showing(ESTIMATES), key=lambda name: name != fit.lead.recommended)
-    names = [name for name in usual if any(each and name in each.estimates for each in (fit, pinned))]
+    names = [name for name in usual if any(each and name in each.sound_estimates for each in (fit, pinned))]
 
     def cell(name: str, key: str) -> Any:
         now = tags.strong(_interval(fit, name, key)) if name == recommended else _interval(fit, name, key)

@@ -165,7 +165,9 @@ def batch(
         if out:
             _write(out, COLUMNS, tidy_rows(results), partial(tidy_table, results))
         if plot:
-            drawn = [row for row in tidy_rows(results) if row["quantity"] in ("r_max", None)]
+            failed = set(map(tuple, results.failed()))
+            rates = (row for row in tidy_rows(results) if row["quantity"] in ("r_max", None))
+            drawn = [row for row in rates if (row["row"], row["estimate"]) not in failed]
             _draw("forest", drawn, any(row["quantity"] for row in drawn), plot, drawn_at)
         if json:
             write_json_list(sys.stdout, results)

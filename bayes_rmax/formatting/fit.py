@@ -63,19 +63,19 @@ _DIAGNOSTICS: dict[str, tuple[str, Callable[[Any], str]]] = {
 }
 
 
-def _header(fit: Result) -> list[str]:
-    return ["", *map(estimate_term, fit.estimates)]
+def _header(names: Iterable[str]) -> list[str]:
+    return ["", *map(estimate_term, names)]
 
 
 def side_by_side(fit: Result, quantities: Iterable[str], title: str, footnote: str = "") -> Table:
-    """A row for each quantity that any estimate has, and a column for each estimate."""
-    rows = [[quantity_term(key), *(cell_of(fit, name, key) for name in fit.estimates)] for key in quantities]
+    """A row for each quantity that any estimate has, and a column for each estimate whose sampling did not fail."""
+    rows = [[quantity_term(key), *(cell_of(fit, name, key) for name in fit.sound_estimates)] for key in quantities]
     return Table(
-        _header(fit),
+        _header(fit.sound_estimates),
         [[row for row in rows if any(row[1:])]],
         footnote=footnote,
         title=title,
-        note=glossary(fit.estimates),
+        note=glossary(fit.sound_estimates),
     )
 
 
@@ -90,13 +90,14 @@ def posteriors_of_inputs(fit: Result) -> Table:
     rows = [
         [
             input_label(key) if key in RESIDUALS else quantity_term(key, fit.life.plan),
-            *(cell(name, key) for name in fit.estimates),
+            *(cell(name, key) for name in fit.sound_estimates),
         ]
         for key in fit.life.whole_prior.keys
         if key != EstimatedMortality.estimator.key  # a place in a list has no median
     ]
     title = "Posterior of each uncertain input, by estimate: median (95% interval)."
-    return Table(_header(fit), [[row for row in rows if any(row[1:])]], title=title, note=glossary(fit.estimates))
+    names = fit.sound_estimates
+    return Table(_header(names), [[row for row in rows if any(row[1:])]], title=title, note=glossary(names))
 
 
 def inputs_table(life: Population) -> Table:
@@ -181,7 +182,7 @@ def _diagnostics(fit: Result) -> Table:
         for key, (text, show) in _DIAGNOSTICS.items()
     ]
     title = "Diagnostics of the sampling, by estimate. The MC error is the Monte Carlo error of the mean."
-    return Table(_header(fit), [[row for row in rows if any(row[1:])]], title=title)
+    return Table(_header(fit.estimates), [[row for row in rows if any(row[1:])]], title=title)
 
 
 def _how_made(fit: Result) -> list[str]:

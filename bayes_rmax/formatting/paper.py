@@ -201,7 +201,7 @@ def _warnings_of(frame: pd.DataFrame) -> list[WarningRecord]:
     """Those that came with a table, and that concern the rows and the estimates that it still has."""
     names = set(frame["estimate"].dropna()) if "estimate" in frame else set()
     if "quantity" in frame and names & set(KINDS):
-        names = set(without_unasked(frame)["estimate"].dropna())
+        names = set(without_unasked(frame)["estimate"].dropna()) | {name for _, name in frame.attrs.get("failed", ())}
     elif "basis" in frame:
         names = set(worth_showing((name for name in frame["basis"] if name in KINDS), frame.attrs.get("estimate")))
     elif "rank" in frame:

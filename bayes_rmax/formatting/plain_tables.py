@@ -110,7 +110,7 @@ def comparison_findings(table: Any, drawn: str) -> Findings:
     cells, best = rounded_cells(table), endorsed(table)
 
     def row(key: str, fit: str) -> list[Any]:
-        found = {name: cells.get((fit, name, key)) for name in names}
+        found = {name: None if [fit, name] in table.attrs["failed"] else cells.get((fit, name, key)) for name in names}
         return [key, fit, *(cell and f"{cell}{_star(best.get(fit) == name)}" for name, cell in found.items())]
 
     sections = [[each for fit in labels if any((each := row(key, fit))[2:])] for key in keys]
@@ -130,6 +130,8 @@ def _star(is_recommended: bool) -> str:
 
 def _of_an_estimate(result: Mapping[str, Any], estimate: str, keys: Sequence[str]) -> dict[str, str]:
     """The cells of one line of a batch's table."""
+    if estimate in result["failed"]:
+        return {"estimate": f"{estimate}: sampling failed"}
     found, flags = result["estimates"][estimate], result["diagnostics"][estimate]
     evidence = "".join(f" with {kind.name}" for flag, kind in INCLUDES.items() if flags[flag])
     label = estimate + evidence + _star(estimate == result["recommended"] and not result.get("in_conflict"))

@@ -12,7 +12,7 @@ from ..demography.outputs import OUTPUTS
 from ..inference.estimate import KINDS
 from ..inference.fishing_outputs import RISKS
 from ..inference.result.leading import by_preference
-from ..support.errors import listing
+from ..support.errors import InputError, listing
 from ..support.rounding import chance_text, supported_decimals
 from .findings import Interval, Table, UsersText, records
 from .glossary import convention_sentence, glossary
@@ -35,7 +35,14 @@ def interval_words(frame: pd.DataFrame) -> str:
 
 
 def without_unasked(frame: pd.DataFrame) -> pd.DataFrame:
-    """The rows without an estimate that advice may not rest on, unless it was asked for or there is no other."""
+    """The rows without an estimate that advice may not rest on, unless it was asked for or there is no other.
+
+    One whose sampling failed is always left out. `attrs` lists those, each after its fit, row or scenario.
+    """
+    if failed := set(map(tuple, frame.attrs.get("failed", ()))):
+        frame = frame[[pair not in failed for pair in zip(_owners(frame), frame["estimate"], strict=True)]]
+        if frame.empty:
+            raise InputError("The sampling of every estimate here failed, so there is no result to show.")
     asked = frame.attrs.get("asked", ())
     is_spare = frame["estimate"].isin([name for name in KINDS if not KINDS[name].supports_advice and name not in asked])
     has_another = (~is_spare & frame["estimate"].isin(KINDS)).groupby(_owners(frame)).transform("any")

@@ -20,6 +20,7 @@ from ..inference.estimate import COMPARED, KINDS, estimate_term
 from ..inference.result import Result, storage
 from ..inputs.population import OUTSIDE_THE_FIT
 from ..inputs.prior_file import prior_path, to_toml, without_placeholders
+from ..migrations import FORMER_EXPORTS
 from ..support.arguments import checked
 from ..support.errors import InputError
 from ..support.files import PathLike, as_path, atomic, refuse_overwrite, remove_earlier
@@ -43,7 +44,8 @@ def _export_name(name: str, estimate: str | None) -> str:
 def report_paths(folder: PathLike) -> list[Path]:
     """Every file that a report may have."""
     exports = (_export_name(name, estimate) for name in EXPORT_FILES for estimate in (None, *COMPARED))
-    names = [*_FILES, *(f"figures/{name}.png" for name in FIGURE_FILES), *(f"exports/{name}" for name in exports)]
+    names = [*_FILES, *(f"figures/{name}.png" for name in FIGURE_FILES)]
+    names += [f"exports/{name}" for name in (*exports, *FORMER_EXPORTS)]
     return [as_path(folder) / name for name in names]
 
 
@@ -159,6 +161,8 @@ def write_folder(fit: Result, folder: Path, size: Size = COLUMN) -> list[str]:
         write_in_place(files.enter_context(atomic(folder / "summary.csv")), *frame_rows(_summary(fit)))
     written = [*contents, "summary.csv"]
     remove_earlier(path for path in report_paths(folder) if path.relative_to(folder).as_posix() not in written)
+    with suppress(OSError):  # it still has files, or never had any
+        (folder / "exports").rmdir()
     return written
 
 

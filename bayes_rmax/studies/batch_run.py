@@ -143,14 +143,18 @@ class BatchRun:
                 result = {"name": row.name, "error": self.table.locate(row, result["error"], result["keys"])}
             yield row, result
 
-    def attrs(self) -> dict[str, str]:
-        """Each row's warnings, for a table for a paper. They are one text, since pandas copies attrs at every step."""
+    def failed(self) -> list[list[Any]]:
+        """Each row and estimate whose sampling failed."""
+        return [[row.row, name] for row, result in self.stored() for name in result.get("failed", ())]
+
+    def attrs(self) -> dict[str, Any]:
+        """What a table for a paper needs. The warnings are one text, since pandas copies attrs at every step."""
         found = {
             row.row: [each | {"explanation": ""} for each in result["warning_details"]]
             for row, result in self.stored()
             if result.get("warning_details")
         }
-        return {WARNINGS_BY_ROW: json.dumps(found)}
+        return {WARNINGS_BY_ROW: json.dumps(found), "failed": self.failed()}
 
     def __iter__(self) -> Iterator[dict[str, Any]]:
         for row, result in self.stored():

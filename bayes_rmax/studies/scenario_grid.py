@@ -226,6 +226,7 @@ def _scenario_table(
     table = pd.DataFrame(rows + failed)
     table = table[sorted(table, key=lambda column: column.endswith("_label"))]  # the released columns keep their places
     table.attrs = warning_fields(warnings) | plan_attrs(life.plan) | {"asked": names}
+    table.attrs["failed"] = [[label, name] for label, each in results.items() for name in each.get("failed", ())]
     table.attrs["fishing"] = f"Base priors: {fishing_sentence(life)}"
     return table, warnings
 

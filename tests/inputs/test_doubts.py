@@ -9,7 +9,7 @@ import bayes_rmax as br
 from bayes_rmax.inputs.prior_file import STARTER_TAXA, shipped, starter
 from bayes_rmax.support.wrapping import unwrap, wrap
 
-from ..helpers import ROOT, codes_of, fault
+from ..helpers import ROOT, codes_of, fault, page
 
 BIRD = {"maturity.age": 10, "fecundity.litter_size": 1, "survival.adult": "0.94-0.97"}
 OGIVE = {"maturity.age": None, "maturity.a50": 8, "maturity.a95": 11}
@@ -69,6 +69,18 @@ def test_a_slip_loads_and_is_refused_until_its_key_is_checked(key):
 def test_a_refusal_names_the_fix_and_writes_nothing(cli, tmp_path, command, case, words):
     ran = cli(*command.split(), fault(case), status=2)
     assert (ran.out, words in ran.err.splitlines()[-1], list(tmp_path.iterdir())) == ("", True, [])
+
+
+def test_no_printed_table_has_the_numbers_of_an_estimate_whose_sampling_failed(cli, tmp_path):
+    fit = br.fit(fault("four_effective_draws"))
+    fit.save("a.nc")
+    rate = f"{fit.draws('rt_adjusted')['r_max'].median():.4f}"
+    texts = [cli("fit", "a.nc", "--details").out, cli("compare", "a.nc", "petrel").out, page(fit)]
+    rows = br.batch(pd.DataFrame({"maturity.age": [10]}), fit)
+    for number, table in enumerate([fit, fit.summary(), br.compare({"a": fit}), rows]):
+        texts.append(br.write_table(table, f"{number}.md").read_text(encoding="utf-8"))
+    assert [rate[:-1] in text for text in texts] == [False] * len(texts)
+    assert list(fit.to_dict()["failed"]) == ["rt_adjusted"]
 
 
 def test_the_corrected_files_give_their_right_values(cli):

@@ -102,7 +102,7 @@ class Result:
     @property
     def compared(self) -> list[str]:
         """The estimates from before and after the constraint, or else the leading one."""
-        return [name for name in self.estimates if name in COMPARED] or self.lead.order[:1]
+        return [name for name in self.sound_estimates if name in COMPARED] or self.lead.order[:1]
 
     def caveats(self, names: Iterable[str] = ESTIMATES) -> dict[str, str]:
         """The caveat of each of these estimates that holds rT fixed."""
@@ -261,6 +261,7 @@ class Result:
             "notes": self.notes(),
             "estimates": self.summaries(),
             "skipped": self.skip_reasons(),
+            "failed": dict(self.failures),
             "diagnostics": self.diagnostics(),
             **warning_fields(self.warnings),
         }
@@ -285,4 +286,5 @@ class Result:
         frame = pd.DataFrame(rows, columns=columns).set_index(columns[:2])
         frame.attrs = {"alpha_hat": self.life.convention, "recommended": self.lead.recommended}
         frame.attrs |= {"asked": estimates_named(estimates), "warning_details": details(self.warnings_to_show)}
+        frame.attrs["failed"] = [["", name] for name in self.failures]
         return frame
