@@ -83,7 +83,7 @@ def plot_comparison(
     known = [key for name in fit.estimates for key in fit.columns(name)] or [fit.pick(None)]
     quantity = choose("quantity", quantity, dict.fromkeys(known))
     if estimates is None:
-        names = worth_showing(name for name in fit.estimates if quantity in fit.columns(name))
+        names = worth_showing(name for name in fit.sound_estimates or fit.estimates if quantity in fit.columns(name))
     else:
         names = [fit.pick(name, quantity) for name in one_or_more(estimates)]
     curves = [curve_of(name, fit.columns(name)[quantity]) for name in names]
