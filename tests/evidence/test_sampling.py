@@ -10,7 +10,7 @@ from scipy import stats
 
 import bayes_rmax as br
 from bayes_rmax.evidence import sampling
-from bayes_rmax.evidence.sampling import Model, Sampler
+from bayes_rmax.evidence.sampling import Model, Sampler, convergence_warnings
 
 from ..helpers import FILES, ROOT, codes
 
@@ -86,3 +86,9 @@ def test_weights_that_cannot_be_trusted_give_way_to_nuts(monkeypatch):
     changed = br.fit_field_data(data)
     assert codes(changed) == ["engine_changed"]
     assert_same_quantiles(changed.draws["maturity.a50"], trusted.draws["maturity.a50"].quantile, 800)
+
+
+def test_chains_of_a_fit_to_data_warn_or_are_refused_by_how_far_they_disagree():
+    assert [each.code for each in convergence_warnings("growth", 1.03, 0)] == ["not_converged"]
+    with pytest.raises(br.InputError, match="growth fit failed"):
+        convergence_warnings("growth", 1.2, 0)

@@ -63,7 +63,8 @@ def test_the_figures_and_the_papers_table_name_the_row_that_is_left_out(tmp_path
     ranks = br.rank(FILES / "blank_cycle.csv", SHARKS, draws=50, workers=1)
     assert ranks.loc[ranks["rank"].isna(), "name"].tolist() == ["Ember mako"]
     fits = br.batch(FILES / "blank_cycle.csv", SHARKS, draws=50, workers=1)
-    for ax in (br.plot_rank(ranks), br.plot_rank(ranks, "intervals"), br.plot_forest(fits)):
+    many = pd.concat([ranks, *[ranks.tail(1)] * 40])
+    for ax in (br.plot_rank(ranks), br.plot_rank(many, "intervals"), br.plot_forest(fits)):
         ax.figure.canvas.draw()
         (note,) = (text for text in ax.texts if "Ember mako" in text.get_text())
         assert ax.figure.bbox.count_contains(note.get_window_extent().corners()) == 4

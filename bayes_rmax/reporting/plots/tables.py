@@ -91,12 +91,12 @@ def finish_rows(ax: Any, x: str, title: str = "") -> Any:
 
 
 def write_below(ax: Any, items: Sequence[str]) -> None:
-    """Add small text under the axis label, and under any such text. Its lines break only between the items."""
+    """Add small text across the figure, under the axis label and any such text. Lines break only between items."""
     width = letters_across(ax, 1.15)
     unbroken = " ".join(literal(item, width - 1, 1).replace(" ", "\xa0") for item in items)
     lines = textwrap.fill(unbroken, width, break_long_words=False, break_on_hyphens=False).replace("\xa0", " ")
     above = next((each for each in reversed(ax.texts) if each.get_gid() == _BELOW), ax.xaxis.label)
-    place = {"xycoords": ("axes fraction", above), "textcoords": "offset points", "va": "top"}
+    place = {"xycoords": (ax.yaxis.get_tightbbox, above), "textcoords": "offset points", "va": "top"}
     text = ax.annotate(lines, (0, 0), (0, -_GAP), fontsize=small(), gid=_BELOW, **place)
     add_height(ax, (text.get_window_extent().height / ax.figure.dpi + _GAP / 72) * MM_PER_INCH)
 
