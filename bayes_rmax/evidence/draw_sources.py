@@ -207,6 +207,8 @@ def _chains_of_object(source: Any, names: Sequence[str], notes: list[WarningReco
         )
     given = {str(title): values for title, values in source.items()}
     arrays = {title: _one_parameter(title, given[title]) for title in (title_of(list(given), name) for name in names)}
+    for title in arrays:
+        checks.refuse_centred_intercept(title, list(given))
     size = next(iter(arrays.values())).size
     about = [title for title in filter(_ABOUT_DRAWS.fullmatch, given) if np.size(given[title]) == size]
     arrays = {title: np.reshape(given[title], (1, -1)) for title in about} | arrays

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special, stats
 
+from ..demography.growth import Growth, other_unit
 from ..inference.engines.weights import effective_size
 from ..inputs.distributions import Choice
 from ..inputs.entries import SomePairs
@@ -208,6 +209,9 @@ def priors_from_draws(draws: Any, names: Mapping[str, str], *, warmup: int = 0) 
     if (count := _effective(weights)) < _LEAST_DRAWS:
         there = f"There are {count} draws" if count == len(weights) else f"The weights leave {count} effective draws"
         raise InputError(f"{there}, too few to describe a prior. Give at least {_LEAST_DRAWS}.")
+    if (key := Growth.linf.key) in by_key.keys() - with_a_unit and other_unit(median := np.median(by_key[key])) == "m":
+        fix = f'Map them to "{key} (log)" if they are logs, and otherwise to "{key} (m)" or "{key} (cm)".'
+        raise InputError(f"The draws of {key} are near {median:.3g}, which is very small for cm. {fix}", keys=[key])
     changes: dict[str, Any] = {key: _margin(column, weights) for key, column in by_key.items()}
     for key, margin in changes.items():
         _check_range(key, margin)

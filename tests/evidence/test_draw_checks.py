@@ -94,8 +94,9 @@ def test_our_own_failed_estimate_gives_no_prior():
 
 def test_the_centred_intercept_of_brms_is_refused():
     slope = {"b_age": "maturity.slope"}
-    with pytest.raises(br.InputError, match="Use b_Intercept"):
-        br.priors_from_draws(DRAWS / "centred_intercept.csv", slope | {"intercept": "maturity.intercept"})
+    for source in (path := DRAWS / "centred_intercept.csv", pd.read_csv(path).to_dict("list")):
+        with pytest.raises(br.InputError, match="Use b_Intercept"):
+            br.priors_from_draws(source, slope | {"intercept": "maturity.intercept"})
     changes = br.priors_from_draws(DRAWS / "centred_intercept.csv", slope | {"b_Intercept": "maturity.intercept"})
     exact = br.load(DRAWS / "draws_base.toml", changes | {"survival.estimator_error": 0})
     assert br.fit(exact).draws()["r_max"].median() == pytest.approx(0.032, abs=0.001)
@@ -122,8 +123,8 @@ def test_a_scale_is_undone(title, key, scaled, expected):
     assert median(changes, key.split()[0]) == pytest.approx(expected, rel=0.002)
 
 
-@pytest.mark.parametrize("title", ["b_logLinf_Intercept", "log_linf", "lnLinf", "LOG_LINF", "LinfLog"])
-def test_a_column_that_is_named_for_logs_needs_its_scale(title):
+@pytest.mark.parametrize("title", ["b_logLinf_Intercept", "log_linf", "lnLinf", "LOG_LINF", "LinfLog", "Linf"])
+def test_a_column_that_looks_like_logs_needs_its_scale(title):
     with pytest.raises(br.InputError, match=r"growth.linf \(log\)"):
         br.priors_from_draws({title: 5.5 + 0.03 * chain(1)}, {title: "growth.linf"})
 

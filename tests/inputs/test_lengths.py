@@ -70,7 +70,7 @@ def test_lengths_from_data_go_into_the_unit_of_the_priors():
     life = br.load(shark("mm"), br.priors_from_draws(draws, {"linf": "growth.linf (m)"}))
     assert np.median(life.to_dict()["growth"]["linf"]["values"]) == pytest.approx(6100, rel=0.01)
     with pytest.raises(br.InputError, match="have no unit"):
-        br.load(shark("mm"), br.priors_from_draws(draws, {"linf": "growth.linf"}))
+        br.load(shark("mm"), br.priors_from_draws({"linf": 100 * draws["linf"]}, {"linf": "growth.linf"}))
     field = br.fit_field_data(FILES / "length_mm.csv", {"tl": "length (mm)"})
     growth = br.load({"length_unit": "mm"}, field.sections).to_dict()["growth"]
     assert growth["linf"]["mean"] == pytest.approx(10 * field.sections["growth"]["linf"]["mean"])
