@@ -60,6 +60,7 @@ def random_priors(seed):
         "family": distribution,
     }
     content["status"] = {"abundance": "800-1200", "recovery_factor": 0.5, "depletion": uniform(0.05, 1)}
+    content["checked"] += ["fecundity.litter_size", "survival.m"]  # so that the wild values reach every command
     if rng.random() < 0.3:
         content["trend"] = {"r": rng.uniform(0, 0.1), "se": 0.03, "kind": rng.choice(["equal", "at_least"])}
     try:
