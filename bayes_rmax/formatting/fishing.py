@@ -114,10 +114,6 @@ def _risk_in_both(fit: Result, names: list[str], level: float) -> str:
     return f"{today} The chances of decline are {decline}."
 
 
-def _answer(fit: Result, names: list[str], level: float, warnings: list[WarningRecord]) -> list[Paragraph]:
-    return answer_of(fit, names, partial(_risk, fit, level), partial(_risk_in_both, fit, names, level), warnings)
-
-
 def _first_table(fit: Result, names: list[str], level: float, warnings: list[WarningRecord]) -> Table:
     rows: dict[str, Callable[[str], Any]] = {
         "chance of overfishing": partial(_chance, fit, risk="overfishing"),
@@ -227,7 +223,7 @@ def fishing_findings(
     figures = [Figure(plot, (data,), caption, plot) for plot, caption in FIGURES.items()]
     return Findings(
         title=fit.life.name,
-        answer=_answer(fit, names, level, warnings),
+        answer=answer_of(fit, names, partial(_risk, fit, level), partial(_risk_in_both, fit, names, level), warnings),
         definitions=glossary([*frames["limits"]["estimate"], *frames["limits"]["quantity"]]),
         tables=[_first_table(fit, names, level, warnings)],
         notes=_notes(fit, names),

@@ -226,5 +226,6 @@ def paper_tables(frame: pd.DataFrame) -> list[Table]:
     for lay_out, needed, allowed in _KINDS:
         is_whole = set(needed.split()) <= set(flat) and ("median" not in needed or len(interval_columns(flat)) == 2)
         if is_whole and all(re.fullmatch(allowed, str(column)) for column in flat):
-            return [table.with_warnings(_warnings_of(flat)) for table in lay_out(flat)]
+            tables, warnings = lay_out(flat), _warnings_of(flat)
+            return [table.with_warnings(warnings) for table in tables]
     return [_as_given(flat)]

@@ -150,8 +150,9 @@ def today_text(amount: float) -> str:
 
 def fishing_sentence(life: Population) -> str:
     """What a risk or a limit of F depends on: the animals that are caught, and any F of today."""
-    caught = f"Fishing kills {life.typical_fishing().describe()}"
-    if (f := life.typical_fishing().f) is None:
+    fishing = life.typical_fishing()
+    caught = f"Fishing kills {fishing.describe()}"
+    if (f := fishing.f) is None:
         return f"{caught}."
     spread = ""
     if prior := life.whole_prior.priors.get(Selectivity.f.key):

@@ -22,7 +22,7 @@ from ..support.errors import ImpossibleInputs, InputError, listed_keys
 from ..support.interfaces import named
 from ..support.warning_records import WarningRecord, phrase, warning
 from .joint import JointPrior
-from .planning import keys_for
+from .planning import keys_needed_by
 
 # Grams per cubic centimetre of body length. Eels and ribbonfish are near 0.001 and the stoutest
 # animals near 0.1, so a mix-up of grams and kilograms falls outside.
@@ -118,8 +118,7 @@ def _no_length_at_birth(typical: Traits) -> list[WarningRecord]:
     growth = typical.growth
     if growth.t0 is None or not is_negative_at_birth(growth.curve, growth.t0):
         return []
-    traits = [trait for form in typical.forms for needed in form.needs().values() for trait in needed]
-    is_used = Growth.t0.key in keys_for(traits)
+    is_used = Growth.t0.key in keys_needed_by(typical.forms)
     return [warning("no_length_at_birth.given", keys=[Growth.t0.key], t0=growth.t0).refusing_if(is_used)]
 
 

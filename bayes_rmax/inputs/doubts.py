@@ -21,8 +21,8 @@ def without_confirmed(records: Iterable[WarningRecord], checked: Collection[str]
 
 
 def refuse_doubts(records: Iterable[WarningRecord], checked: Collection[str], origin: str) -> None:
-    """Raise one error for all the doubts among these warnings that are not confirmed."""
-    doubts = {each.kind: each for each in without_confirmed(records, checked) if each.is_doubt}.values()
+    """Raise one error for all the doubts among these warnings. The line that it offers keeps what is `checked`."""
+    doubts = {each.kind: each for each in records if each.is_doubt}.values()
     if not doubts:
         return
     to_check = tuple(dict.fromkeys(each.keys[0] for each in doubts))

@@ -1,6 +1,6 @@
 """Choosing each part's form from the keys that are given, and refusing keys that do not go together."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 from ..demography.forms import Form, Plan
@@ -39,6 +39,11 @@ def _alternatives(traits: Collection[str]) -> list[tuple[str, ...]]:
 def keys_for(traits: Collection[str]) -> list[str]:
     """Every key from which these traits, such as "length", can come."""
     return [key for keys in _alternatives(traits) for key in keys]
+
+
+def keys_needed_by(forms: Iterable[Form]) -> list[str]:
+    """Every key from which the traits that these forms need can come."""
+    return keys_for([trait for form in forms for needed in form.needs().values() for trait in needed])
 
 
 def lacking_for(traits: Collection[str], plan: Plan, given: Collection[str]) -> str | None:

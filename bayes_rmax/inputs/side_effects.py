@@ -11,7 +11,7 @@ from ..support.errors import listed_keys
 from ..support.interfaces import named
 from ..support.warning_records import WarningRecord, warning
 from .keys import DEFAULTS
-from .planning import keys_for
+from .planning import keys_needed_by
 
 _GROWTH_PARAMETERS = ("growth.linf", "growth.k", "growth.t0", "growth.l0")
 
@@ -41,8 +41,7 @@ def _is_unused_by_dim(key: str, entries: Mapping[str, Any]) -> bool:
 
 def unused_changes(changed: Collection[str], entries: Mapping[str, Any], plan: Plan) -> list[WarningRecord]:
     """A warning for the changed keys that no estimate reads."""
-    traits = [trait for form in Traits({}, plan).forms for needed in form.needs().values() for trait in needed]
-    used = {key for key in keys_for(traits) if key in entries}
+    used = {key for key in keys_needed_by(Traits({}, plan).forms) if key in entries}
     used |= {"growth.linf"} if "growth.l0" in used else set()
     sections_used = {key.partition(".")[0] for key in used}
 
