@@ -16,7 +16,7 @@ from scipy import stats
 
 import bayes_rmax as br
 from bayes_rmax.inference.engines.forward import evaluate
-from bayes_rmax.reporting.plots.style import COLOURS, NEUTRAL
+from bayes_rmax.plotting.style import COLOURS, NEUTRAL
 from bayes_rmax.support.wrapping import unwrap
 
 from .common import markdown

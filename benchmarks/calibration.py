@@ -21,11 +21,13 @@ from scipy import stats
 import bayes_rmax as br
 from bayes_rmax.demography.likelihoods import Allometry
 from bayes_rmax.inference.engines.forward import simulate
+from bayes_rmax.inference.engines.importance import WeightedSample
 from bayes_rmax.support.wrapping import unwrap
 
 from .common import markdown
 
 QUANTITIES = ("r_max", "steepness", "generation_time", "adult_survival", "s0")
+COMBINATION = "combination"
 REPLICATES = {"importance": 2000, "abc": 400, "nuts": 40}
 SIGMA = 0.3
 
@@ -71,11 +73,18 @@ WIDER = {
     "survival": {"estimators": ["hamel_cope"], "lifespan": "50-70"},
     "fecundity.litter_size": {"dist": "lognormal", "median": 8.9, "sd_log": 0.15},
 }
+OGIVE = {"maturity.age": None, "maturity.a50": "8-9", "maturity.a95": 11, "maturity.earliest": 6}
+RIVALS = {
+    "allometry.juvenile_error": 0.5,
+    "alternatives.maturity": [{"name": "knife edge", "weight": 0.7}, {"name": "ogive", "weight": 0.3, **OGIVE}],
+    "alternatives.mortality": [{"name": "measured"}, {"name": "lower", "survival.adult": "0.86-0.90"}],
+}
 STUDIES = {
     "published distributions": ({}, with_published_distributions),
     "wider keys": (WIDER, with_wider_keys),
     "juvenile error": ({"allometry.juvenile_error": 0.5}, with_published_distributions),
     "human share": ({"allometry.juvenile_error": 0.5, "survival.human_share": "0-0.9"}, with_published_distributions),
+    "alternatives": (RIVALS, with_published_distributions),
 }
 """Changes to the white shark's priors, and a way to simulate the evidence."""
 
@@ -86,15 +95,18 @@ def ranks(
     """The rank of the truth among the posterior draws, from 0 to 1, for white sharks drawn from the priors."""
     changes, evidence = STUDIES[study]
     life, rng = br.load("white_shark", changes), np.random.default_rng(seed)
-    rows: list[dict[str, float]] = []
+    lives, rows = unwrap(life).lives, list[dict[str, float]]()
+    quantities = [*QUANTITIES, COMBINATION] if len(lives) > 1 else QUANTITIES
     while len(rows) < replicates:
-        values = simulate(unwrap(life), rng.standard_normal((len(unwrap(life).prior.keys), 1))).values
-        truth = {key: np.asarray(value).item() for key, value in values.items()}
+        true_one = int(rng.choice(len(lives), p=unwrap(life).weights)) if len(lives) > 1 else 0
+        values = simulate(lives[true_one], rng.standard_normal((len(lives[true_one].prior.keys), 1))).values
+        truth = {key: np.asarray(value).item() for key, value in values.items()} | {COMBINATION: true_one}
         if (seen := evidence(truth, rng, len(rows))) is not None:
-            found = br.fit(life.replace(seen), engine, draws, int(rng.integers(2**31)), estimates="rt_adjusted").draws()
-            below = {q: np.sum(found[q] < truth[q]) for q in QUANTITIES}
-            tied = {q: np.sum(found[q] == truth[q]) for q in QUANTITIES}
-            rows.append({q: (below[q] + rng.random() * (tied[q] + 1)) / (len(found) + 1) for q in QUANTITIES})
+            fit = br.fit(life.replace(seen), engine, draws, int(rng.integers(2**31)), estimates="rt_adjusted")
+            found = fit.draws("rt_adjusted").assign(**{COMBINATION: unwrap(fit).combinations("rt_adjusted")})
+            below = {q: np.sum(found[q] < truth[q]) for q in quantities}
+            tied = {q: np.sum(found[q] == truth[q]) for q in quantities}
+            rows.append({q: (below[q] + rng.random() * (tied[q] + 1)) / (len(found) + 1) for q in quantities})
     return pd.DataFrame(rows)
 
 
@@ -118,10 +130,17 @@ def squared_weights() -> Iterator[None]:
         yield
 
 
+@contextmanager
+def prior_weights_kept() -> Iterator[None]:
+    """Break the pooling on purpose, by giving every combination the same mean likelihood."""
+    with mock.patch.object(WeightedSample, "log_mean_likelihood", 0.0):
+        yield
+
+
 def _row(label: str, found: pd.DataFrame) -> list[Any]:
     cells = [f"{row.coverage:.1%}, p {row.uniform_p:.2g}" for row in verdict(found).itertuples()]
     low, high = np.array(stats.binom.interval(0.95, len(found), 0.95)) / len(found)
-    return [label, f"{len(found):,}", f"{low:.1%} to {high:.1%}", *cells]
+    return [label, f"{len(found):,}", f"{low:.1%} to {high:.1%}", *cells, *[""] * (COMBINATION not in found)]
 
 
 if __name__ == "__main__":
@@ -130,7 +149,10 @@ if __name__ == "__main__":
         _row(f"`{engine}`, {study}", ranks(engine, REPLICATES[engine], study=study))
         for engine in sys.argv[1:] or REPLICATES
         for study in STUDIES
+        if (engine, study) != ("nuts", "alternatives")  # which would compile four models in each replicate
     ]
     with squared_weights():
         rows.append(_row("weights squared", ranks("importance", 1000)))
-    print(markdown(["engine", "replicates", "binomial range", *QUANTITIES], rows))
+    with prior_weights_kept():
+        rows.append(_row("options not reweighted", ranks("importance", 1000, study="alternatives")))
+    print(markdown(["engine", "replicates", "binomial range", *QUANTITIES, COMBINATION], rows))

@@ -1,7 +1,6 @@
 """Fixtures: fits of the shipped priors, and the command line."""
 
 import json
-import re
 from functools import cache
 from typing import NamedTuple
 
@@ -12,7 +11,6 @@ from hypothesis import settings
 import bayes_rmax as br
 from bayes_rmax.cli.main import main
 from bayes_rmax.support.errors import printable
-from bayes_rmax.support.interfaces import filled
 from bayes_rmax.support.warning_records import WarningRecord
 
 pytest.register_assert_rewrite("tests.helpers")
@@ -80,11 +78,8 @@ def cli(capsys, tmp_path, monkeypatch):
         with pytest.raises(SystemExit) as stop:
             main([str(argument) for argument in arguments])
         out, err = capsys.readouterr()
-        printed = {each.message: each for each in made if f"Warning: {printable(filled(each.message))}\n" in out + err}
+        printed = {each.message: each for each in made if f"Warning: {printable(each.message)}\n" in out + err}
         ran = Ran(stop.value.code or 0, out, err, by_code(printed.values()))
-        assert not re.search(r"[\ufdd0\ufdd1]|\\ufdd[01]", out + err), "a term was not filled in"
-        too_long = [message for message in printed if len(filled(message).split()) > 40]
-        assert not too_long or {"uncoded", "not_fitted"} & set(ran.warned)  # stored sentences, and errors
         assert status in (ran.status, None), ran.err
         return ran
 

@@ -10,12 +10,15 @@ from unittest import mock
 
 import numpy as np
 import pytest
+import typer
 
 import bayes_rmax as br
+from bayes_rmax.cli.main import app
+from bayes_rmax.exports.programs import EXPORT_FILES
 from bayes_rmax.inference.engines.forward import evaluate
 from bayes_rmax.inputs.planning import make_plan
 from bayes_rmax.inputs.species_table import SpeciesTable
-from bayes_rmax.reporting import report
+from bayes_rmax.report import writing
 from bayes_rmax.support.interfaces import shown_in
 from bayes_rmax.support.wrapping import unwrap
 
@@ -32,9 +35,12 @@ def exports_on_the_page(fit):
     from bayes_rmax.app import downloads
 
     with shown_in("page"):
-        return {
-            name: downloads.content(name, unwrap(fit), downloads.Options()).decode() for name in report.EXPORT_FILES
-        }
+        return {name: downloads.content(name, unwrap(fit), downloads.Options()).decode() for name in EXPORT_FILES}
+
+
+def flags_by_command():
+    commands = typer.main.get_command(app).commands
+    return {name: [each.opts[0] for each in command.params] for name, command in commands.items()}
 
 
 def uniform(lower, upper):
@@ -169,13 +175,13 @@ def codes(result):
 
 def undrawn_reports():
     """A context in which a report has its words but no images, which take most of its time."""
-    return mock.patch.object(report, "image_of", return_value=b"")
+    return mock.patch.object(writing, "image_of", return_value=b"")
 
 
 def page(fit):
     """The HTML of a fit's report, without its images."""
     with undrawn_reports():
-        return report.Report(unwrap(fit)).page()
+        return writing.Report(unwrap(fit)).page()
 
 
 def text_of(markup):

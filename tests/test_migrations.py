@@ -5,6 +5,7 @@ import pickle
 import shutil
 import tomllib
 
+import h5py
 import pandas as pd
 import pytest
 from scipy import stats
@@ -51,6 +52,12 @@ def test_a_fit_of_the_first_release_opens_whole(stack_name):
     fit = br.load_fit(path := FIXTURES / f"fit-format-1-{stack_name}.nc")
     assert_whole(fit.to_dict(), recorded(path))
     assert fit.life_history == restored(EVERYTHING.stem)
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.toml")), ids=lambda path: path.stem)
+def test_every_stored_prior_file_opens_and_is_written_back_the_same(path):
+    life = br.load(path)
+    assert br.load(life.to_dict()) == life
 
 
 def test_a_prior_file_of_the_first_release_still_means_the_same():
@@ -108,6 +115,17 @@ def test_the_changelogs_lines_restore_the_draws_of_a_prior_file(priors, saved):
             assert stats.ks_2samp(now.draws(name), then.draws(name)).pvalue.min() > 0.05
         else:
             assert now.draws(name).to_numpy() == pytest.approx(then.draws(name).to_numpy(), rel=1e-6)
+
+
+@pytest.mark.parametrize("path", sorted(FIXTURES.glob("*-pymc?.nc")), ids=lambda path: path.stem)
+def test_a_fit_that_is_saved_again_holds_each_warning_once_and_as_plain_text(path, tmp_path):
+    old = br.load_fit(path)
+    assert saved_again(old, tmp_path).warning_details == old.warning_details
+    with h5py.File(tmp_path / "again.nc") as file:
+        record = json.dumps(json.loads(file.attrs["record"]), ensure_ascii=False)
+    assert "\ufdd0" not in record
+    for message in old.warnings:
+        assert record.count(json.dumps(message, ensure_ascii=False)) == 1
 
 
 def saved_again(fit, folder):

@@ -45,8 +45,12 @@ def _layouts() -> list[Layout]:
         Layout("triangular", "triangular", FAMILIES["triangular"]),
     ]
     for family in ("normal", "lognormal", "gamma", "beta"):
-        ways = [("mean", "sd"), ("mean", "cv"), ("interval",), *[("median", "sd_log")] * (family == "lognormal")]
-        for boxes in [*ways, *([USUAL[family]] if family in USUAL else [])]:
+        ways: list[tuple[str, ...]] = [("mean", "sd"), ("mean", "cv"), ("interval",)]
+        if family == "lognormal":
+            ways.append(("median", "sd_log"))
+        if family in USUAL:
+            ways.append(USUAL[family])
+        for boxes in ways:
             words = " and ".join(PART_WORDS[name] for name in boxes)
             found.append(Layout(f"{family}: {words}", family, boxes, _optional(family)))
     return [
@@ -162,7 +166,7 @@ def converted(place: str, state: Mapping[str, Any], words: str) -> dict[str, Any
         estimate = "{median} ({interval[0]} to {interval[1]})"
         return {"text": (_in_one_box(value) or estimate.format(**near)) if near else ""}
     own = value if isinstance(value, dict) and value["dist"] == layout.dist else {}
-    empty = {name: ["", ""] if name == "interval" else [""] if name in LISTS else "" for name in layout.boxes}
-    boxes = {name: near.get(name, nothing) for name, nothing in empty.items()}
+    empty = {name: [""] for name in LISTS} | {"interval": ["", ""]}
+    boxes = {name: near.get(name, empty.get(name, "")) for name in layout.boxes}
     boxes |= {name: number_text(own[name]) for name in (*layout.boxes, *layout.optional) if name in own}
     return {"dist": layout.dist, "boxes": boxes}

@@ -11,6 +11,7 @@ from ..inference.fitting import up_to_date
 from ..inference.result import Result, storage
 from ..inference.result.changes import needing_a_refit
 from ..inputs import prior_file
+from ..inputs.alternatives import is_about_alternatives
 from ..inputs.doubts import without_confirmed
 from ..inputs.entries import Entries, changes_between, flatten, flatten_unfinished, unfinished_as_written
 from ..inputs.keys import CHECKED, FORMAT, SECTIONS
@@ -61,7 +62,10 @@ def _form_can_hold(entries: Entries) -> bool:
 
 
 def from_text(content: bytes, origin: str) -> Document:
-    """A prior file. A value that cannot be read, or a doubtful count, stays as it was typed for its field to mark."""
+    """A prior file. A value that cannot be read, or a doubtful count, stays as it was typed for its field to mark.
+
+    An option has no fields, so a doubtful count in one is among the notes.
+    """
     text, notes = prior_file.text_of(content, origin)
     parsed = prior_file.parse(text, origin)
     doubts: list[WarningRecord] = []
@@ -74,6 +78,7 @@ def from_text(content: bytes, origin: str) -> Document:
         else:
             if without_confirmed(doubts, entries.get(CHECKED, ())):
                 entries = flatten_unfinished(parsed)
+        flatten({key: value for key, value in parsed.items() if is_about_alternatives(key)}, notes)
     return Document(origin, {"name": Path(origin).stem} | entries, text, notes=tuple(notes))
 
 

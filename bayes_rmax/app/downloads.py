@@ -4,11 +4,11 @@ from typing import Any
 
 from shiny import ui
 
-from ..api.fits import Fit
+from ..analyses.fit.result import Fit
+from ..exports.programs import EXPORT_FILES, OPTIONS_OF, PROGRAMS, estimate_for, export, for_program
 from ..inference.result import Result, storage
 from ..inputs.population import OUTSIDE_THE_FIT
-from ..reporting.exports.programs import EXPORT_FILES, OPTIONS_OF, PROGRAMS, estimate_for, export, for_program
-from ..reporting.report import Report
+from ..report.writing import Report
 from ..support.errors import InputError, reason_of
 from ..support.wrapping import wrap
 from .figures import DRAWING

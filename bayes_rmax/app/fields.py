@@ -7,15 +7,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..demography.inputs import Names, Number, Records, Scenarios
+from ..inference.discrete import prior_text
 from ..inputs.defaults import ALLOMETRY, has_allometry, switch_allometry
+from ..inputs.distributions import is_discrete
 from ..inputs.entries import Entries, drop_correlations_of_fixed
-from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS
+from ..inputs.keys import ALTERNATIVES, CHECKED, CORRELATIONS, INPUTS
 from ..inputs.quantities import make_input
 from ..inputs.values import for_writing, items_of, read_entry
-from ..reporting.plots.density import sketch
+from ..plotting.density import sketch
 from ..support.errors import InputError, reason_of
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, keys_overlap
+from . import alternatives
 from .boxes import as_given, boxes_of, in_any_unit, list_text, number_text
 from .groups import FIELDS, GROUPS, way_of
 
@@ -72,7 +75,8 @@ def form_of(entries: Entries) -> dict[str, Any]:
     ways = {name: way_of(group, given) for name, group in GROUPS.items()}
     taken = {key for name, way in ways.items() for key in GROUPS[name].ways[way].keys}
     fields = {key: _state_of(key, value) for key, value in entries.items() if key in FIELDS}
-    return {"ways": ways, "kept": [key for key in fields if key not in taken], "fields": fields}
+    kept = [key for key in fields if key not in taken]
+    return {"ways": ways, "kept": kept, "fields": fields, ALTERNATIVES: alternatives.state_of(entries)}
 
 
 def _as_given(key: str, state: Any) -> Any:
@@ -105,7 +109,8 @@ def _previews(key: str, value: Any) -> dict[str, dict[str, Any]]:
     if prior is None or isinstance(prior, float):
         return {}
     low, high = (f"{significant(end, 3):,.10g}" for end in prior.from_score(np.array([-1.96, 1.96])))
-    return {key: {"outline": sketch(prior), "ends": f"{value['dist']}: 95% from {low} to {high}"}}
+    words = prior_text(prior) if is_discrete(prior) else f"{value['dist']}: 95% from {low} to {high}"
+    return {key: {"outline": sketch(prior), "ends": words}}
 
 
 def read_form(form: Mapping[str, Any]) -> Draft:
@@ -127,12 +132,15 @@ def read_form(form: Mapping[str, Any]) -> Draft:
         except InputError as error:
             draft.errors[key] = reason_of(error)
     switch_allometry(draft.entries, ALLOMETRY in active)
-    for key in dict.fromkeys(key for way in ways for key in way.required if key not in draft.entries):
+    draft.entries.update(alternatives.entries_of(form.get(ALTERNATIVES)))
+    optional = alternatives.may_be_left_empty(draft.entries)
+    required = dict.fromkeys(key for way in ways for key in way.required if key not in optional)
+    for key in [key for key in required if key not in draft.entries]:
         draft.unfilled.append(key)
         if key in active:
             draft.entries[key] = [] if isinstance(FIELDS[key], Names | Records) else ""
     if draft.is_ready:
-        draft.notes.extend(drop_correlations_of_fixed(None, draft.entries))
+        draft.notes.extend(drop_correlations_of_fixed(None, draft.entries, alternatives.changed_fields(draft.entries)))
     return draft
 
 

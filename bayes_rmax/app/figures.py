@@ -12,34 +12,35 @@ from typing import Any
 import numpy as np
 from shiny import ui
 
-from ..demography.outputs import OUTPUTS
-from ..formatting.findings import Figure, Findings, records
-from ..formatting.fishing import map_result
-from ..formatting.labels import NAMES, capitalised, group_label
+from ..analyses.fit.life_plots import SCHEDULES, plot_by_age
+from ..analyses.fit.result import Fit
+from ..demography.outputs import MAIN_OUTPUTS, OUTPUTS
+from ..formatting.findings import Figure, Findings
+from ..formatting.labels import NAMES, capitalised
 from ..formatting.text import cell_of
 from ..inference.result import Result
-from ..reporting.plots.density import Curve, draw_densities
-from ..reporting.plots.figures import draw_figure
-from ..reporting.plots.life import SCHEDULES
-from ..reporting.plots.saving import render
-from ..reporting.plots.sizes import Size
-from ..reporting.plots.style import COLOURS, axes, house_style, label, legend, name_axes, new_figure
+from ..plotting.density import Curve, draw_densities
+from ..plotting.saving import render
+from ..plotting.sizes import Size
+from ..plotting.style import COLOURS, axes, house_style, label, legend, name_axes, new_figure
+from ..render.images import draw_figure
 from ..support.errors import listing
-from .results import MAIN_OUTPUTS
+from ..support.wrapping import wrap
 from .terms import plain_words
 
 DRAWING = threading.RLock()
 """Matplotlib is not safe across threads, and every session has its own."""
 _WIDE, DPI = Size(145), 200
-_HALF, _MAP, _PANELS = Size(72, 54), _WIDE._replace(height=105), _WIDE._replace(height=58)
+_HALF, _PANELS = Size(72, 54), _WIDE._replace(height=58)
 _PINNED_COLOURS = {"matrix": "#9DB4C4"}
-_AGES_IN_WORDS, _INPUTS_IN_WORDS = 4, 3
+_AGES_IN_WORDS = 4
 
 
 def _image(draw: Callable[[], Any], describe: Callable[[Any], str], size: Size) -> Any:
     """`describe` is given the axes that `draw` returns."""
     with DRAWING, house_style(size):
-        words = plain_words(describe(ax := draw()))
+        ax = draw()
+        words = plain_words(describe(ax))
         return ui.tags.img(src=f"data:image/png;base64,{base64.b64encode(render(ax, dpi=DPI)).decode()}", alt=words)
 
 
@@ -79,23 +80,10 @@ def by_age(fit: Result, schedule: str, name: str) -> Any:
         values = listing(f"{np.interp(age, ages, medians):.3g} at age {age:g}" for age in some)
         return f"{SCHEDULES[schedule][0]} by age. In the {NAMES[name]} estimate, the median is {values}."
 
-    return _image(partial(draw_figure, Figure(schedule, (fit,), options={"estimate": name}), _HALF), describe, _HALF)
+    return _image(partial(plot_by_age, wrap(Fit, fit), schedule, estimate=name), describe, _HALF)
 
 
-def _largest_shares(fit: Result, shares: Any, quantity: str) -> str:
-    def largest(rows: Any) -> str:
-        first = records(rows.nlargest(_INPUTS_IN_WORDS, "share"))
-        return listing(f"{row['share']:.0%} for {group_label(row['input'], fit.life.plan)}" for row in first)
-
-    by_estimate = shares[shares["quantity"] == quantity].groupby("estimate", sort=False)
-    return " ".join(f"In the {NAMES[name]} estimate, it is {largest(rows)}." for name, rows in by_estimate)
-
-
-def of_an_analysis(fit: Result, findings: Findings, figure: Figure) -> Any:
+def of_an_analysis(findings: Findings, figure: Figure) -> Any:
     """One of its figures. The result is the answer, unless the figure shows something else."""
-    size, result = _WIDE, findings.answer_text
-    if figure.plot == "critical_f":
-        size, result = _MAP, map_result(findings.frames["slots"])
-    elif figure.plot == "variance_shares":
-        result = _largest_shares(fit, *figure.arguments[:2])
-    return _image(partial(draw_figure, figure, size), lambda _: f"{figure.caption} {result}", size)
+    words = f"{figure.caption} {figure.in_words or findings.answer_text}"
+    return _image(partial(draw_figure, figure, _WIDE), lambda _: words, _WIDE)

@@ -43,6 +43,7 @@ function control(key, id, describedBy) {
 function drawField(key) {
   const { help, isPlain, control: kind } = OUTLINE.fields[key];
   const label = labelOf(key);
+  const note = form.alternatives?.notes[key];
   const id = `field-${key}`;
   const describedBy = `${id}-problem ${id}-help`;
   const isOneControl = ["number", "option", "text"].includes(kind);
@@ -58,7 +59,7 @@ function drawField(key) {
       "div",
       { class: "about" },
       el("div", { class: "problem", id: `${id}-problem`, role: "alert" }),
-      el("div", { class: "help", id: `${id}-help` }, help),
+      el("div", { class: "help", id: `${id}-help` }, note ? el("strong", {}, `${note} `) : null, help),
       kind === "number" && !isPlain ? el("div", { class: "picture" }, picture, el("span", {})) : null,
     ),
   );
@@ -111,6 +112,17 @@ function inPlace(change) {
   if (box?.isConnected) scroller.scrollBy({ top: box.getBoundingClientRect().top - top, behavior: "instant" });
 }
 
+function drawAlternatives(questions) {
+  const option = ({ name, changes }) => el("li", {}, el("strong", {}, name), el("div", { class: "quiet" }, changes));
+  return el(
+    "section",
+    { class: "group", id: "alternatives" },
+    el("div", { class: "head" }, el("h2", {}, "Alternatives")),
+    el("p", { class: "quiet" }, "Each option changes the values below, and the result pools them all. To change an option, edit the prior file."),
+    questions.map(({ name, options }) => el("div", {}, name, el("ul", {}, options.map(option)))),
+  );
+}
+
 function drawForm(state) {
   form = state;
   marks = { errors: {}, wanted: [], warned: [], previews: {}, needed: [] };
@@ -120,6 +132,7 @@ function drawForm(state) {
     const menu = choices.length > 1 ? dropdown(choices, form.ways[name], about, (way) => inPlace(() => chooseWayAndPartners(name, way))) : null;
     return el("section", { class: "group", id: `group-${name}` }, el("div", { class: "head" }, el("h2", {}, title), menu), el("div", { class: "body" }));
   });
+  if (form.alternatives) groups.splice(1, 0, drawAlternatives(form.alternatives.questions));
   byId("fields").replaceChildren(...groups);
   Object.keys(OUTLINE.groups).forEach(drawFields);
 }

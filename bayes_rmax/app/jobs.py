@@ -46,7 +46,8 @@ class LatestJob:
         def report(label: str, done: float, total: float | None) -> None:
             if superseded.is_set():
                 raise _Superseded
-            self.progress |= {label: done / total} if total else {}
+            if total:
+                self.progress[label] = done / total
 
         def attempt() -> JobResult | None:
             try:

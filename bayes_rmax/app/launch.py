@@ -41,7 +41,8 @@ def launch(source: str | None, port: int, browser: bool, announce: Callable[[str
         server = uvicorn.Server(
             uvicorn.Config(app, log_level="warning", ws_max_size=limit, timeout_graceful_shutdown=2)
         )
-        announce(address := f"http://{_ADDRESS}:{port}/?token={app.token}")
+        address = f"http://{_ADDRESS}:{port}/?token={app.token}"
+        announce(address)
         if browser:
             # A text browser does not return until it is closed, and it waits for the page, so the server cannot wait.
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()

@@ -85,7 +85,8 @@ def serve_documents(opener: Opener, input: Inputs, output: Outputs, session: Ses
         try:
             piece, keeps_form = opener.piece(asked)
             if piece:
-                opened.set(now := Opened(int(asked["number"]), piece, new_id()))
+                now = Opened(int(asked["number"]), piece, new_id())
+                opened.set(now)
                 opener.remember(now)
                 content = {
                     "work": {"number": now.number, "token": now.token, "id": piece.id},

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from ..analysis.removal import read_r_max
+from ..analyses.pbr.compute import read_r_max
 from ..demography.inputs import Number
 from ..inference.checks.disagreement import DEFAULT_RISK
 from ..inference.estimate import LABELS
 from ..inputs.quantities import make_input
+from ..support.interfaces import option
 from ..tables.cells import read_number
 
 
@@ -21,7 +22,7 @@ class Control(NamedTuple):
 
 
 def _number(name: str, kind: Number) -> Callable[[str], Any]:
-    return lambda text: make_input(name, kind, read_number(name, text), [])
+    return lambda text: make_input(option(name), kind, read_number(option(name), text), [])
 
 
 _RISK = Number("a probability", "", 0, 1, "()", is_plain=True)

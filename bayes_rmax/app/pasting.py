@@ -102,7 +102,7 @@ def _sentence(use: Use, column: Column, first: int, count: int) -> str:
     source = f" from “{column.title}”" if column.title else ""
     text = f"{capitalised(use.input.label)} was pasted{source} for ages {first} to {first + count - 1}{use.how}."
     if use is USES["litter"] and _OF_DAUGHTERS & set(title_words(column.title)):
-        text += f" If those are daughters a year, set {Fecundity.female_fraction.term} and {Fecundity.cycle.term} to 1."
+        text += f" If those are daughters a year, set {Fecundity.female_fraction.key} and {Fecundity.cycle.key} to 1."
     return text
 
 

@@ -5,27 +5,25 @@ from typing import Any
 
 from shiny import ui
 
+from ..analyses.fit.findings import fit_findings
 from ..demography.fecundity import Fecundity
-from ..demography.outputs import OUTPUTS
+from ..demography.outputs import MAIN_OUTPUTS, OUTPUTS
 from ..demography.survival import Mortality
-from ..formatting.findings import Findings, Paragraph, Table, cell_text
-from ..formatting.fit import fit_findings
-from ..formatting.labels import capitalised
+from ..formatting.findings import Findings, Paragraph, Table, UsersText, cell_text, cell_words
 from ..formatting.text import cell_of
 from ..inference.estimate import ESTIMATES, LABELS, worth_showing
 from ..inference.result import Result
 from ..inputs.doubts import DoubtfulInputs
-from ..reporting.plots.style import COLOURS
-from ..support.errors import InputError, counted, listed_keys, reason_of
+from ..plotting.style import COLOURS
+from ..support.errors import InputError, counted, reason_of
 from ..support.warning_records import WarningRecord
+from .alternatives import changed_fields
 from .fields import Draft, fields_named
 from .groups import FIELDS
 from .jobs import JobResult
-from .terms import entry_words, linked, plain_words
+from .terms import asking_for, entry_words, linked, plain_words
 
 tags = ui.tags
-MAIN_OUTPUTS = ("r_max", "steepness", "spr_mer")
-_WHERE_GIVEN = ("human_mortality",)
 
 
 def _keys_of(record: WarningRecord) -> tuple[str, ...]:
@@ -44,17 +42,21 @@ def _paragraph(paragraph: Paragraph, style: str = "sentence") -> Any:
     return tags.p(*heading, linked(paragraph.text), class_=style)
 
 
+def _cell_words(cell: Any) -> str:
+    return cell if isinstance(cell, UsersText) else plain_words(cell_words(cell))
+
+
 def _block(block: Table | Paragraph, pinned: Table | None = None) -> Any:
     if isinstance(block, Paragraph):
         return _paragraph(block)
 
     def row(section: int, position: int) -> Any:
-        texts = [plain_words(cell_text(cell)) for cell in block.sections[section][position]]
+        texts = [_cell_words(cell) for cell in block.sections[section][position]]
         before = pinned.sections[section][position] if pinned else [None] * len(texts)
-        cells = [_cell(text, plain_words(cell_text(cell))) for text, cell in zip(texts, before, strict=True)]
+        cells = [_cell(text, _cell_words(cell)) for text, cell in zip(texts, before, strict=True)]
         return tags.tr([tags.th(text, scope="row") for text in texts[: block.labels]], cells[block.labels :])
 
-    head = tags.thead(tags.tr([tags.th(plain_words(title)) for title in block.header]))
+    head = tags.thead(tags.tr([tags.th(_cell_words(title)) for title in block.header]))
     bodies = [tags.tbody([row(n, at) for at in range(len(rows))]) for n, rows in enumerate(block.sections)]
     table = tags.table(head, bodies, class_="table table-sm")
     caption, footnote = (
@@ -102,7 +104,7 @@ def _cell(now: Any, pinned: str, **attributes: str) -> Any:
 
 def prompt(message: str, keys: tuple[str, ...] = ()) -> Any:
     """What to give or change next, with links to its fields."""
-    return tags.p(linked(capitalised(message), keys), class_="prompt")
+    return tags.p(linked(message, keys, as_a_sentence=True), class_="prompt")
 
 
 def way_past(error: InputError) -> list[Any]:
@@ -117,7 +119,8 @@ def _lacking(error: InputError, draft: Draft) -> list[str]:
     """The empty fields that an error asks for. A doubt is about those that are filled."""
     if isinstance(error, DoubtfulInputs):
         return []
-    return [key for key in fields_named(error.keys) if key not in draft.entries]
+    filled = {*draft.entries, *changed_fields(draft.entries)}
+    return [key for key in fields_named(error.keys) if key not in filled]
 
 
 def marks(draft: Draft, done: JobResult | None) -> dict[str, Any]:
@@ -133,12 +136,14 @@ def marks(draft: Draft, done: JobResult | None) -> dict[str, Any]:
 
 def no_result(draft: Draft, done: JobResult) -> list[Any]:
     """Why there are no estimates. An empty field is something to do, and not an error."""
-    parts = [tags.p(linked(capitalised(message), (key,)), class_="refusal") for key, message in draft.errors.items()]
+    parts = [
+        tags.p(linked(message, (key,), as_a_sentence=True), class_="refusal") for key, message in draft.errors.items()
+    ]
     if draft.unfilled:
-        parts.append(prompt(f"Fill in {listed_keys(draft.unfilled)}.", tuple(draft.unfilled)))
+        parts.append(tags.p(asking_for(draft.unfilled), class_="prompt"))
     if done.error:
         kind = "prompt" if _lacking(done.error, draft) else "refusal"
-        parts.append(tags.p(linked(capitalised(reason_of(done.error)), done.error.keys), class_=kind))
+        parts.append(tags.p(linked(reason_of(done.error), done.error.keys, as_a_sentence=True), class_=kind))
         parts += way_past(done.error)
     return [tags.h2("No result yet"), *parts]
 
@@ -185,9 +190,11 @@ def estimates(fit: Result, pinned: Result | None) -> list[Any]:
         )
         for name in names
     ]
-    keys = [*MAIN_OUTPUTS, *(key for key in _WHERE_GIVEN if any(key in each.draws for each in fit.estimates.values()))]
+    drawn = {key for each in fit.estimates.values() for key in each.draws}
+    keys = [key for key in MAIN_OUTPUTS if key in drawn or not OUTPUTS[key].needs]
     rows = [tags.tr(tags.th(OUTPUTS[key].label, scope="row"), [cell(name, key) for name in names]) for key in keys]
     findings = fit_findings(fit)
     table = tags.table(tags.thead(tags.tr(tags.td(), heads)), tags.tbody(rows), class_="table table-sm")
     since = [tags.p(_changes(fit, pinned), class_="quiet")] if pinned else []
-    return [tags.h2(findings.title), *shown(findings, [tags.div(table, class_="scroll"), *since])]
+    tables = [tags.div(table, class_="scroll"), *since, *map(_block, findings.tables[1:])]
+    return [tags.h2(findings.title), *shown(findings, tables)]

@@ -127,7 +127,8 @@ class SavedWork:
         with suppress(OSError):  # writing reports it
             self.folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         fits = {self._path(piece.id, ".nc"): piece.document.fit} if piece.document.fit else {}
-        fits |= {self._pin_path(piece.id, piece.pin.id): piece.pin.fit} if piece.pin else {}
+        if piece.pin:
+            fits[self._pin_path(piece.id, piece.pin.id)] = piece.pin.fit
         texts = ({self._path(piece.id, ".json"): extras} if extras else {}) | {self._path(piece.id): text}
         for path, fit in fits.items():
             if not os.path.exists(path):  # a fit never changes

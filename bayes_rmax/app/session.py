@@ -12,9 +12,9 @@ from ..inference.fitting import run_fit
 from ..inference.result import Result
 from ..inference.result.changes import needing_a_refit, with_changes
 from ..inputs.entries import changes_between
-from ..inputs.population import build
-from ..reporting.documents.layout import Numbered
-from ..reporting.documents.word import as_word
+from ..inputs.resolving import build
+from ..render.page import Numbered
+from ..render.word import as_word
 from . import downloads, results, views
 from .boxes import converted
 from .documents import Document

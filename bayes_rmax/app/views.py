@@ -8,18 +8,22 @@ from typing import Any, NamedTuple, TypeAlias
 
 from shiny import ui
 
-from ..analysis.projection import analyse_own_recovery
-from ..analysis.removal import analyse_removal
-from ..analysis.risk import analyse_fishing
+from ..analyses.alternatives.plots import figures_by_option
+from ..analyses.fishing.compute import analyse_fishing
+from ..analyses.fishing.findings import ASKS_FOR_F, fishing_findings
+from ..analyses.fit.findings import fit_findings
+from ..analyses.fit.life_plots import SCHEDULES
+from ..analyses.pbr.compute import analyse_pbr
+from ..analyses.pbr.findings import pbr_findings
+from ..analyses.projection.compute import analyse_own_recovery
+from ..analyses.projection.findings import projection_findings
+from ..analyses.sensitivity.compute import analyse_sensitivity
+from ..analyses.sensitivity.findings import sensitivity_findings
 from ..demography.selectivity import Selectivity
 from ..demography.status import ProjectionOptions
 from ..formatting.findings import Findings, Table, each_sentence_once
-from ..formatting.fishing import ASKS_FOR_F
-from ..formatting.fit import fit_findings
 from ..inference.checks.disagreement import DEFAULT_RISK
 from ..inference.result import Result
-from ..reporting.plots.life import SCHEDULES
-from ..studies.scenario_grid import analyse_sensitivity
 from ..support.errors import InputError, reason_of
 from . import downloads, figures, results
 from .fields import fields_named
@@ -69,7 +73,8 @@ def _distributions(shown: Shown) -> Content:
     names = fit.shown_with(name) if options.estimate else fit.compared
     notes = fit.caveats(names).values()
     image = figures.distributions(fit, pin.fit if pin else None, names)
-    return Content([image, *(tags.p(linked(note), class_="quiet") for note in notes)])
+    by_option = [figures.of_an_analysis(fit_findings(fit), each) for each in figures_by_option(fit)]
+    return Content([image, *(tags.p(linked(note), class_="quiet") for note in notes), *by_option])
 
 
 def _by_age(shown: Shown) -> Content:
@@ -90,24 +95,25 @@ def _of_the_pin(analyse: _Analysis, pin: Pin, options: Options) -> Findings | No
 def _laid_out(shown: Shown, findings: Findings, of_a_pin: _Analysis | None = None) -> Content:
     """What the findings add to the estimates above, beside those of any pin if there is an analysis for that."""
     fit, pin, options = shown
-    above = [each.text for each in fit_findings(fit, with_asides=False).notes]
+    above = [each.text for each in fit_findings(fit, for_a_paper=True).notes]
     new = replace(findings.beyond(fit.warnings_to_show), notes=each_sentence_once(findings.notes, above))
     parts = results.beside_the_pin(new, _of_the_pin(of_a_pin, pin, options)) if pin and of_a_pin else results.shown(new)
-    images = [figures.of_an_analysis(fit, findings, each) for each in findings.figures]
+    images = [figures.of_an_analysis(findings, each) for each in findings.figures]
     return Content(
         [*parts, tags.div(downloads.button(TABLE_FILE, "This table for Word")), *images], findings.for_a_paper[0]
     )
 
 
 def _sensitivity(shown: Shown) -> Content:
-    if not shown.fit.life.whole_prior.keys:
+    if not (shown.fit.life.marginals.keys or shown.fit.questions):
         return Content([tags.p("No input has a distribution, so there is no prior to test.")])
-    return _laid_out(shown, analyse_sensitivity(shown.fit, shown.options.estimate, workers=1, in_full=False))
+    result = analyse_sensitivity(shown.fit, shown.options.estimate, workers=1, in_full=False)
+    return _laid_out(shown, sensitivity_findings(result))
 
 
 def _risk(fit: Result, options: Options, with_map: bool = False) -> Findings:
     level = options.given("risk").get("risk", DEFAULT_RISK)
-    return analyse_fishing(fit, level, with_map=with_map, **options.given("estimate", "by"))
+    return fishing_findings(analyse_fishing(fit, level, with_map=with_map, **options.given("estimate", "by")))
 
 
 def _fishing(shown: Shown) -> Content:
@@ -121,11 +127,11 @@ def _fishing(shown: Shown) -> Content:
 
 
 def _removal(fit: Result, options: Options) -> Findings:
-    return analyse_removal(fit, **options.given("estimate", "r_max"))
+    return pbr_findings(analyse_pbr(fit, **options.given("estimate", "r_max")))
 
 
 def _projection(fit: Result, options: Options) -> Findings:
-    return analyse_own_recovery(fit, options.estimate)
+    return projection_findings(analyse_own_recovery(fit, options.estimate))
 
 
 def _analysis(analyse: _Analysis, shown: Shown) -> Content:
@@ -133,7 +139,7 @@ def _analysis(analyse: _Analysis, shown: Shown) -> Content:
 
 
 def _recovery(shown: Shown) -> Content:
-    where = f"Set the scenarios, the target and an aim under {ProjectionOptions.section_term()}."
+    where = f"Set the scenarios, the target and an aim under [{ProjectionOptions.section}]."
     content = _analysis(_projection, shown)
     return content._replace(parts=[tags.p(linked(where), class_="quiet"), *content.parts])
 

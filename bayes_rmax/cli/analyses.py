@@ -6,8 +6,9 @@ from typer import Option
 
 import bayes_rmax as br
 
+from ..render.terminal import show
 from . import options as o
-from .terminal import show, write
+from .output import write
 
 
 def methods(
@@ -24,15 +25,15 @@ def methods(
     force: o.Force = False,
 ) -> None:
     """r_max by Cortés's six methods, with steepness."""
-    from ..analysis.six_methods import METHODS
-    from ..formatting.plain_tables import methods_findings
+    from ..analyses.six_methods.findings import methods_findings
+    from ..analyses.six_methods.result import SixMethods
 
     drawn_at = o.figure_size(size, dpi, plot)
     o.check_outputs(force, [prior], out, plot)
-    life = o.priors_of(prior, changes)
-    table = br.methods(life, intervals=intervals, **o.given(draws=draws, seed=seed))
-    findings = methods_findings(table, life.name, METHODS)
-    write(findings, table=out, plot=plot, size=drawn_at)
+    table = br.methods(o.priors_of(prior, changes), intervals=intervals, **o.given(draws=draws, seed=seed))
+    result = SixMethods.of_frame(table)
+    findings = methods_findings(result)
+    write(result, findings, table=out, plot=plot, size=drawn_at)
     show(findings, json)
 
 
@@ -51,13 +52,14 @@ def mortality(
     force: o.Force = False,
 ) -> None:
     """Natural mortality at age, by estimator and combined."""
-    from ..formatting.plain_tables import mortality_findings
+    from ..analyses.mortality import MortalityAtAge, mortality_findings
 
     o.check_outputs(force, [source], out)
     settings = o.given(draws=draws, seed=seed)
     found = o.priors_or_fit(source, changes, **settings)
-    findings = mortality_findings(br.mortality(found, estimator, estimate=estimate, max_age=max_age, **settings))
-    write(findings, table=out)
+    result = MortalityAtAge.of_frame(br.mortality(found, estimator, estimate=estimate, max_age=max_age, **settings))
+    findings = mortality_findings(result)
+    write(result, findings, table=out)
     show(findings, json)
 
 
@@ -72,13 +74,14 @@ def matrix(
     force: o.Force = False,
 ) -> None:
     """Stable ages, elasticities and generation times."""
-    from ..formatting.plain_tables import matrix_findings
+    from ..analyses.matrix import matrix_findings
 
     o.check_outputs(force, [source], out)
     settings = o.given(draws=draws, seed=seed)
     found = o.priors_or_fit(source, changes, **settings)
-    findings = matrix_findings(*br.matrix_analysis(found, estimate=estimate, **settings))
-    write(findings, table=out)
+    result = br.matrix_analysis(found, estimate=estimate, **settings)
+    findings = matrix_findings(result)
+    write(result, findings, table=out)
     show(findings, json)
 
 
@@ -89,9 +92,10 @@ def lambda_sensitivity(
 
     This is Dillingham et al.'s Table 1.
     """
-    from ..formatting.plain_tables import slope_findings
+    from ..analyses.lambda_sensitivity import Slopes, slope_findings
 
     o.check_outputs(force, [prior], out)
-    findings = slope_findings(br.lambda_sensitivity(o.priors_of(prior, changes)))
-    write(findings, table=out)
+    result = Slopes.of_frame(br.lambda_sensitivity(o.priors_of(prior, changes)))
+    findings = slope_findings(result)
+    write(result, findings, table=out)
     show(findings, json)

@@ -2,7 +2,7 @@
 
 import hashlib
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
@@ -11,18 +11,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 from typer import Option
 
-from ..reporting.plots.sizes import Size
+import bayes_rmax as br
+
+from ..formatting.findings import Figure
+from ..plotting.sizes import Size
+from ..render.terminal import show
 from ..support.errors import InputError, choose
 from ..support.files import is_document, remove_earlier
 from ..support.warning_records import WarningRecord, messages
 from . import options as o
-from .terminal import is_closed_pipe, note, show, write_figure, write_frame, wrote
+from .output import is_closed_pipe, note, write_figure, write_for_a_paper, write_for_a_program
 
 if TYPE_CHECKING:
+    from ..analyses.batch.checkpoint import Checkpoint
+    from ..analyses.batch.run import BatchRun, Study
     from ..inference.estimate import Settings
     from ..inputs.species_table import SpeciesTable
-    from ..studies.batch_run import BatchRun, Study
-    from ..studies.checkpoint import Checkpoint
 
 Template = Annotated[str | None, Option(metavar="PRIOR", help="A prior file with what the rows share.")]
 
@@ -32,7 +36,7 @@ def _checkpoint(command: str, table: Path, out: Path | None) -> Iterator["Checkp
     """Finished rows, beside the output or else in the user's cache, kept until the results are delivered."""
     import platformdirs
 
-    from ..studies.checkpoint import Checkpoint
+    from ..analyses.batch.checkpoint import Checkpoint
 
     digest = hashlib.sha256(command.encode() + bytes(table.resolve())).hexdigest()[:16]
     path: Path | None = Path(f"{out}.checkpoint") if out else platformdirs.user_cache_path("bayes_rmax") / digest
@@ -71,8 +75,8 @@ def _finished(
     scheduler: str | None,
 ) -> Iterator["BatchRun"]:
     """Say how the table was read, and fit its rows. `files` are the table and any output."""
-    from ..studies.batch_run import BatchRun
-    from ..studies.workers import dask_executor
+    from ..analyses.batch.run import BatchRun
+    from ..support.workers import dask_executor
 
     for line in [*(f"Warning: {message}" for message in messages(rows.warnings)), *rows.table.notes]:
         note(line)
@@ -98,27 +102,10 @@ def _exit_if_any(errors: list[WarningRecord], total: int, done: str) -> None:
         raise typer.Exit(2)
 
 
-def _write(out: Path, header: Sequence[str], rows: Iterable[Mapping[str, Any]], frame: Callable[[], Any]) -> None:
-    """Write the `frame` for a paper; or else a row at a time, since there may be millions."""
-    from ..tables.writing import write_rows
-
-    if is_document(out):
-        write_frame(frame(), out)
-    else:
-        write_rows(out, header, (list(row.values()) for row in rows))
-        wrote(out)
-
-
-def _draw(
-    plot: str, rows: Sequence[Mapping[str, Any]], has_a_result: bool, path: Path, size: Size, **options: Any
-) -> None:
+def _draw(figure: Figure, has_a_result: bool, path: Path, size: Size) -> None:
     """Write a plot of the rows, if any has a result."""
-    import pandas as pd
-
-    from ..formatting.findings import Figure
-
     if has_a_result:
-        write_figure(Figure(plot, (pd.DataFrame(rows),), options=options), path, size)
+        write_figure(figure, path, size)
     else:
         note(f"Warning: no row has a result, so {path} was not drawn.")
         remove_earlier([path])
@@ -148,11 +135,13 @@ def batch(
     A bad row does not stop the others, and makes the exit status 2. After an interrupt, the same
     command goes on from the finished rows.
     """
-    from ..api.life_history import priors_in
-    from ..formatting.plain_tables import batch_findings
+    from ..analyses.batch.compute import COLUMNS, batch_table, every_output, json_rows, tidy_rows
+    from ..analyses.batch.findings import batch_findings
+    from ..analyses.batch.plots import forest_of_populations
+    from ..analyses.batch.run import problems
+    from ..analyses.fit.life_history import priors_in
     from ..inference.estimate import Settings
     from ..inputs.species_table import SpeciesTable
-    from ..studies.batch_run import COLUMNS, every_output, problems, tidy_rows, tidy_table
     from ..tables.writing import write_json_list
 
     drawn_at = o.figure_size(size, dpi, out, plot)
@@ -162,17 +151,17 @@ def batch(
     settings = Settings(**o.given(engine=engine, draws=draws, seed=seed, tolerance=tolerance))
     rows = SpeciesTable(table, priors_in(template), o.pairs("--column", column), sheet, o.conditions(where))
     with _finished(rows, settings, every_output, (table, out), workers, scheduler) as results:
-        if out:
-            _write(out, COLUMNS, tidy_rows(results), partial(tidy_table, results))
+        if out and is_document(out):
+            write_for_a_paper(batch_table(results), out)
+        elif out:
+            write_for_a_program(COLUMNS, (list(row.values()) for row in tidy_rows(results)), out)
         if plot:
-            failed = set(map(tuple, results.failed()))
-            rates = (row for row in tidy_rows(results) if row["quantity"] in ("r_max", None))
-            drawn = [row for row in rates if (row["row"], row["estimate"]) not in failed]
-            _draw("forest", drawn, any(row["quantity"] for row in drawn), plot, drawn_at)
+            rates = batch_table(results, only="r_max")
+            _draw(Figure(partial(forest_of_populations, rates.table)), rates.has_a_result, plot, drawn_at)
         if json:
-            write_json_list(sys.stdout, results)
+            write_json_list(sys.stdout, json_rows(results))
         else:
-            show(batch_findings(results, len(rows), is_written=out is not None))
+            show(batch_findings(results, is_written=out is not None))
         errors, warnings = problems(results)
         for text in messages(warnings):
             note(f"Warning: {text}")
@@ -214,22 +203,28 @@ def rank(
     It reads what batch reads, and any column susceptibility. A bad row is left out of the ranks, and makes the exit
     status 2. After an interrupt, the same command goes on from the finished rows.
     """
-    from ..api.life_history import priors_in
-    from ..formatting.ranking import COLUMNS, PLOTS, ranking_findings, with_a_rank
+    from ..analyses.fit.life_history import priors_in
+    from ..analyses.ranking.compute import SUSCEPTIBILITY, ranking_of, read_measure, what_ranks_need
+    from ..analyses.ranking.findings import ranking_findings
+    from ..analyses.ranking.result import COLUMNS, PLOTS, with_a_rank
     from ..inference.estimate import Settings
     from ..inputs.species_table import SpeciesTable
-    from ..studies.ranking import SUSCEPTIBILITY, ranked_table, ranking_of, read_measure, what_ranks_need
 
-    drawn_at, by, kind = o.figure_size(size, dpi, plot), read_measure(by), kind and choose("--kind", kind, PLOTS)
+    drawn_at, by = o.figure_size(size, dpi, plot), read_measure(by)
+    if kind is not None:
+        kind = choose("--kind", kind, PLOTS)
     _check_outputs(force, [table, template], out, plot)
     settings = Settings(**o.given(engine=engine, draws=draws, seed=seed, tolerance=tolerance))
     mapped, kept = o.pairs("--column", column), o.conditions(where)
     rows = SpeciesTable(table, priors_in(template), mapped, sheet, kept, SUSCEPTIBILITY)
     with _finished(rows, settings, what_ranks_need, (table, out), workers, scheduler) as results:
-        ranked, errors, warnings = ranking_of(results, by)
-        if out:
-            _write(out, COLUMNS, ranked, partial(ranked_table, ranked, results))
+        ranking = ranking_of(results, by)
+        if out and is_document(out):
+            write_for_a_paper(ranking, out)
+        elif out:
+            write_for_a_program(COLUMNS, (list(row.values()) for row in ranking.rows), out)
         if plot:
-            _draw("rank", ranked, bool(with_a_rank(ranked)), plot, drawn_at, kind=kind)
-        show(ranking_findings(ranked, warnings, is_written=out is not None), json, details)
-    _exit_if_any(errors, len(rows), "ranked")
+            figure = Figure(partial(br.plot_rank, ranking.as_table().table, kind))
+            _draw(figure, bool(with_a_rank(ranking.rows)), plot, drawn_at)
+        show(ranking_findings(ranking, is_written=out is not None), json, details)
+    _exit_if_any(ranking.errors, len(rows), "ranked")

@@ -7,10 +7,11 @@ from typer import Argument, Option
 
 import bayes_rmax as br
 
+from ..render.terminal import show, show_json
 from ..support.files import write_text
 from ..support.wrapping import unwrap
 from . import options as o
-from .terminal import show, show_json, write, wrote
+from .output import write, wrote
 
 
 def allometry(
@@ -30,7 +31,7 @@ def allometry(
     It gives the mean (a_rt) and sd (sigma_rt) of r_max × generation time. The columns are r_max and
     generation_time, or r_max, first_breeding and fecundity. With r_max_se, measurement error is taken out of sigma_rt.
     """
-    from ..formatting.plain_tables import allometry_findings
+    from ..evidence.allometry.findings import allometry_findings
 
     drawn_at = o.figure_size(size, dpi, plot)
     o.check_outputs(force, [table], image=plot)
@@ -38,7 +39,7 @@ def allometry(
         table, o.pairs("--column", column), sheet=sheet, where=o.conditions(where), **o.given(seed=seed)
     )
     findings = allometry_findings(result)
-    write(findings, plot=plot, size=drawn_at)
+    write(result, findings, plot=plot, size=drawn_at)
     show(findings, json)
     if not json:
         print(result.to_toml(), end="")
@@ -77,7 +78,7 @@ def field_data(
     A column id names an animal that has several rows. Tallies have age or length, examined, and number_mature or
     share_mature. Or it has a row for each year, with year, count and an optional cv, se, or lower and upper 95% limits.
     """
-    from ..formatting.plain_tables import field_findings
+    from ..evidence.field_data.findings import field_findings
 
     drawn_at = o.figure_size(size, dpi, out)
     names = ("sections.toml", "growth.png", "maturity.png", "fecundity.png", "trend.png")
@@ -104,7 +105,7 @@ def field_data(
     if out is not None:
         write_text(out / "sections.toml", result.to_toml())
         wrote(out / "sections.toml")
-        write(findings, folder=out, size=drawn_at, instead_of=files)
+        write(result, findings, folder=out, size=drawn_at, instead_of=files)
     show(findings, json)
     if not json:
         print(result.to_toml(), end="")

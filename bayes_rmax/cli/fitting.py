@@ -2,22 +2,25 @@
 
 import atexit
 import gc
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
 import bayes_rmax as br
 
+from ..formatting.findings import Figure, Table
+from ..render.terminal import say, show, show_table
 from ..support.errors import InputError, choose, listing, plain, whole_number
 from ..support.files import is_document, write_text
 from ..support.warning_records import warn
 from ..support.wrapping import unwrap
 from . import options as o
-from .terminal import note, say, show, show_table, write_figure, write_for_a_paper, wrote
+from .output import note, write_figure, write_for_a_paper, wrote
 
 _Out = Annotated[Path | None, Option(metavar="FILE", help="Write to a file in place of printing.")]
 
@@ -53,18 +56,18 @@ def fit(
     It gives the maximum population growth rate (r_max), steepness, and the spawning potential ratio at maximum
     excess recruitment (SPR_MER). Given a saved fit, it shows that fit again.
     """
-    from ..formatting.fit import fit_findings, main_table
+    from ..analyses.fit.findings import fit_findings
 
     drawn_at = o.figure_size(size, dpi, out)
     paths = [out]
     if out and not is_document(out):
-        from ..reporting.report import report_paths, write_folder
+        from ..report.writing import report_paths, write_folder
 
         paths = [*report_paths(out)]
     o.check_outputs(force, [prior], others=paths)
     result = o.quiet_fit_of(prior, changes, engine=engine, draws=draws, seed=seed, tolerance=tolerance, sampler=sampler)
     if out and is_document(out):
-        write_for_a_paper(main_table(unwrap(result)), out)
+        write_for_a_paper(unwrap(result), out)
     elif out:
         with _uncollected():
             beside = dict.fromkeys(name.partition("/")[0] for name in write_folder(unwrap(result), out, drawn_at))
@@ -92,7 +95,6 @@ def priors(
 
     To begin your own: bayes-rmax priors starter --taxon shark --out mako.toml
     """
-    from ..formatting.findings import Table
     from ..inputs.prior_file import STARTER_TAXA, shipped, starter
 
     if name is None and out is None and taxon is None:
@@ -115,7 +117,8 @@ def plot(
     kind: Annotated[
         str,
         Option(
-            metavar="NAME", help="comparison, survival, overlap, inputs, growth, maturity, mortality, survivorship."
+            metavar="NAME",
+            help="comparison, survival, overlap, inputs, alternatives, growth, maturity, mortality or survivorship.",
         ),
     ] = "comparison",
     quantity: Annotated[str | None, Option(metavar="NAME", help="The output to compare; r_max by default.")] = None,
@@ -128,12 +131,18 @@ def plot(
     force: o.Force = False,
 ) -> None:
     """Draw one figure of a fit."""
-    from ..formatting.findings import Figure
+    from ..analyses.fit.life_plots import SCHEDULES
     from ..inference.availability import can_be_fitted
-    from ..reporting.plots.figures import OF_A_FIT
-    from ..reporting.plots.life import SCHEDULES
 
-    kind = choose("--kind", kind, OF_A_FIT)
+    plots: dict[str, Callable[..., Any]] = {
+        "comparison": br.plot_comparison,
+        "survival": br.plot_survival,
+        "overlap": br.plot_rt_overlap,
+        "inputs": br.plot_prior_posterior,
+        "alternatives": br.plot_alternatives,
+        **{schedule: partial(br.plot_by_age, schedule=schedule) for schedule in SCHEDULES},
+    }
+    kind = choose("--kind", kind, plots)
     if quantity and kind != "comparison":
         raise InputError(f"--quantity applies to the comparison, not to {kind}. Leave it out.")
     if estimate and kind in ("comparison", "survival", "overlap"):
@@ -144,7 +153,7 @@ def plot(
     # A schedule by age needs only its own part of the priors.
     if isinstance(found, br.LifeHistory) and (kind not in SCHEDULES or can_be_fitted(unwrap(found))):
         found = br.fit(found, **o.given(draws=draws, seed=seed))
-    write_figure(Figure(kind, (found,), options=o.given(quantity=quantity, estimate=estimate)), out, drawn_at)
+    write_figure(Figure(partial(plots[kind], found, **o.given(quantity=quantity, estimate=estimate))), out, drawn_at)
 
 
 def export(
@@ -172,7 +181,7 @@ def export(
     It exports the leading estimate, unless --estimate names another. Where the life table conflicts with the
     allometry, it needs --estimate.
     """
-    from ..reporting.exports.programs import estimate_for, inherited_warnings
+    from ..exports.programs import estimate_for, inherited_warnings
 
     o.check_outputs(force, [source], others=[out])
     result = o.quiet_fit_of(source, changes, draws=draws, seed=seed)

@@ -7,10 +7,11 @@ from typer import Option
 
 import bayes_rmax as br
 
+from ..render.terminal import show
 from ..support.interfaces import option
 from ..support.wrapping import unwrap
 from . import options as o
-from .terminal import note, show, write
+from .output import note, write
 
 
 def fishing(
@@ -35,15 +36,17 @@ def fishing(
 
     F is the fishing mortality. On a saved fit, --set can change [fishing], and nothing is fitted again.
     """
-    from ..analysis.risk import analyse_fishing
-    from ..formatting.fishing import FIGURES, FILES
+    from ..analyses.fishing.compute import analyse_fishing
+    from ..analyses.fishing.findings import FIGURES, fishing_findings
+    from ..analyses.fishing.result import TABLES
     from ..tables.cells import read_number
 
     drawn_at = o.figure_size(size, dpi, out, plot)
-    o.check_outputs(force, [source], image=plot, others=o.files_in(out, FILES, FIGURES))
+    o.check_outputs(force, [source], image=plot, others=o.files_in(out, TABLES, FIGURES))
     level = read_number("--risk", risk)
-    findings = analyse_fishing(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), level, estimate, by)
-    write(findings, plot=plot, folder=out, size=drawn_at)
+    result = analyse_fishing(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), level, estimate, by)
+    findings = fishing_findings(result)
+    write(result, findings, plot=plot, folder=out, size=drawn_at)
     show(findings, json, details)
 
 
@@ -80,7 +83,8 @@ def pbr(
 
     Its inputs come from the [status] section. A flag takes the place of the key of the same name.
     """
-    from ..analysis.removal import analyse_removal, read_r_max, read_status_arguments
+    from ..analyses.pbr.compute import analyse_pbr, read_r_max, read_status_arguments
+    from ..analyses.pbr.findings import pbr_findings
 
     drawn_at = o.figure_size(size, dpi, plot)
     o.check_outputs(force, [source], out, plot)
@@ -88,11 +92,12 @@ def pbr(
         abundance=abundance, breeding_pairs=breeding_pairs, cv=cv, recovery_factor=recovery_factor, deaths=deaths
     )
     agreed = read_r_max(r_max)
-    findings = analyse_removal(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), estimate, given, agreed)
-    write(findings, table=out, plot=plot, size=drawn_at)
+    result = analyse_pbr(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), estimate, given, agreed)
+    findings = pbr_findings(result)
+    write(result, findings, table=out, plot=plot, size=drawn_at)
     show(findings, json, details)
     if json:  # its keys are the estimates, so it has no place for these
-        for text in findings.frames["pbr"].attrs["notes"]:
+        for text in result.limits.notes:
             note(text)
 
 
@@ -134,14 +139,15 @@ def project(
     selects. The options come from [projection], and a flag takes the place of the key of the same name. Without any
     scenarios, they are F = 0, and today's F and deaths where the priors give them.
     """
-    from ..analysis.projection import analyse_recovery
-    from ..analysis.projection_inputs import read_question
+    from ..analyses.projection.compute import analyse_recovery
+    from ..analyses.projection.findings import projection_findings
+    from ..analyses.projection.question import read_question
+    from ..analyses.projection.result import TABLES
     from ..demography.status import ProjectionOptions
-    from ..formatting.projection import FILES
     from ..inputs.values import split_scenarios
 
     drawn_at = o.figure_size(size, dpi, out, plot)
-    o.check_outputs(force, [source], image=plot, others=o.files_in(out, FILES, ["projection"]))
+    o.check_outputs(force, [source], image=plot, others=o.files_in(out, TABLES, ["projection"]))
     asked = o.given(years=years, target=target, by_year=by_year, probability=probability)
     asked |= o.given(recruitment=recruitment, shape=shape, process_sd=process_sd)
     for name, typed in o.given(f=f or None, deaths=deaths or None).items():
@@ -151,6 +157,7 @@ def project(
         found = o.priors_or_fit(source, changes, draws=draws, seed=seed)
         question = read_question(unwrap(found.life_history if isinstance(found, br.Fit) else found), **asked)
         fit = o.fit_of(found, draws=draws, seed=seed)
-    findings = analyse_recovery(unwrap(fit), question, estimate)
-    write(findings, plot=plot, folder=out, size=drawn_at)
+    result = analyse_recovery(unwrap(fit), question, estimate)
+    findings = projection_findings(result)
+    write(result, findings, plot=plot, folder=out, size=drawn_at)
     show(findings, json, details)

@@ -16,7 +16,7 @@ from ..support.files import NO_ROOM, unwritable
 from ..support.interfaces import shown_in
 from ..support.version import __version__
 from . import analyses, batch, data, fitting, limits, studies
-from .terminal import is_closed_pipe, note, say_what_was_written
+from .output import is_closed_pipe, note, say_what_was_written
 
 GROUPS: dict[str, list[Callable[..., None]]] = {
     "Estimate r_max": [fitting.priors, fitting.fit, fitting.explore, batch.batch],

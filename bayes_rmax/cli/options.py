@@ -18,9 +18,9 @@ from ..support.warning_records import warn
 from ..support.wrapping import unwrap, wrap
 
 if TYPE_CHECKING:
-    from ..api.fits import Fit
-    from ..api.life_history import LifeHistory
-    from ..reporting.plots import sizes
+    from ..analyses.fit.life_history import LifeHistory
+    from ..analyses.fit.result import Fit
+    from ..plotting import sizes
 
 
 def _refuse_thousands(text: str) -> None:
@@ -186,7 +186,7 @@ def out_folder(files: str) -> Any:
 
 def figure_size(size: str | None, dpi: int | None, *places: Path | None) -> "sizes.Size":
     """What --size and --dpi ask for. `places` are the options under which the command draws."""
-    from ..reporting.plots.sizes import read_size
+    from ..plotting.sizes import read_size
 
     if (flags := [f"--{name}" for name in given(size=size, dpi=dpi)]) and all(
         not each or is_document(each) for each in places

@@ -8,10 +8,11 @@ from typer import Argument, Option
 
 import bayes_rmax as br
 
+from ..render.terminal import show
 from ..support.errors import InputError
 from ..support.wrapping import unwrap
 from . import options as o
-from .terminal import show, write
+from .output import write
 
 
 def sensitivity(
@@ -39,21 +40,24 @@ def sensitivity(
     Runs scenarios, power-scaling and variance shares. With neither --vary nor --swap, the scenarios
     fix each uncertain input in turn at its 10th and 90th percentile.
     """
-    from ..formatting.sensitivity import FILES, QUANTITIES
-    from ..studies.scenario_grid import analyse_sensitivity
-    from ..studies.workers import dask_executor
+    from ..analyses.sensitivity.compute import analyse_sensitivity
+    from ..analyses.sensitivity.findings import sensitivity_findings
+    from ..analyses.sensitivity.result import TABLES
+    from ..demography.outputs import ASSESSED
+    from ..support.workers import dask_executor
     from ..tables.cells import split_list
 
-    figures = [f"{table}_{quantity}" for table in FILES for quantity in QUANTITIES]
+    figures = [f"{table}_{quantity}" for table in TABLES for quantity in ASSESSED]
     drawn_at = o.figure_size(size, dpi, out, plot)
-    files = o.files_in(out, FILES, figures)
+    files = o.files_in(out, TABLES, figures)
     o.check_outputs(force, [prior, *(swap or ())], image=plot, others=files)
     grid = {key: split_list(f"--vary {key}", values) for key, values in o.pairs("--vary", vary).items()}
     with o.unwarned():
         fit = unwrap(br.fit(o.priors_of(prior, changes), **o.given(draws=draws, seed=seed)))
     with dask_executor(scheduler) as executor:
-        findings = analyse_sensitivity(fit, estimate, grid, swap or (), workers, executor)
-    write(findings, plot=plot, folder=out, size=drawn_at, instead_of=files)
+        result = analyse_sensitivity(fit, estimate, grid, swap or (), workers, executor)
+    findings = sensitivity_findings(result)
+    write(result, findings, plot=plot, folder=out, size=drawn_at, instead_of=files)
     show(findings, json, details)
 
 
@@ -99,10 +103,9 @@ def compare(
     force: o.Force = False,
 ) -> None:
     """Several fits side by side, as a table and a figure."""
-    from ..demography.outputs import OUTPUTS
-    from ..formatting.plain_tables import comparison_findings
-    from ..formatting.summaries import MAIN_OUTPUTS
-    from ..inference.estimate import estimates_named
+    from ..analyses.comparison.compute import comparison, main_outputs
+    from ..analyses.comparison.findings import comparison_findings
+    from ..inference.fitting import up_to_date
     from ..inference.result.contents import quantities_named
 
     labels, studies = label or sources, _studies(published)
@@ -117,14 +120,13 @@ def compare(
     drawn_at = o.figure_size(size, dpi, plot)
     o.check_outputs(force, sources, out, plot)
     fits = {
-        each: o.quiet_fit_of(source, changes, draws=draws, seed=seed)
+        each: up_to_date(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)))
         for each, source in zip(labels, sources, strict=True)
     }
-    only_dim = set(estimates_named(estimate) or (name for fit in fits.values() for name in fit.estimates)) == {"dim"}
-    keys = [key for key in MAIN_OUTPUTS if OUTPUTS[key].in_dim or not only_dim]
     theirs = [key for values in studies.values() for key in values]
-    table = br.compare(fits, quantities=quantity or [*keys, *theirs], estimates=estimate, published=studies)
-    drawn = quantities_named(quantity or theirs, table["quantity"])[0]
-    findings = comparison_findings(table, drawn)
-    write(findings, table=out, plot=plot, size=drawn_at)
+    result = comparison(
+        fits, quantity or [*main_outputs(fits.values(), estimate), *theirs], estimate, published=studies
+    )
+    findings = comparison_findings(result, drawn=quantities_named(quantity or theirs, result.table["quantity"])[0])
+    write(result, findings, table=out, plot=plot, size=drawn_at)
     show(findings, json)

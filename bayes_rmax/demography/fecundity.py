@@ -135,7 +135,7 @@ class LitterRelation(Fecundity):
         raise NotImplementedError
 
     def needs(self) -> dict[str, Collection[str]]:
-        return {f"{LitterRelation.litter_on.term} is {self.litter_on}": [self.litter_on]}
+        return {f"{LitterRelation.litter_on.key} is {self.litter_on}": [self.litter_on]}
 
     def constant_after(self) -> list[Array]:
         return [self.linear_after if self.litter_on == "age" else age_of_negligible_growth(self)]
@@ -213,9 +213,9 @@ class CurvedLitter(LitterRelation):
         if not (rises_without_end and self.has(Mortality) and self.part(Longevity).lifespan is None):
             return {}
         text = (
-            f"{CurvedLitter.litter_b.term} makes litters rise with age about as fast as mothers die, or faster, "
+            f"{CurvedLitter.litter_b.key} makes litters rise with age about as fast as mothers die, or faster, "
             "and there is no "
-            f"{Longevity.lifespan.term} to end them"
+            f"{Longevity.lifespan.key} to end them"
         )
         ends_in_time = (self.litter_b <= 0) | (self._decay > _NEGLIGIBLE_DECAY / 2 / MAX_AGE)
         return {Violation(text, (CurvedLitter.litter_b.key, Longevity.lifespan.key)): ends_in_time}

@@ -10,7 +10,6 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
-from ..support.interfaces import named
 from ..support.warning_records import WarningRecord
 from .backend import Array
 from .inputs import Input
@@ -71,11 +70,6 @@ class Form(InputValues):
     def inputs(cls) -> tuple[Input, ...]:
         """Its own inputs, and then those that it shares."""
         return tuple(item for kind in cls.__mro__ for item in vars(kind).values() if isinstance(item, Input))
-
-    @classmethod
-    def section_term(cls) -> str:
-        """What stands for its section in a sentence."""
-        return named(f"[{cls.section}]")
 
     @classmethod
     def required(cls) -> list[str]:

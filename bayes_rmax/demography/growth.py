@@ -114,7 +114,7 @@ class Growth(Form):
         if self.l0 is None:
             return {}
         return {
-            Violation(f"{Growth.l0.term} is not below {Growth.linf.term}", (Growth.l0.key, Growth.linf.key)): self.l0
+            Violation(f"{Growth.l0.key} is not below {Growth.linf.key}", (Growth.l0.key, Growth.linf.key)): self.l0
             < self.linf
         }
 

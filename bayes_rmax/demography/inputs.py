@@ -8,7 +8,6 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
-from ..support.interfaces import named
 from . import backend as xp
 from .backend import Array
 
@@ -35,11 +34,6 @@ class Input:
 
     def __get__(self, form: Any, _: type | None = None) -> Any:
         return self if form is None else self.read(form)
-
-    @property
-    def term(self) -> str:
-        """What stands for it in a sentence."""
-        return named(self.key)
 
     @property
     def required(self) -> bool:

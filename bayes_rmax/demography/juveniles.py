@@ -4,7 +4,6 @@ from collections.abc import Collection
 from itertools import accumulate
 from typing import NamedTuple
 
-from ..support.interfaces import named
 from . import backend as xp
 from .backend import Array
 from .forms import Form, Violation
@@ -47,7 +46,7 @@ class FirstYearRatio(FirstYear):
         if not self.has(Mortality):
             return {}
         at_birth = self.part(Mortality).base_m(0.0)
-        above_one = Violation(f"{FirstYearRatio.first_year_ratio.term} × base survival is above 1", self.main_keys())
+        above_one = Violation(f"{FirstYearRatio.first_year_ratio.key} × base survival is above 1", self.main_keys())
         return {above_one: self.rate(at_birth) >= 0}
 
 
@@ -73,7 +72,7 @@ class Juveniles(Form):
     @property
     def survival_above_one(self) -> Violation:
         """The violation where an interval's survival is above 1."""
-        return Violation(f"{named(self.required()[0])} gives a survival above 1", self.main_keys())
+        return Violation(f"{self.required()[0]} gives a survival above 1", self.main_keys())
 
     def until_breeding(self, m: Array) -> list[AgeInterval]:
         """One rate, which ends at α itself, even within a year."""
@@ -81,7 +80,7 @@ class Juveniles(Form):
         return [AgeInterval(start, xp.maximum(self.part(Maturity).first_breeding, start), m)]
 
     def needs(self) -> dict[str, Collection[str]]:
-        return {f"{named(self.required()[0])} lasts until first breeding": ["maturity"]}
+        return {f"{self.required()[0]} lasts until first breeding": ["maturity"]}
 
 
 class JuvenileSurvival(Juveniles):
@@ -105,7 +104,7 @@ class JuvenileRatio(Juveniles):
 
     @property
     def survival_above_one(self) -> Violation:
-        return Violation(f"{JuvenileRatio.juvenile_ratio.term} × base survival is above 1", self.main_keys())
+        return Violation(f"{JuvenileRatio.juvenile_ratio.key} × base survival is above 1", self.main_keys())
 
 
 class ToFirstBreeding(Juveniles):
@@ -126,7 +125,7 @@ class ToFirstBreeding(Juveniles):
         if not self.has(FirstYear):
             return super().survival_above_one
         first = self.part(FirstYear).required()[0]
-        text = f"{ToFirstBreeding.to_first_breeding.term} is above the first year's survival, from {named(first)}"
+        text = f"{ToFirstBreeding.to_first_breeding.key} is above the first year's survival, from {first}"
         return Violation(text, (*self.main_keys(), first))
 
     def requirements(self) -> dict[Violation, Array]:
@@ -134,8 +133,7 @@ class ToFirstBreeding(Juveniles):
             return {}
         first = self.part(FirstYear).required()[0]
         text = (
-            f"first breeding is not after age 1, so {named(first)} leaves no years for "
-            f"{ToFirstBreeding.to_first_breeding.term}"
+            f"first breeding is not after age 1, so {first} leaves no years for {ToFirstBreeding.to_first_breeding.key}"
         )
         return {Violation(text, (first, *self.main_keys())): self.part(Maturity).first_breeding > 1}
 

@@ -258,5 +258,5 @@ class LifeTable:
             return {}
         fecundity, error = self.traits.fecundity, Fecundity.recruitment_error
         recruits = fecundity.recruitment_factor * fecundity.breeding_success * xp.exp(self.log_survivorship_to_alpha)
-        too_many = Violation(f"{error.term} brings more females to first breeding than were born", (error.key,))
+        too_many = Violation(f"{error.key} brings more females to first breeding than were born", (error.key,))
         return {too_many: recruits <= 1}

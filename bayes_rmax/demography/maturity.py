@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..support.interfaces import named
 from ..support.warning_records import WarningRecord, warning
 from . import backend as xp
 from .backend import Array
@@ -137,8 +136,8 @@ class AtAge(KnifeEdge):
 
 
 def _reached(growth: Growth, length: Array, *keys: str, name: str = "") -> dict[Violation, Array]:
-    name = name or named(keys[0])
-    too_long = Violation(f"{name} is never reached, since it is not below {Growth.linf.term}", (*keys, Growth.linf.key))
+    name = name or keys[0]
+    too_long = Violation(f"{name} is never reached, since it is not below {Growth.linf.key}", (*keys, Growth.linf.key))
     too_short = Violation(f"{name} is not above the length at birth", keys)
     return {too_long: length < growth.linf, too_short: length > growth.length(0.0)}
 
@@ -164,7 +163,7 @@ class AtLength(KnifeEdge):
         return self.part(Growth).age_at(self.length)
 
     def needs(self) -> dict[str, Collection[str]]:
-        return {f"{AtLength.length.term} is a length": ["length"]}
+        return {f"{AtLength.length.key} is a length": ["length"]}
 
     def requirements(self) -> dict[Violation, Array]:
         return _reached(self.part(Growth), self.length, AtLength.length.key) | super().requirements()
@@ -200,14 +199,14 @@ class OgiveByCoefficients(Ogive):
         return xp.expit_line(self.intercept, self._slope, age if self.on == "age" else self.part(Growth).length(age))
 
     def needs(self) -> dict[str, Collection[str]]:
-        return {f"{OgiveByCoefficients.on.term} is {self.on}": [self.on]}
+        return {f"{OgiveByCoefficients.on.key} is {self.on}": [self.on]}
 
     def requirements(self) -> dict[Violation, Array]:
-        text = f"the {self.on} at maturity is not above 0 ({OgiveByCoefficients.intercept.term} must be negative)"
+        text = f"the {self.on} at maturity is not above 0 ({OgiveByCoefficients.intercept.key} must be negative)"
         met = {Violation(text, (OgiveByCoefficients.intercept.key,)): self.intercept < 0}
         if self.on == "length":
             name = (
-                f"the length at 50% maturity (−{OgiveByCoefficients.intercept.term} / {OgiveByCoefficients.slope.term})"
+                f"the length at 50% maturity (−{OgiveByCoefficients.intercept.key} / {OgiveByCoefficients.slope.key})"
             )
             met |= _reached(self.part(Growth), self._at_50, *self.main_keys(), name=name)
         return met | super().requirements()
@@ -240,7 +239,7 @@ class OgiveByAges(Ogive):
         return xp.expit_line(logit_between(0.0, self.a50, self.a95), LOGIT_95 / (self.a95 - self.a50), age)
 
     def requirements(self) -> dict[Violation, Array]:
-        falling = Violation(f"{OgiveByAges.a95.term} is not above {OgiveByAges.a50.term}", self.main_keys())
+        falling = Violation(f"{OgiveByAges.a95.key} is not above {OgiveByAges.a50.key}", self.main_keys())
         return {falling: self.a95 > self.a50} | super().requirements()
 
     def constant_after(self) -> list[Array]:
@@ -261,11 +260,11 @@ class OgiveByLengths(Ogive):
         return xp.expit(logit_between(self.part(Growth).length(age), self.l50, self.l95))
 
     def needs(self) -> dict[str, Collection[str]]:
-        return {f"{OgiveByLengths.l50.term} is a length": ["length"]}
+        return {f"{OgiveByLengths.l50.key} is a length": ["length"]}
 
     def requirements(self) -> dict[Violation, Array]:
         rising = {
-            Violation(f"{OgiveByLengths.l95.term} is not above {OgiveByLengths.l50.term}", self.main_keys()): self.l95
+            Violation(f"{OgiveByLengths.l95.key} is not above {OgiveByLengths.l50.key}", self.main_keys()): self.l95
             > self.l50
         }
         return rising | _reached(self.part(Growth), self.l50, OgiveByLengths.l50.key) | super().requirements()
@@ -311,7 +310,7 @@ class MaturityByAge(Ogive):
         return before + (age - year) * (shares.at(year + 2) - before)
 
     def requirements(self) -> dict[Violation, Array]:
-        never = Violation(f"{MaturityByAge.by_age.term} is 0 at every age, so no female matures", self.main_keys())
+        never = Violation(f"{MaturityByAge.by_age.key} is 0 at every age, so no female matures", self.main_keys())
         return {never: self._highest > 0} | super().requirements()
 
     def warnings(self) -> list[WarningRecord]:

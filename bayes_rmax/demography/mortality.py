@@ -10,7 +10,6 @@ import math
 from collections.abc import Callable, Sequence
 from functools import cache, reduce
 
-from ..support.interfaces import in_words
 from . import backend as xp
 from .backend import Array
 
@@ -163,8 +162,3 @@ def combine(rates: Sequence[Array], rule: str, pick: Array | None = None) -> Arr
     if rule == "random" and pick is not None:
         return sum(xp.where(abs(pick - i) < 0.5, rate, 0.0) for i, rate in enumerate(rates))
     return sum(rates) / len(rates)
-
-
-def term_for(name: str) -> str:
-    """What stands for an estimator in a sentence."""
-    return in_words(name, f"the estimator of {SOURCES[name]}")

@@ -47,7 +47,11 @@ class Output(NamedTuple):
     compute: Callable[[Any], Array]
     label: str
     headline: bool = False
-    """Whether it is in the short table of a fit."""
+    """Whether it is in the table of every estimate, in the details of a fit."""
+    main: str = ""
+    """Its short label, if it is a main output. Those are in the first table of a fit or of a comparison."""
+    is_assessed: bool = False
+    """Whether an assessment takes it. A batch prints those outputs, and a study of the priors follows them."""
     in_dim: bool = False
     """Whether it needs no fecundity."""
     by_convention: bool = False
@@ -86,7 +90,7 @@ def steepness_of(alpha_hat: Array) -> Array:
     return xp.maximum(alpha_hat / (4 + alpha_hat), MIN_STEEPNESS)
 
 
-@output("maximum growth rate r_max (1/yr)", headline=True, in_dim=True)
+@output("maximum growth rate r_max (1/yr)", headline=True, main="r_max (1/yr)", is_assessed=True, in_dim=True)
 def r_max(model: Solution) -> Array:
     return model.root.r
 
@@ -96,7 +100,7 @@ def lambda_max(model: Solution) -> Array:
     return xp.exp(model.root.r)
 
 
-@output("generation time T (yr)", headline=True, in_dim=True)
+@output("generation time T (yr)", headline=True, main="generation time (yr)", in_dim=True)
 def generation_time(model: Solution) -> Array:
     return model.root.generation_time
 
@@ -123,12 +127,12 @@ def alpha_hat(model: Solution) -> Array:
     return model["r0"] * model["s0"] if twice else model["r0"]
 
 
-@output("steepness h", headline=True, by_convention=True, bounds=(MIN_STEEPNESS,))
+@output("steepness h", headline=True, main="steepness h", is_assessed=True, by_convention=True, bounds=(MIN_STEEPNESS,))
 def steepness(model: Solution) -> Array:
     return steepness_of(model["alpha_hat"])
 
 
-@output("SPR at maximum excess recruitment", headline=True, by_convention=True, bounds=(1.0,))
+@output("SPR at maximum excess recruitment", headline=True, main="SPR_MER", by_convention=True, bounds=(1.0,))
 def spr_mer(model: Solution) -> Array:
     """The spawning potential ratio of Brooks et al. (2010)."""
     return xp.minimum(1 / xp.sqrt(model["alpha_hat"]), 1.0)
@@ -145,7 +149,7 @@ def first_breeding(model: Solution) -> Array:
     return model.table.traits.first_breeding
 
 
-@output("mean adult survival", in_dim=True)
+@output("mean adult survival", headline=True, in_dim=True)
 def adult_survival(model: Solution) -> Array:
     return xp.exp(-model.table.adult_m)
 
@@ -154,7 +158,9 @@ def _has_human_share(traits: Traits) -> bool:
     return traits.part(Mortality).human_share is not None
 
 
-@output("human-caused mortality (1/yr)", headline=True, in_dim=True, needs=_has_human_share)
+@output(
+    "human-caused mortality (1/yr)", headline=True, main="human-caused M (1/yr)", in_dim=True, needs=_has_human_share
+)
 def human_mortality(model: Solution) -> Array:
     return model.table.human_m
 
@@ -167,12 +173,19 @@ def _has_f(traits: Traits) -> bool:
     return traits.has(Selectivity) and traits.part(Selectivity).f is not None
 
 
-@output("critical F, at which r = 0 (1/yr)", headline=True, needs=_is_fished, bounds=(0.0, HIGHEST_F))
+@output("critical F, at which r = 0 (1/yr)", headline=True, is_assessed=True, needs=_is_fished, bounds=(0.0, HIGHEST_F))
 def f_crash(model: Solution) -> Array:
     return model.fished.f_crash
 
 
-@output("overfishing limit F (1/yr)", headline=True, needs=_is_fished, by_convention=True, bounds=(0.0, HIGHEST_F))
+@output(
+    "overfishing limit F (1/yr)",
+    headline=True,
+    is_assessed=True,
+    needs=_is_fished,
+    by_convention=True,
+    bounds=(0.0, HIGHEST_F),
+)
 def f_spr_mer(model: Solution) -> Array:
     """The F that brings the SPR down to SPR_MER (Brooks et al. 2010)."""
     return model.fished.limit(model["spr_mer"])
@@ -194,5 +207,8 @@ def r_fished(model: Solution) -> Array:
     return model.fished.growth_rate(model.table.traits.part(Selectivity).f)
 
 
+HEADLINE = [name for name, each in OUTPUTS.items() if each.headline]
+MAIN_OUTPUTS = [name for name, each in OUTPUTS.items() if each.main]
+ASSESSED = [name for name, each in OUTPUTS.items() if each.is_assessed]
 LIMITS = {"decline": "f_crash", "overfishing": "f_spr_mer"}
 """Each risk, and the output above which F runs it."""

@@ -155,7 +155,8 @@ class AgeStructuredModel:
         """Years 1, 2, … under a constant F. `noise` multiplies each year's recruits."""
         females, rates = self._females, self._rates(f)
         for factor in noise:
-            yield (year := self._step(females, rates, factor))
+            year = self._step(females, rates, factor)
+            yield year
             females = year.females
 
     def under_deaths(self, share_killed: np.ndarray, noise: Iterable[Array]) -> Iterator[Year]:
@@ -168,5 +169,6 @@ class AgeStructuredModel:
             if (collapsed := f >= HIGHEST_F).any():
                 females = females.times(~collapsed)
                 catch, f, before, earlier = (each * ~collapsed for each in (catch, f, before, earlier))
-            yield (year := self._step(females, self._rates(f), factor))
+            year = self._step(females, self._rates(f), factor)
+            yield year
             females = year.females

@@ -5,7 +5,6 @@ from typing import ClassVar
 
 import numpy as np
 
-from ..support.interfaces import named
 from . import backend as xp
 from .backend import Array
 from .forms import Form, InputValues, Violation
@@ -56,7 +55,7 @@ class Selectivity(Form):
     def needs(self) -> dict[str, Collection[str]]:
         if not self.by_length:
             return {}
-        return {f"{self.section_term()} has {' or '.join(map(named, self.signature()))}": ["length"]}
+        return {f"[{self.section}] has {' or '.join(self.signature())}": ["length"]}
 
 
 class _TwoValues(Selectivity):
@@ -101,9 +100,7 @@ class Slot(_TwoValues):
         if first is None or last is None:
             return {}
         return {
-            Violation(
-                "{} is above {}, so the slot is empty".format(*map(named, self.signature())), self.main_keys()
-            ): first <= last
+            Violation("{} is above {}, so the slot is empty".format(*self.signature()), self.main_keys()): first <= last
         }
 
 
@@ -117,7 +114,7 @@ class Logistic(_TwoValues):
         return "larger animals, at half the rate at {} and 95% of it at {}".format(*map(self.words, self.pair))
 
     def requirements(self) -> dict[Violation, Array]:
-        falling = Violation("{1} is not above {0}".format(*map(named, self.signature())), self.main_keys())
+        falling = Violation("{1} is not above {0}".format(*self.signature()), self.main_keys())
         return {falling: self.pair[1] > self.pair[0]}
 
     def constant_after(self) -> list[Array]:

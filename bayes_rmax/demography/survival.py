@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from ..support.interfaces import named
 from ..support.warning_records import WarningRecord, warning
 from . import backend as xp
 from . import mortality
@@ -60,11 +59,11 @@ class Longevity(Form):
         met, maturity = {}, self.part(Maturity)
         if self.lifespan is not None:
             keys = (Longevity.lifespan.key, *maturity.main_keys())
-            too_short = Violation(f"{Longevity.lifespan.term} is below the age at first breeding", keys)
+            too_short = Violation(f"{Longevity.lifespan.key} is below the age at first breeding", keys)
             met[too_short] = self.lifespan + xp.ROUNDING >= maturity.first_breeding
         if self.max_age is not None:
             keys = (Longevity.max_age.key, *maturity.main_keys())
-            too_young = Violation(f"{Longevity.max_age.term} is below the age at maturity", keys)
+            too_young = Violation(f"{Longevity.max_age.key} is below the age at maturity", keys)
             met[too_young] = self.max_age + xp.ROUNDING >= maturity.age_at_maturity
         return met
 
@@ -114,7 +113,7 @@ class Mortality(Form):
     def needs(self) -> dict[str, Collection[str]]:
         if Mortality.human_share.key not in self.values:
             return {}
-        return {f"{Mortality.human_share.term} is a share of the deaths at first breeding": ["maturity"]}
+        return {f"{Mortality.human_share.key} is a share of the deaths at first breeding": ["maturity"]}
 
     def _if_reversed(self, survival: float, case: str) -> list[WarningRecord]:
         """A doubt if one share for all ages kills most adults each year, and leaves almost no young to breed."""
@@ -174,7 +173,7 @@ class ListedMortality(Mortality):
         if self.part(Longevity).lifespan is not None:
             return {}
         key = self.main_keys()[0]
-        text = f"{named(key)} ends with no deaths and there is no {Longevity.lifespan.term}, so no adult ever dies"
+        text = f"{key} ends with no deaths and there is no {Longevity.lifespan.key}, so no adult ever dies"
         return {Violation(text, (key, Longevity.lifespan.key)): self.listed[-1] > 0}
 
     def constant_after(self) -> list[Array]:
@@ -208,7 +207,7 @@ class InstantaneousRate(ListedMortality):
         age = self._breeding_age
         adult = float(self.rate(age))
         if max(self.m) <= 1 and adult >= 0.5 and (adult > self.m[0] or adult * age > _MOST_JUVENILE_DEATHS):
-            instead = (SurvivalByAge.by_age if len(self.m) > 1 else AnnualSurvival.adult).term
+            instead = (SurvivalByAge.by_age if len(self.m) > 1 else AnnualSurvival.adult).key
             values = {"m": adult, "survival": math.exp(-adult), "instead": instead}
             return [warning("other_scale.survival_as_m", keys=self.main_keys(), **values)]
         return []
@@ -233,8 +232,8 @@ class SurvivalByAge(ListedMortality):
 
     def requirements(self) -> dict[Violation, Array]:
         text = (
-            f"{SurvivalByAge.by_age.term} has a 0, which may only end the list, and not beside an uncertain "
-            f"{Longevity.lifespan.term}"
+            f"{SurvivalByAge.by_age.key} has a 0, which may only end the list, and not beside an uncertain "
+            f"{Longevity.lifespan.key}"
         )
         return {Violation(text, self.main_keys()): reduce(xp.minimum, self.by_age) > 0} | super().requirements()
 
@@ -316,8 +315,7 @@ class EstimatedMortality(Mortality):
 
     def needs(self) -> dict[str, Collection[str]]:
         return super().needs() | {
-            f"{EstimatedMortality.estimators.term} has {mortality.term_for(name)}": mortality.arguments(name)
-            for name in self.estimators
+            f"{EstimatedMortality.estimators.key} has {name}": mortality.arguments(name) for name in self.estimators
         }
 
     def hidden_priors(self) -> dict[str, dict[str, Any]]:
@@ -336,10 +334,10 @@ class EstimatedMortality(Mortality):
         if not self.follows_age or self.part(Growth).linf is None:
             return {}
         at_birth = self.part(Growth).length(0.0)
-        met = {Violation(f"{Growth.t0.term} leaves no length at age 0", (Growth.t0.key,)): at_birth > 0}
+        met = {Violation(f"{Growth.t0.key} leaves no length at age 0", (Growth.t0.key,)): at_birth > 0}
         if any("weight" in mortality.arguments(name) for name in self.estimators):
             no_length = Violation(
-                f"{Weight.length_intercept.term} leaves no length at age 0", (Weight.length_intercept.key,)
+                f"{Weight.length_intercept.key} leaves no length at age 0", (Weight.length_intercept.key,)
             )
             met[no_length] = self.part(Weight).own_length(at_birth) > 0
         return met

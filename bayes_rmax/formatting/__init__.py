@@ -1,1 +1,1 @@
-"""What each analysis found, in words, tables and the names of figures, for every interface alike."""
+"""What every analysis words its result with: the form of findings, labels, and rounded cells."""

@@ -1,10 +1,10 @@
 """What an analysis found, in the one form that the terminal, a notebook, the report, the explorer and JSON all show.
 
-Each of those has one renderer, which lays the parts out and words nothing. The texts still hold their terms.
+Each of those has one renderer, which lays the parts out and words nothing.
 """
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -38,6 +38,20 @@ class UsersText(str):
     """A cell that a user wrote, in which no symbol is to be typeset."""
 
 
+class Name(NamedTuple):
+    """A cell that names something: briefly and as a user types it, for the terminal; and in words, for a page."""
+
+    typed: str
+    words: str
+
+    def above(self, other: "Name") -> "Name":
+        """A title of two lines."""
+        return Name(f"{self.typed}\n{other.typed}", f"{self.words}\n{other.words}")
+
+    def __str__(self) -> str:
+        return self.typed
+
+
 class Interval(NamedTuple):
     """A median and the ends of its interval, each as it is printed."""
 
@@ -59,10 +73,17 @@ class Interval(NamedTuple):
 
 
 def cell_text(cell: Any) -> str:
-    """What a table shows for a number, an interval, a text or nothing. A term stays one."""
+    """What a table shows for a number, an interval, a text or nothing."""
     if isinstance(cell, float):
         return f"{cell:,.0f}" if 1e4 <= abs(cell) < 1e15 else f"{round(cell, 12) + 0.0:.4g}"
     return "" if cell is None else str(cell)
+
+
+def cell_words(cell: Any) -> str:
+    """`cell_text`, for a page. A user's text keeps its type."""
+    if isinstance(cell, str):
+        return cell
+    return cell.words if isinstance(cell, Name) else cell_text(cell)
 
 
 class Table(NamedTuple):
@@ -71,7 +92,7 @@ class Table(NamedTuple):
     In a paper it must stand alone, so there a `title` and a `note` take their place, after the name of its `subject`.
     """
 
-    header: Sequence[str]
+    header: Sequence[Any]
     sections: Sequence[Sequence[Sequence[Any]]]
     caption: str = ""
     footnote: str = ""
@@ -114,16 +135,15 @@ class Table(NamedTuple):
 
 
 class Figure(NamedTuple):
-    """A plot that is not drawn until it is wanted: its name in `reporting.plots.figures`, and its arguments.
+    """A plot that is not drawn until it is wanted. Its caption stands alone, but for the name of the population.
 
-    Its caption stands alone, but for the name of the population.
+    `in_words` says what it shows to a reader who cannot see it, where that is not the answer.
     """
 
-    plot: str
-    arguments: tuple[Any, ...]
+    draw: Callable[[], Any]
     caption: str = ""
     file: str = ""
-    options: Mapping[str, Any] = {}
+    in_words: str = ""
 
 
 @dataclass(frozen=True, eq=False)

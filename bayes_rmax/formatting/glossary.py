@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from ..inference.estimate import KINDS, estimate_term
+from ..inference.estimate import KINDS, LABELS
 from ..support.errors import listing
 
 _NEED_RT = {"rt", "rt_adjusted", "rt_exact"}
@@ -25,7 +25,7 @@ def glossary(shown: Collection[str]) -> str:
     """The meaning of those estimates and outputs, among the ones shown, that are abbreviated."""
     kinds = {name: kind for name, kind in KINDS.items() if name in shown}
     sentences = ["rT is r_max × generation time."] if _NEED_RT & set(shown) else []
-    if estimates := [f"{estimate_term(name)} ({kind.meaning})" for name, kind in kinds.items()]:
+    if estimates := [f"{LABELS[name]} ({kind.meaning})" for name, kind in kinds.items()]:
         sentences.append(f"The {'estimates are' if len(estimates) > 1 else 'estimate is'} {listing(estimates)}.")
     sentences += [kind.caveat for kind in kinds.values() if not kind.supports_advice]
     outputs = set(shown) - ({"spr_mer"} if "f_spr_mer" in shown else set())

@@ -1,7 +1,7 @@
 """Plain words for keys, choices and values, as a figure or a paper's table gives them."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from ..demography import mortality
@@ -9,18 +9,19 @@ from ..demography.forms import Plan
 from ..demography.inputs import Option, Records, Scenarios
 from ..demography.likelihoods import Allometry, Trend
 from ..demography.outputs import OUTPUTS
+from ..inference.discrete import ESTIMATOR, probability_text, value_names
 from ..inference.estimate import LABELS
 from ..inference.residuals import RESIDUALS
+from ..inputs.alternatives import is_about_alternatives
+from ..inputs.distributions import Choice
 from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, item_of, number_of
 from ..inputs.lengths import UNIT, unit_of
 from ..inputs.values import describe, split_key
 from ..support.errors import listing
-from ..support.interfaces import in_words
+from .findings import Name
 
 PUBLISHED = "published"
 """What stands in place of an estimate's name in the row of a published value."""
-APPROXIMATED = "proportional approximation"
-"""The basis of a steepness that is only scaled from that of the Euler-Lotka equation."""
 NAMES = LABELS | {
     PUBLISHED: "published",
     "euler_lotka": "Euler-Lotka",
@@ -83,8 +84,6 @@ _MOST_LISTED = 12
 
 TODAY = {"f": "today's F (1/yr)", "deaths": "deaths a year"}
 """The columns of a table of populations that have what its risks depend on."""
-WARNINGS_BY_ROW = "warnings_by_row"
-"""In the `attrs` of such a table."""
 
 
 def capitalised(words: str) -> str:
@@ -110,19 +109,33 @@ def estimator_label(name: str) -> str:
     return f"{source} ({_TRAITS[mortality.arguments(name)[0]].removeprefix('the ')})"
 
 
-def plan_attrs(plan: Plan) -> dict[str, Any]:
-    """What the `attrs` of a table need so that its rows can name a stage, the last item of a list, and a length."""
+def choice_names(key: str, names: Sequence[str]) -> list[str]:
+    """The options of a question, or the values of a discrete input, in words."""
+    return list(map(estimator_label, names) if key == ESTIMATOR else names)
+
+
+def choice_in_a_sentence(prior: Choice) -> str:
+    """Such as "2 or 3 (with probabilities of 50% and 50%)"."""
+    chances = listing(map(probability_text, prior.weights))
+    return f"{listing(value_names(prior), 'or')} (with probabilities of {chances})"
+
+
+def plan_as_data(plan: Plan) -> dict[str, Any]:
+    """What a table must keep so that its rows can name a stage, the last item of a list, and a length."""
     stages = {key: list(names) for key, names in plan.options.items() if isinstance(INPUTS.get(key), Records)}
-    return {"stages": stages, "lengths": dict(plan.lengths), UNIT: unit_of(plan.options)}
+    return {"options": stages | {UNIT: unit_of(plan.options)}, "lengths": dict(plan.lengths)}
 
 
 def plan_of(table: Any) -> Plan:
-    """As much of a plan as those `attrs` have."""
-    return Plan({}, table.attrs.get("stages", {}) | {UNIT: unit_of(table.attrs)}, table.attrs.get("lengths", {}))
+    """As much of a plan as a table keeps. One that was read from a file has none."""
+    kept = table.attrs.get("plan", {"options": {}, "lengths": {}})
+    return Plan({}, kept["options"], kept["lengths"])
 
 
 def input_label(key: str, plan: Plan | None = None) -> str:
     """Any key in words. The draw of an error is named for the quantity that is shown in its place."""
+    if is_about_alternatives(key):
+        return key.partition(".")[2] or key
     entry, part = split_key(key)
     if part:
         return f"{PART_WORDS.get(part, 'distribution')} of {input_label(entry, plan)}"
@@ -154,53 +167,30 @@ def quantity_label(key: str, plan: Plan | None = None) -> str:
     return OUTPUTS[key].label if key in OUTPUTS else OF_PBR.get(key) or input_with_unit(key, plan)
 
 
-def quantity_term(key: str, plan: Plan | None = None) -> str:
-    """What stands for an output or an input in a table: its key, or on a page its label."""
-    return in_words(key, quantity_label(key, plan))
+def quantity_name(key: str, plan: Plan | None = None) -> Name:
+    """An output or an input, as the cell of a table."""
+    return Name(key, quantity_label(key, plan))
+
+
+def estimate_name(name: str) -> Name:
+    """An estimate, as the cell of a table."""
+    return Name(name, LABELS[name])
 
 
 def group_label(name: str, plan: Plan | None = None) -> str:
     """A row of variance shares or of power-scaling: an input, a group of correlated ones, an error or a likelihood."""
+    if is_about_alternatives(name):  # a question's name may have commas
+        return input_label(name)
     titles = _LIKELIHOODS | {each.name: each.title for each in RESIDUALS.values()}
     return listing(titles.get(key) or input_label(key, plan) for key in name.split(", "))
 
 
-def varied_label(key: str, plan: Plan | None = None) -> str:
-    """What a scenario changed, as the column `varied_label` names it."""
-    others = {"priors": "choice of priors"} | {each.title: each.label for each in RESIDUALS.values()}
-    return others.get(key) or input_label(key, plan)
-
-
-def _chosen(key: str, text: str) -> str:
+def choices_in_words(key: str, text: str) -> str:
     """A value as text, with words for any choices of its key."""
     if not isinstance(kind := INPUTS.get(key), Option):
         return text
     words = {each: estimator_label(each) if each in mortality.SOURCES else choice_words(each) for each in kind.choices}
     return re.sub(r"\w+", lambda word: words.get(word[0], word[0]), text.strip("[]"))
-
-
-def scenario_changes(row: Mapping[str, Any], plan: Plan | None = None) -> list[tuple[str, str]]:
-    """Each input that a row of `scenarios` changed, and its value with any unit."""
-    keys = row.get("varied_label", row["varied"]).split(", ")  # an older table has no labels
-    values = [row.get("value_label", row["value"])]
-    if len(keys) > 1:  # a value may hold commas, so only the keys can part them
-        values = re.split("|".join(rf"(?:^|, ){re.escape(key)} = " for key in keys), row["scenario"])[1:]
-    found = []
-    for key, value in zip(keys, values, strict=True):
-        unit = kind.unit if (kind := number_of(key)) and kind.unit in ("yr", "cm") else ""
-        unit = unit_of(plan.options) if plan and unit == "cm" else unit
-        words = _chosen(key, value) if key == "priors" or "(" not in value else _parts_in_words(value)
-        found.append((varied_label(key, plan), f"{words} {unit}".strip()))
-    return found
-
-
-def _parts_in_words(described: str) -> str:
-    return re.sub(r"\w+", lambda word: PART_WORDS.get(word[0], word[0]), described).replace("(", " (")
-
-
-def scenario_label(row: Mapping[str, Any], plan: Plan | None = None) -> str:
-    """A row of `scenarios` in words."""
-    return ", ".join(map(" = ".join, scenario_changes(row, plan))) if row["varied"] else "base priors"
 
 
 def _distribution_words(spec: Mapping[str, Any]) -> str:
@@ -234,4 +224,4 @@ def value_words(key: str, value: Any) -> str:
     if isinstance(value, list):
         start = "" if isinstance(kind, Option | Scenarios) else "by age from 0: "
         return start + "; ".join(value_words(key, each) for each in value)
-    return _distribution_words(value) if isinstance(value, Mapping) else _chosen(key, describe(value))
+    return _distribution_words(value) if isinstance(value, Mapping) else choices_in_words(key, describe(value))

@@ -2,30 +2,30 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from statistics import median_high
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from ..demography.outputs import LIMITS
 from ..demography.selectivity import HIGHEST_F, Selectivity, rate_text
 from ..demography.traits import Conventions
-from ..inference.estimate import LABELS, describe_draws
+from ..inference.estimate import LABELS
 from ..inference.result import Result
-from ..inputs.keys import NUMBERS, SECTIONS, quantity
-from ..inputs.population import Population, completed
-from ..inputs.values import describe
-from ..support.interfaces import in_words
+from ..inputs.distributions import is_discrete
+from ..inputs.population import AnyPopulation
 from ..support.rounding import Z95, chance_text, decimals_of, fixed, rounded_down
 from ..support.warning_records import WarningRecord
-from .findings import Interval, Paragraph, Table, each_sentence_once
+from .findings import Interval, Name, Paragraph, Table, each_sentence_once
 from .glossary import convention_sentence, glossary
+from .labels import choice_in_a_sentence
 
-_ALPHA_HAT = Conventions.alpha_hat.term
 CONVENTIONS = {
-    "r0": f"{_ALPHA_HAT} = {in_words('r0', 'R0')} (Brooks et al. 2010)",
-    "cortes2020": f"{_ALPHA_HAT} = {in_words('cortes2020', 'Cortés 2020')} (R0 × first-year survival, which counts the "
-    "first year twice)",
+    "r0": f"{Conventions.alpha_hat.key} = r0 (Brooks et al. 2010)",
+    "cortes2020": f"{Conventions.alpha_hat.key} = cortes2020 (R0 × first-year survival, which counts the first "
+    "year twice)",
 }
+RowsByLabel: TypeAlias = dict[str | Name, Callable[[str], Any]]
+"""By the label of each row of a table, the function that gives its cell for an estimate."""
 LIMIT_WORDS = {0.0: "0", HIGHEST_F: f">{HIGHEST_F:g}"}
 MOST_DECIMALS = 4
 _DECIMALS_BELOW = {0.1: 4, 2: 3, 10: 2, 1e5: 1}
@@ -74,11 +74,16 @@ def interval_column(summaries: Iterable[Sequence[Any]]) -> list[Interval | None]
     return [None if None in each else cell(*each) for each in ends]
 
 
+def intervals_of(rows: Iterable[Mapping[str, Any]], prefix: str = "") -> list[Interval | None]:
+    """`interval_column` of some rows of a table, whose columns may have a prefix."""
+    return interval_column([row.get(prefix + at) for at in ("median", "q2.5", "q97.5")] for row in rows)
+
+
 def cell_of(fit: Result, name: str, key: str) -> Interval | None:
     """The median and 95% interval of a quantity, if that estimate has it."""
     if name not in fit.estimates or key not in fit.estimates[name].draws:
         return None
-    found = describe_draws(fit.estimates[name].draws[key])
+    found = fit.summary_of(name, key)
     return rounded_cell(key, (found[at] for at in ("median", "q2.5", "q97.5")), fit.decimals(key, name))
 
 
@@ -91,10 +96,8 @@ def column_title(fit: Result, name: str) -> str:
     return f"{LABELS[name]} ({'with the trend' if fit.evidence_in(name) else 'as given'})"
 
 
-def first_table(
-    fit: Result, names: Sequence[str], *sections: Mapping[str, Callable[[str], Any]], title: str = "", note: str = ""
-) -> Table:
-    """The one table under an answer: a column for each estimate, and by label a function that gives a row's cells."""
+def first_table(fit: Result, names: Sequence[str], *sections: RowsByLabel, title: str = "", note: str = "") -> Table:
+    """The one table under an answer: a column for each estimate."""
     rows = [[[label, *map(cell, names)] for label, cell in section.items()] for section in sections]
     filled_in = [[row for row in section if any(cell is not None for cell in row[1:])] for section in rows]
     header = ["", *(column_title(fit, name) for name in names)]
@@ -103,7 +106,7 @@ def first_table(
     return Table(header, [each for each in filled_in if each], title=title, note=note, subject=fit.life.own_name)
 
 
-def no_growth_row(fit: Result, names: Sequence[str], warnings: Iterable[WarningRecord]) -> dict[str, Any]:
+def no_growth_row(fit: Result, names: Sequence[str], warnings: Iterable[WarningRecord]) -> RowsByLabel:
     """The row of the chance that the population cannot grow, where there is one and no warning gives it."""
     shares = {name: fit.estimates[name].diagnostics["share_negative_r"] for name in names}
     is_said = any(each.code in ("negative_growth", "no_sustainable_f") for each in warnings)
@@ -148,14 +151,15 @@ def today_text(amount: float) -> str:
     return f"{amount:,.0f}" if amount >= 100 else f"{amount:.3g}"
 
 
-def fishing_sentence(life: Population) -> str:
+def fishing_sentence(life: AnyPopulation) -> str:
     """What a risk or a limit of F depends on: the animals that are caught, and any F of today."""
-    fishing = life.typical_fishing()
-    caught = f"Fishing kills {fishing.describe()}"
-    if (f := fishing.f) is None:
+    caught = f"Fishing kills {life.caught}"
+    if (f := life.todays_f) is None:
         return f"{caught}."
-    spread = ""
-    if prior := life.whole_prior.priors.get(Selectivity.f.key):
+    prior, spread = life.marginals.priors.get(Selectivity.f.key), ""
+    if is_discrete(prior):
+        return f"{caught}, and today's yearly F is {choice_in_a_sentence(prior)}."
+    if prior:
         spread = " (95% interval {:.3g} to {:.3g})".format(*prior.from_score(np.array([-Z95, Z95])))
     return f"{caught}, and today's F is {f:.3g} a year{spread}."
 
@@ -164,18 +168,3 @@ def convention_note(fit: Result) -> list[Paragraph]:
     """A note where steepness is not by the default convention."""
     is_unusual = fit.life.convention == "cortes2020" and fit.life.has_fecundity
     return [Paragraph(convention_sentence(fit.life.convention))] if is_unusual else []
-
-
-def priors_table(life: Population) -> dict[str, tuple[str, str, str]]:
-    """By key: what was given, the median and central 95% of its prior, and its unit."""
-    rows = {}
-    entries = {key: value for key, value in completed(life.entries).items() if key not in ("format", "name", *SECTIONS)}
-    priors = life.whole_prior.priors | (life.status.prior.priors if life.status else {})
-    for key in entries | priors:
-        prior, spread = priors.get(key), ""
-        if prior is not None and not quantity(key).hidden:
-            spread = "{:.4g} ({:.4g}, {:.4g})".format(*prior.from_score(np.array([0, -1.959964, 1.959964])))
-        if spread or key in entries:
-            unit = quantity(key).unit if spread or key in NUMBERS else ""
-            rows[key] = (describe(entries.get(key, "")), spread, unit)
-    return rows

@@ -11,25 +11,26 @@ from ..demography.life_table import LifeTable
 from ..demography.likelihoods import LIKELIHOODS, Allometry, Likelihood
 from ..demography.selectivity import Selectivity
 from ..demography.traits import Traits
-from ..inputs.population import Population
+from ..inputs.population import AnyPopulation, Population
 from .estimate import KINDS, EstimateUnavailable
 
 NEEDS_FECUNDITY = (
-    f"{LitterSize.litter_size.term} (or {LinearLitter.litter_intercept.term} and {LinearLitter.litter_slope.term}, or "
-    f"{CurvedLitter.litter_curve.term})"
+    f"{LitterSize.litter_size.key} (or {LinearLitter.litter_intercept.key} and {LinearLitter.litter_slope.key}, or "
+    f"{CurvedLitter.litter_curve.key})"
 )
-NEEDS_ALLOMETRY = f"an {Allometry.section_term()} section (or {Animal.animal.term} set to a shark, bird or mammal)"
+NEEDS_ALLOMETRY = f"an [{Allometry.section}] section (or {Animal.animal.key} set to a shark, bird or mammal)"
 NEEDS_DEATHS = "an adult M above 0"
 _NOT_IN_DIM = {Fecundity.section, Selectivity.section, *(kind.section for kind in LIKELIHOODS if kind is not Allometry)}
 _Value = TypeVar("_Value")
+_Life = TypeVar("_Life", bound=AnyPopulation)
 
 
-def can_be_fitted(life: Population) -> bool:
+def can_be_fitted(life: AnyPopulation) -> bool:
     """Whether a life history has the parts for some estimate."""
     return not life.lacks("maturity", "mortality") and (life.has_fecundity or life.has_allometry)
 
 
-def lacks_inputs(name: str, life: Population) -> list[str]:
+def lacks_inputs(name: str, life: AnyPopulation) -> list[str]:
     """What an estimate needs, and the priors do not have."""
     lacking = [NEEDS_FECUNDITY] if KINDS[name].uses_fecundity and not life.has_fecundity else []
     return lacking + ([NEEDS_ALLOMETRY] if KINDS[name].uses_allometry and not life.has_allometry else [])
@@ -42,27 +43,34 @@ def adults_die(life: Population) -> bool:
         return not np.all(LifeTable(typical).adult_m == 0)
 
 
-def require(name: str, life: Population) -> None:
+def require(name: str, life: AnyPopulation) -> None:
     """Raise `EstimateUnavailable` if an estimate lacks an input."""
     if lacking := lacks_inputs(name, life):
         raise EstimateUnavailable(f"it needs {' and '.join(lacking)}")
-    if name == "dim" and not adults_die(life):
+    if name == "dim" and not all(map(adults_die, life.lives)):
         raise EstimateUnavailable(f"it needs {NEEDS_DEATHS}")
 
 
-def priors_of(name: str, life: Population) -> Population:
+def priors_of(name: str, life: _Life) -> _Life:
     """The priors from which an estimate draws."""
     return life if KINDS[name].has_juvenile_error else life.as_given
 
 
-def estimate_to_run(name: str, life: Population) -> str:
+def estimate_to_run(name: str, life: AnyPopulation) -> str:
     """The estimate to run for `name`: with sigma_rt = 0, rt_adjusted holds rT fixed as rt_exact does."""
     return "rt_exact" if name == "rt_adjusted" and life.rt_is_fixed else name
 
 
 def likelihoods_of(name: str, traits: Traits) -> list[Likelihood]:
     """The likelihoods by which an estimate weighs the priors. rt_exact meets the allometry by a condition instead."""
-    return [] if name == "dim" else [*([traits.allometry] if name == "rt_adjusted" else []), *traits.evidence]
+    if name == "dim":
+        return []
+    return [traits.allometry, *traits.evidence] if name == "rt_adjusted" else list(traits.evidence)
+
+
+def is_direct(name: str, life: Population) -> bool:
+    """Whether an estimate's draws are simply those of the priors, so that it needs no engine."""
+    return name != "rt_exact" and not likelihoods_of(name, life.traits())
 
 
 def outputs_to_weigh(traits: Traits) -> list[str]:

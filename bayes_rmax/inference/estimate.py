@@ -11,7 +11,6 @@ import numpy as np
 from ..demography.backend import Array
 from ..demography.outputs import OUTPUTS
 from ..support.errors import InputError, choose, listing, one_or_more, plain, whole_number
-from ..support.interfaces import in_words
 from ..support.warning_records import WarningRecord
 
 
@@ -57,6 +56,8 @@ ESTIMATE_INDEX = "estimate_index"
 """The name under which a PyMC model, and so its trace, records its place in `ESTIMATES`."""
 ENGINES = ("importance", "abc", "nuts")
 MIN_DRAWS, MAX_DRAWS = 10, 1_000_000
+PROBABILITIES = "combination_probabilities"
+"""The diagnostic that has the probability of each combination of options."""
 
 
 class EstimateUnavailable(Exception):
@@ -71,7 +72,11 @@ def _sampler(name: str) -> str:
 
 @dataclass(frozen=True)
 class Settings:
-    """The options of a run, checked. `layout` orders the keys for common random numbers."""
+    """The options of a run, checked.
+
+    `layout` orders the keys for common random numbers. A combination of options has a smaller first sample than the
+    usual `first_size`, which begins at `start` in the Sobol sequence.
+    """
 
     engine: str = "importance"
     draws: int = 4000
@@ -79,6 +84,8 @@ class Settings:
     tolerance: float = 0.01
     sampler: str = "pymc"
     layout: tuple[str, ...] = ()
+    first_size: int = 2**12
+    start: int = 0
 
     def __post_init__(self) -> None:
         if not (isinstance(self.tolerance, int | float) and 0 < self.tolerance <= 1):
@@ -97,22 +104,26 @@ class Settings:
 
 @dataclass
 class Estimate:
-    """Equally weighted draws by name, each chain × draw, with their diagnostics."""
+    """Equally weighted draws by name, each chain × draw, with their diagnostics.
+
+    Where the priors have alternatives, `combination` has the position of each draw's life history among them.
+    """
 
     draws: dict[str, np.ndarray]
     diagnostics: dict[str, Any]
     warnings: list[WarningRecord] = field(default_factory=list)
     diverging: np.ndarray | None = None
+    combination: np.ndarray | None = None
+
+    @property
+    def combinations(self) -> np.ndarray:
+        """That of each draw, with the chains end to end. Without alternatives, they are all 0."""
+        return np.zeros(self.draws["r_max"].size, int) if self.combination is None else self.combination.ravel()
 
 
 def estimates_named(asked: Iterable[str] | None) -> list[str]:
     """The estimates that a user names, by one name or several."""
     return [choose("estimate", name, ESTIMATES) for name in one_or_more(asked)]
-
-
-def estimate_term(name: str) -> str:
-    """What stands for an estimate in a sentence or a table: its name, or on a page its label."""
-    return in_words(name, LABELS[name])
 
 
 def about_estimate(name: str) -> dict[str, Any]:

@@ -2,70 +2,31 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
 
 from ..demography.likelihoods import LIKELIHOODS, Allometry
 from ..demography.traits import Conventions
-from ..inputs.population import JUVENILE_ERROR, Population
+from ..inputs.pooled import PooledPopulation
+from ..inputs.population import AnyPopulation
 from ..support.errors import InputError
 from ..support.version import __version__
 from ..support.warning_records import WarningRecord, of_other_kinds, warning
-from .availability import NEEDS_ALLOMETRY, NEEDS_FECUNDITY, estimate_to_run, likelihoods_of, require
+from .availability import NEEDS_ALLOMETRY, NEEDS_FECUNDITY
 from .checks import conflict, plausibility
 from .checks.disagreement import fishing_disagreement
-from .engines import abc, importance, nuts
-from .engines.pilot import PilotSample
-from .engines.sobol import shuffled_scores
-from .estimate import ESTIMATES, KINDS, Estimate, EstimateUnavailable, Settings, about_estimate, shares_text, varying
+from .drawing import Drawn, draw_one, draw_pooled
+from .estimate import ESTIMATES, KINDS, Estimate, Settings, about_estimate, shares_text
 from .fishing_outputs import with_fishing
 from .result import Result
 
 INCLUDES = {f"includes_{kind.name}": kind for kind in LIKELIHOODS if kind is not Allometry}
 """The diagnostics that say whether a likelihood is in an estimate."""
-_ENGINES = {"importance": importance.run, "abc": abc.run, "nuts": nuts.run}
 _MANY_NEGATIVE = 0.05
 
 
-def _not_drawn(name: str, life: Population, settings: Settings) -> frozenset[str]:
-    """The inputs that an estimate leaves out of its random numbers.
-
-    The matrix-only one leaves out all of [allometry], so that its draws are the same whatever that holds.
-    """
-    unused = set() if KINDS[name].has_juvenile_error else set(JUVENILE_ERROR)
-    drawn = {*life.prior.keys, *settings.layout}
-    if not KINDS[name].uses_allometry:
-        unused |= {key for key in drawn if key.startswith(f"{Allometry.section}.")}
-    return frozenset(unused & drawn)
-
-
-def _with_undrawn_inputs(estimate: Estimate, life: Population, settings: Settings) -> Estimate:
-    """A matrix-only estimate, with draws from their priors of any uncertain inputs of the allometry."""
-    prior, shape = life.prior.without(estimate.draws), estimate.draws["r_max"].shape
-    size = estimate.draws["r_max"].size
-    found = varying(prior.values(shuffled_scores([settings.rng(key) for key in prior.keys], size)))
-    errors = {key: float(column.std() / np.sqrt(size)) for key, column in found.items()}
-    return replace(
-        estimate,
-        draws=estimate.draws | {key: column.reshape(shape) for key, column in found.items()},
-        diagnostics=estimate.diagnostics | {"mcse": estimate.diagnostics["mcse"] | errors},
-    )
-
-
-def _run(name: str, pilot: PilotSample) -> Estimate | EstimateUnavailable:
-    try:
-        require(name, pilot.life)
-        if name.startswith("rt_"):
-            pilot.require_overlap(exact=name == "rt_exact")
-        direct = name != "rt_exact" and not likelihoods_of(name, pilot.life.traits())
-        return (importance.run if direct else _ENGINES[pilot.settings.engine])(name, pilot, pilot.settings)
-    except EstimateUnavailable as reason:
-        return reason
-
-
-def described(name: str, estimate: Estimate, life: Population, matrix: Estimate | None) -> Estimate:
+def _described(name: str, estimate: Estimate, life: AnyPopulation, matrix: Estimate | None) -> Estimate:
     """An estimate, with the diagnostics and warnings that every engine shares."""
     r_max = estimate.draws["r_max"]
     negative = float(np.mean(r_max < 0))
@@ -96,14 +57,12 @@ def _lost_to_convention(estimates: Mapping[str, Estimate]) -> list[WarningRecord
     ]
 
 
-def _unused_evidence(life: Population) -> list[WarningRecord]:
+def _unused_evidence(life: AnyPopulation) -> list[WarningRecord]:
     """A warning for each likelihood, where dim is the only estimate."""
-    return [
-        warning("unused_input.evidence", keys=[each.section], evidence=each.title) for each in life.traits().evidence
-    ]
+    return [warning("unused_input.evidence", keys=[each.section], evidence=each.title) for each in life.evidence]
 
 
-def run_fit(life: Population, settings: Settings, names: Iterable[str] = ESTIMATES) -> Result:
+def run_fit(life: AnyPopulation, settings: Settings, names: Iterable[str] = ESTIMATES) -> Result:
     """The estimates named, unless a doubt stops them. The caller passes the warnings on."""
     if not life.require().has_fecundity and not life.has_allometry:
         raise InputError(f"nothing can be estimated. Add {NEEDS_FECUNDITY}, or {NEEDS_ALLOMETRY}.", origin=life.origin)
@@ -112,42 +71,23 @@ def run_fit(life: Population, settings: Settings, names: Iterable[str] = ESTIMAT
 
 
 @np.errstate(over="ignore", invalid="ignore")  # an infinite result gets its own warning
-def _fitted(life: Population, settings: Settings, names: Iterable[str]) -> Result:
-    @cache
-    def pilot_without(keys: frozenset[str]) -> PilotSample:
-        layout = tuple(key for key in settings.layout if key not in keys)
-        return PilotSample(life.without(keys), replace(settings, layout=layout))
-
-    as_given, run = pilot_without(_not_drawn("rt_exact", life, settings)), cache(_run)
-    estimates: dict[str, Estimate] = {}
-    skipped: dict[str, str] = {}
-    for name in names:
-        outcome = run(estimate_to_run(name, life), pilot_without(_not_drawn(name, life, settings)))
-        if isinstance(outcome, EstimateUnavailable):
-            skipped[name] = str(outcome)
-            continue
-        if not KINDS[name].uses_allometry:
-            outcome = _with_undrawn_inputs(outcome, life.as_given, settings)
-        estimates[name] = described(name, outcome, life, estimates.get("matrix"))
-    return result_of(life, as_given, estimates, skipped, settings)
+def _fitted(life: AnyPopulation, settings: Settings, names: Iterable[str]) -> Result:
+    if isinstance(life, PooledPopulation):
+        return result_of(life, draw_pooled(life, settings, names), settings)
+    return result_of(life, draw_one(life.first, settings, names), settings)
 
 
-def result_of(
-    life: Population, pilot: PilotSample, estimates: dict[str, Estimate], skipped: dict[str, str], settings: Settings
-) -> Result:
-    """Finished estimates as a fit, with their checks and any fishing limits. `pilot` is of the life table as given."""
-    found, conflicts = conflict.check(pilot, estimates)
-    cause = plausibility.maximum_age_too_low(pilot.life, pilot.values) if life.has_fecundity else []
-    warnings = [*life.warnings, *pilot.impossible_warnings(), *cause, *conflicts]
+def result_of(life: AnyPopulation, drawn: Drawn, settings: Settings) -> Result:
+    """Finished draws as a fit, with their checks and any fishing limits."""
+    matrix = drawn.estimates.get("matrix")
+    estimates = {name: _described(name, each, life, matrix) for name, each in drawn.estimates.items()}
+    warnings = [*life.warnings, *drawn.checked.warnings]
     warnings += [each for estimate in estimates.values() for each in estimate.warnings]
     warnings += _lost_to_convention(estimates)
-    if first := next(iter(estimates.values()), None):
-        warnings += plausibility.check(life, {key: column.ravel() for key, column in first.draws.items()})
     if not estimates.keys() - {"dim"}:
         warnings += _unused_evidence(life)
-    diagnostics = pilot.diagnostics() | found
-    fit = with_fishing(Result(life, settings, estimates, skipped, diagnostics, list(dict.fromkeys(warnings))))
-    return with_advice_checked(fit)
+    fit = Result(life, settings, estimates, drawn.skipped, drawn.checked.diagnostics, list(dict.fromkeys(warnings)))
+    return with_advice_checked(with_fishing(fit))
 
 
 def with_advice_checked(fit: Result) -> Result:

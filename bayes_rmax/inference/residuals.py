@@ -1,6 +1,6 @@
 """The normal scores that the errors scale, and what a biologist is shown in place of each."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from ..demography.likelihoods import Allometry
 from ..demography.survival import EstimatedMortality
 from ..inputs.population import Population
 from .engines.forward import life_tables
+from .pooling import Part, joined
 
 
 class Residual(NamedTuple):
@@ -28,14 +29,18 @@ class Residual(NamedTuple):
         """The quantity and the error, for a list in which other inputs may move the same quantity."""
         return f"{self.label} ({self.error.label})"
 
-    def values(self, life: Population, draws: Mapping[str, Array]) -> np.ndarray:
+    def of_one(self, life: Population, draws: Mapping[str, Array]) -> np.ndarray:
         """The quantity at draws of the inputs. Those that are not drawn are at their medians."""
         inputs = life.prior.medians() | {key: draws[key] for key in life.prior.keys if key in draws}
-        found = np.empty(max(map(np.size, draws.values())))
+        found = np.empty(max(map(np.size, draws.values()), default=1))
         with np.errstate(all="ignore"):
             for part, table in life_tables(inputs, life.plan, len(found)):
                 found[part] = self.of_table(table)
         return found
+
+    def values(self, parts: Sequence[Part], columns: Mapping[str, np.ndarray]) -> np.ndarray:
+        """The quantity in each of some draws."""
+        return joined(parts, (self.of_one(part.life, part.inputs(columns)) for part in parts))
 
 
 JUVENILE = Residual(

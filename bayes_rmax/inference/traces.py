@@ -5,11 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from ..inputs.population import Population, build
+from ..inputs.population import Population, build_one
 from ..support import stack
 from ..support.errors import InputError, some_of
 from ..support.warning_records import phrase, warning
 from .availability import estimate_to_run, priors_of
+from .checks import priors
+from .drawing import Drawn
 from .engines import importance
 from .engines.chains import estimate_of_chains, signs_of_failure
 from .engines.forward import evaluate
@@ -25,7 +27,7 @@ from .engines.model_record import (
 from .engines.pilot import PilotSample
 from .estimate import LABELS, MIN_DRAWS, Settings, about_estimate
 from .failures import FAULT, MOST_DIVERGENT
-from .fitting import described, result_of
+from .fitting import result_of
 from .result.contents import FROM_TRACE, Result
 
 
@@ -50,7 +52,7 @@ def fit_of_trace(life: Population, trace: Any, name: str, seed: int) -> Result:
     if not posterior:
         raise InputError(f"the {type(trace).__name__} has no posterior group. Give what pymc.sample returned.")
     if constants and BOUNDED not in constants:  # like a saved fit, it keeps the equations that made it
-        life = build(life.entries, life.origin, life.notes, errors_are_bounded=False)
+        life = build_one(life.entries, life.origin, life.notes, errors_are_bounded=False)
     whole, life = life, priors_of(name, life)
     check_estimate(life, name, constants)
     check_likelihoods(life, estimate_to_run(name, life), posterior, constants)
@@ -79,8 +81,8 @@ def fit_of_trace(life: Population, trace: Any, name: str, seed: int) -> Result:
 
     settings = Settings("nuts", diverging.size, seed)
     skipped = {} if name == "matrix" else {"matrix": "a fit of the priors would leave out any data in the trace"}
-    estimates = {name: described(name, estimate, life, None)}
-    result = result_of(whole, PilotSample(life.as_given, settings), estimates, skipped, settings)
+    checked_priors = priors.check(whole, PilotSample(life.as_given, settings), {name: estimate})
+    result = result_of(whole, Drawn({name: estimate}, skipped, checked_priors), settings)
     return replace(
         result,
         prior_diagnostics=result.prior_diagnostics | {FROM_TRACE: True},

@@ -18,8 +18,7 @@ from ..demography.selectivity import Logistic, Selectivity
 from ..demography.status import Abundance, BreedingPairs, Status
 from ..demography.survival import ListedMortality, Longevity, Mortality
 from ..demography.traits import Traits
-from ..support.errors import ImpossibleInputs, InputError, listed_keys
-from ..support.interfaces import named
+from ..support.errors import ImpossibleInputs, InputError, listing
 from ..support.warning_records import WarningRecord, phrase, warning
 from .joint import JointPrior
 from .planning import keys_needed_by
@@ -37,16 +36,16 @@ def _check_weight(weight: Weight, linf: float) -> None:
     grams, linf = weight.grams(linf), weight.own_length(linf)
     if linf <= 0:
         raise InputError(
-            f"{Weight.length_intercept.term} and {Weight.length_slope.term} leave no length at {Growth.linf.term}. "
+            f"{Weight.length_intercept.key} and {Weight.length_slope.key} leave no length at {Growth.linf.key}. "
             "Check them.",
             keys=(Weight.length_intercept.key, Weight.length_slope.key),
         )
     if not _BODY_SHAPES[0] < grams / linf**3 < _BODY_SHAPES[1]:
         raise InputError(
-            f'{Weight.unit.term} is "{weight.unit}", so an animal of {linf:.0f} cm weighs {grams / 1000:,.3g} kg and '
+            f'{Weight.unit.key} is "{weight.unit}", so an animal of {linf:.0f} cm weighs {grams / 1000:,.3g} kg and '
             f"its weight-based M is an absurd {mortality.peterson_wroblewski(grams):.2g}. "
             f'Did you mean unit = "{"kg" if weight.unit == "g" else "g"}"? '
-            f"If the lengths are not in cm, set {LengthUnit.length_unit.term}.",
+            f"If the lengths are not in cm, set {LengthUnit.length_unit.key}.",
             keys=(Weight.unit.key,),
         )
 
@@ -75,14 +74,14 @@ def check_typical_animal(traits: Traits) -> None:
     if traits.has(Fecundity) and traits.has(Maturity) and not np.any(table.births > 0):
         keys = traits.fecundity.required()
         raise ImpossibleInputs(
-            f"{listed_keys(keys)}: no young are born at any breeding age. Check the values, and the ages.", keys=keys
+            f"{listing(keys)}: no young are born at any breeding age. Check the values, and the ages.", keys=keys
         )
     if traits.has(Selectivity):
         selectivity = traits.part(Selectivity)
         if not np.any(selectivity.at(table.ages) * table.within_lifespan(table.ages) > 0):
             keys = _given(selectivity)
             raise ImpossibleInputs(
-                f"{listed_keys(keys)}: no whole age is fished, so the slot is empty. Widen it, or check its unit.",
+                f"{listing(keys)}: no whole age is fished, so the slot is empty. Widen it, or check its unit.",
                 keys=keys,
             )
 
@@ -92,8 +91,8 @@ def check_count(prior: JointPrior) -> None:
     cv = Status.cv.key
     for key in (Abundance.abundance.key, BreedingPairs.breeding_pairs.key):
         if key in prior.priors and cv in (*prior.fixed, *prior.priors):
-            twice = f"{named(key)} is a distribution, which has its own uncertainty, and {named(cv)} gives another"
-            raise InputError(f"{twice}. Remove {named(cv)}, or give the count as a plain number.", keys=[cv, key])
+            twice = f"{key} is a distribution, which has its own uncertainty, and {cv} gives another"
+            raise InputError(f"{twice}. Remove {cv}, or give the count as a plain number.", keys=[cv, key])
 
 
 def _length_unit(typical: Traits) -> list[WarningRecord]:
@@ -174,7 +173,7 @@ def _list_overridden(typical: Traits) -> list[WarningRecord]:
     end = LifeTable(typical).intervals[-1].end if isinstance(forms[-1], Juveniles) else 1
     start = int(typical.has(FirstYear) and not isinstance(forms[0], FirstYear))
     keys = (*base.main_keys(), *own_keys)
-    return [warning("list_overridden", keys=keys, start=start, end=end, others=listed_keys(own_keys))]
+    return [warning("list_overridden", keys=keys, start=start, end=end, others=listing(own_keys))]
 
 
 def _published_unused(given: Collection[str]) -> list[WarningRecord]:

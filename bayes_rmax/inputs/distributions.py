@@ -1,8 +1,10 @@
 """Prior distributions, as maps from a standard normal score to a value."""
 
 import math
+from collections import defaultdict
+from collections.abc import Iterable
 from functools import cached_property, lru_cache
-from typing import Any
+from typing import Any, TypeGuard
 
 import numpy as np
 from scipy import special, stats
@@ -10,7 +12,6 @@ from scipy.interpolate import CubicHermiteSpline
 
 from ..demography import backend as xp
 from ..support.errors import InputError
-from ..support.interfaces import named
 from .parameters import parameters_of
 from .quantile_table import QuantileTable
 from .spec import Spec
@@ -18,6 +19,9 @@ from .two_piece import TwoPiece
 
 _KNOTS = np.linspace(-5, 5, 513)
 _FEW = 16
+MOST_VALUES = 30
+"""A choice among more values than this stands for a continuous prior, and is summarised as one."""
+_MIXED_VALUES = 1000
 
 
 class Choice:
@@ -31,6 +35,7 @@ class Choice:
         self.cuts = special.ndtri(np.cumsum(self.weights)[:-1].clip(0, 1))
         """The normal scores at which one value gives way to the next."""
         self.mean = float(self.values @ self.weights)
+        self.definition: tuple[Any, ...] = (self.values.tobytes(), self.weights.tobytes())
 
     def from_score(self, z: Any) -> Any:
         """The value whose quantile is that of the standard normal score z."""
@@ -51,6 +56,7 @@ class Continuous:
     def __init__(self, family: str, parameters: tuple[float, ...], lower: float, upper: float) -> None:
         self.family, self.parameters = family, parameters
         self.lower, self.upper = lower, upper
+        self.definition: tuple[Any, ...] = (family, parameters, lower, upper)
         self.removed = 0.0
         self._scipy: Any = _OWN_FAMILIES.get(family) or getattr(stats, _SCIPY_NAMES[family])
         self._below = float(self._scipy.cdf(lower, *parameters))
@@ -135,6 +141,43 @@ _SCIPY_NAMES = {
 }
 
 
+def definition_of(prior: Prior | float | None) -> Any:
+    """Something that is equal for two priors if they are the same."""
+    return prior if prior is None or isinstance(prior, float) else prior.definition
+
+
+def median_of(prior: Prior | float) -> float:
+    """That of a prior, or a fixed value itself."""
+    return prior if isinstance(prior, float) else float(prior.from_score(0.0))
+
+
+def is_discrete(prior: Prior | float | None) -> TypeGuard[Choice]:
+    """Whether a prior is summarised by the probability of each value."""
+    return isinstance(prior, Choice) and len(prior.values) <= MOST_VALUES
+
+
+def mixture(weighted: Iterable[tuple[Prior | float, float]]) -> Prior | float:
+    """Several priors as one, for a summary or a plot. A continuous one enters by many of its quantiles."""
+    priors: dict[Any, Prior | float] = {}
+    shares: dict[Any, float] = defaultdict(float)
+    for prior, weight in weighted:
+        priors[definition_of(prior)] = prior
+        shares[definition_of(prior)] += weight
+    if len(priors) == 1:
+        return next(iter(priors.values()))
+    values, weights = [], []
+    for prior, share in zip(priors.values(), shares.values(), strict=True):
+        if isinstance(prior, Continuous):
+            scores = special.ndtri((np.arange(_MIXED_VALUES) + 0.5) / _MIXED_VALUES)
+            prior = Choice(prior.from_score(scores), np.ones(_MIXED_VALUES))
+        elif isinstance(prior, float):
+            prior = Choice([prior], [1.0])
+        values.append(prior.values)
+        weights.append(share * prior.weights)
+    distinct, position = np.unique(np.concatenate(values), return_inverse=True)
+    return Choice(distinct, np.bincount(position, np.concatenate(weights)))
+
+
 @lru_cache(maxsize=256)
 def make_prior(key: str, spec: Spec, lowest: float, highest: float) -> Prior | float:
     """The prior that a spec describes, cut to a physical range; a number if it has no spread.
@@ -146,15 +189,15 @@ def make_prior(key: str, spec: Spec, lowest: float, highest: float) -> Prior | f
     lower = -math.inf if spec.lower is None else spec.lower
     upper = math.inf if spec.upper is None else spec.upper
     if lower > upper:
-        raise InputError(f"{named(key)} has lower = {lower:g} above upper = {upper:g}. Swap them.")
+        raise InputError(f"{key} has lower = {lower:g} above upper = {upper:g}. Swap them.")
     parameters = parameters_of(key, spec, lowest, highest)
     if isinstance(parameters, float):
         if not lower <= parameters <= upper:
-            raise InputError(f"{named(key)} is fixed at {parameters:g}, outside its lower and upper. Remove them.")
+            raise InputError(f"{key} is fixed at {parameters:g}, outside its lower and upper. Remove them.")
         return parameters
     stated = Continuous(spec.dist, parameters, lower, upper)
     if not stated.mass > 1e-6:
-        raise InputError(f"{named(key)} has lower and upper that leave almost none of its distribution. Widen them.")
+        raise InputError(f"{key} has lower and upper that leave almost none of its distribution. Widen them.")
     cut = Continuous(spec.dist, parameters, max(lower, lowest), min(upper, highest))
     if not cut.mass > 1e-6 * stated.mass:
         return float(stated.from_score(0.0))
@@ -164,11 +207,11 @@ def make_prior(key: str, spec: Spec, lowest: float, highest: float) -> Prior | f
 
 def _choice(key: str, spec: Spec, lowest: float, highest: float) -> Choice | float:
     if not spec.values or len(spec.values) > 1000:
-        raise InputError(f"{named(key)} needs values, a list of 1 to 1,000 numbers such as values = [1, 2].")
+        raise InputError(f"{key} needs values, a list of 1 to 1,000 numbers such as values = [1, 2].")
     weights = np.array([1.0] * len(spec.values) if spec.weights is None else spec.weights)
     if len(weights) != len(spec.values) or weights.min() < 0 or weights.sum() == 0:
         raise InputError(
-            f"{named(f'{key}.weights')} needs one weight for each value, none below 0 and not all 0.",
+            f"{key}.weights needs one weight for each value, none below 0 and not all 0.",
             keys=[f"{key}.weights"],
         )
     values, position = np.unique(spec.values, return_inverse=True)

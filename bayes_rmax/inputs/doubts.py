@@ -4,7 +4,7 @@ import json
 from collections.abc import Collection, Iterable
 
 from ..support.errors import InputError, listing
-from ..support.interfaces import advice, in_words
+from ..support.interfaces import advice
 from ..support.warning_records import WarningRecord
 from .keys import CHECKED
 
@@ -30,7 +30,8 @@ def refuse_doubts(records: Iterable[WarningRecord], checked: Collection[str], or
     confirm = advice(
         python=f"add {line} at the top of the priors",
         command_line=f"add {line} at the top of the prior file, or give it with --set",
-        page=in_words(f"list {listing(to_check)} under {CHECKED}, in a column or in the template", "confirm them"),
+        page="confirm them",
+        row=f"list {listing(to_check)} under {CHECKED}, in a column or in the template",
     )
     sentences = [*(each.message for each in doubts), f"If the values are right as they are, {confirm}."]
     error = DoubtfulInputs(" ".join(sentences), keys=[key for each in doubts for key in each.keys], origin=origin)

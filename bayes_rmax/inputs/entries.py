@@ -1,7 +1,7 @@
 """A prior file's content as entries by dotted key, and changes to them."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
 from ..demography.inputs import Records
@@ -9,15 +9,16 @@ from ..demography.likelihoods import Allometry
 from ..demography.selectivity import Selectivity
 from ..migrations import RENAMED, migrated
 from ..support.errors import InputError, listing, plain
-from ..support.interfaces import named
 from ..support.warning_records import WarningRecord, keys_overlap, warning
 from ..tables.cells import keeping_doubt, read_value
+from . import alternatives
+from .alternatives import is_about_alternatives
 from .defaults import ALLOMETRY, allometry_defaults, has_allometry, switch_allometry
-from .keys import CORRELATIONS, FORMAT, INPUTS, KEYS, SECTIONS, TEXTS, item_of, number_of
+from .keys import ALTERNATIVES, CORRELATIONS, FORMAT, INPUTS, KEYS, SECTIONS, item_of, number_of
 from .lengths import UNIT, change_in_unit, unit_of
 from .side_effects import defaults_restored
 from .spec import FAMILIES, USUAL
-from .values import describe, distinct, read_entry, split_key
+from .values import describe, distinct, read_entry, removes, split_key
 
 Entries: TypeAlias = dict[str, Any]
 _FISHING = Selectivity.section
@@ -56,10 +57,36 @@ def _spread(changes: Mapping[str, Any]) -> dict[str, Any]:
     return spread | {key: value for key, value in given.items() if key not in partial}
 
 
+def _apart(changes: Mapping[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """Those that are about the alternatives, and the others."""
+    questions = {key: value for key, value in changes.items() if is_about_alternatives(key)}
+    return questions, {key: value for key, value in changes.items() if key not in questions}
+
+
+def _with_questions(
+    entries: Entries, changes: Mapping[str, Any], doubts: list[WarningRecord] | None = None
+) -> tuple[Entries, list[WarningRecord]]:
+    """Entries with changes to their alternatives. An option that is chosen by name becomes part of the rest."""
+    if not changes:
+        return entries, []
+    left, chosen = alternatives.with_changes(entries.get(ALTERNATIVES, {}), changes, unit_of(entries), doubts)
+    of_chosen = {key: value for option in chosen for key, value in alternatives.changes_of(option).items()}
+    if sources := [option["source"] for option in chosen if "source" in option]:
+        of_chosen["source"] = "; ".join(filter(None, [entries.get("source"), *sources]))
+    changed, notes = override(without_alternatives(entries), of_chosen) if chosen else (entries, [])
+    return without_alternatives(changed) | ({ALTERNATIVES: left} if left else {}), notes
+
+
+def without_alternatives(entries: Entries) -> Entries:
+    """The rest of the entries."""
+    return {key: value for key, value in entries.items() if key != ALTERNATIVES}
+
+
 def as_written(content: Mapping[str, Any], doubts: list[WarningRecord] | None = None) -> Entries:
     """Entries from nested sections, dotted keys, or both, in any format. `doubts` is as for `read_entry`."""
     flat: Entries = {}
-    top = distinct(content, "")
+    questions, others = _apart(content)
+    top = distinct(others, "")
     read_entry("format", top.get("format", FORMAT))  # first, since a newer format may have newer keys
     for name, value in top.items():
         if name == ALLOMETRY and value is False:
@@ -71,9 +98,10 @@ def as_written(content: Mapping[str, Any], doubts: list[WarningRecord] | None = 
         for key, entry in inner.items():
             dotted = f"{name}.{key}" if key else name
             if dotted in flat:
-                raise InputError(f"{named(dotted)} is given twice. Keep one.", keys=[dotted])
+                raise InputError(f"{dotted} is given twice. Keep one.", keys=[dotted])
             flat[dotted] = read_entry(dotted, entry, doubts=doubts)
-    return _changed({name: {} for name in (_FISHING, ALLOMETRY) if name in top}, flat)[0]
+    entries = _changed({name: {} for name in (_FISHING, ALLOMETRY) if name in top}, flat)[0]
+    return _with_questions(entries, questions, doubts)[0]
 
 
 def flatten(content: Mapping[str, Any], doubts: list[WarningRecord] | None = None) -> Entries:
@@ -98,7 +126,8 @@ def unfinished_as_written(content: Mapping[str, Any]) -> Entries:
                 unread[key] = value
         return kept
 
-    return as_written(readable(content, "")) | unread
+    questions, others = _apart(content)
+    return as_written(readable(others, "") | questions, doubts=[]) | unread
 
 
 def flatten_unfinished(content: Mapping[str, Any]) -> Entries:
@@ -109,12 +138,14 @@ def flatten_unfinished(content: Mapping[str, Any]) -> Entries:
 def nest(entries: Entries) -> dict[str, Any]:
     """Entries in sections, as a prior file has them."""
     content: dict[str, Any] = {"format": FORMAT} | {
-        key: value for key, value in entries.items() if "." not in key and key not in SECTIONS
+        key: value for key, value in entries.items() if "." not in key and key not in (*SECTIONS, ALTERNATIVES)
     }
     for section in SECTIONS:
         inside = {key.partition(".")[2]: value for key, value in entries.items() if key.startswith(f"{section}.")}
         if inside or section in entries:
             content[section] = inside or entries[section]
+    if ALTERNATIVES in entries:
+        content[ALTERNATIVES] = entries[ALTERNATIVES]
     return content
 
 
@@ -165,9 +196,7 @@ def with_parts(key: str, before: Any, parts: dict[str, Any]) -> dict[str, Any]:
     table = {name: value for name, value in (table | parts).items() if value is not None}
     if "dist" not in table:
         if isinstance(before, float) and not table.keys() & {"mean", "median"}:
-            raise InputError(
-                f"{named(key)} is given both as a number and by its {', '.join(parts)}. Keep one.", keys=[key]
-            )
+            raise InputError(f"{key} is given both as a number and by its {', '.join(parts)}. Keep one.", keys=[key])
         if table.keys() >= {"median", "interval"}:
             return {"dist": "estimate", **table}
         table = {"dist": next((kind for name, kind in _FAMILY_OF_KEY.items() if name in table), "uniform"), **table}
@@ -192,7 +221,7 @@ def _put(entries: Entries, key: str, value: Any) -> None:
     if not isinstance(listed, list) or item.position > len(listed):
         size = f"has {len(listed)} items" if isinstance(listed, list) else "is not a list"
         raise InputError(
-            f"{named(key)} is not an item of {item.key}, which {size}. Count from 0, or give the whole list.",
+            f"{key} is not an item of {item.key}, which {size}. Count from 0, or give the whole list.",
             keys=[key],
         )
     if item.position == len(listed):
@@ -202,25 +231,20 @@ def _put(entries: Entries, key: str, value: Any) -> None:
     )
 
 
-def removes(key: str, value: Any) -> bool:
-    """Whether a change to this value removes its key."""
-    if key == ALLOMETRY and plain(value) == "false":
-        return True
-    return value is None or (isinstance(value, str) and plain(value) == "none" and key not in TEXTS)
-
-
 def removals_of_nothing(entries: Entries, changes: Mapping[str, Any]) -> list[str]:
     """The keys, sections and parts of distributions that the changes remove, and that the entries do not have."""
 
     def is_given(key: str) -> bool:
         entry, part = split_key(key)
         if part:
-            return isinstance(value := value_at(entries, entry), dict) and part in value
+            value = value_at(entries, entry)
+            return isinstance(value, dict) and part in value
         if key == ALLOMETRY:
             return has_allometry(entries)
         return any(keys_overlap(RENAMED.get(key, key), given) for given in entries if given != ALLOMETRY)
 
-    return [key for key, value in distinct(changes, "").items() if removes(key, value) and not is_given(key)]
+    others = distinct(_apart(changes)[1], "")
+    return [key for key, value in others.items() if removes(key, value) and not is_given(key)]
 
 
 def _apply_published(before: Entries, changed: Entries, given: set[str]) -> list[WarningRecord]:
@@ -232,7 +256,7 @@ def _apply_published(before: Entries, changed: Entries, given: set[str]) -> list
     earlier = {key: changed.pop(key) for key in published if key in changed and key not in given}
     if not (differing := [key for key, value in earlier.items() if value != published[key]]):
         return []
-    values = listing(f"{named(key)} = {describe(earlier[key])}" for key in differing)
+    values = listing(f"{key} = {describe(earlier[key])}" for key in differing)
     return [warning("published_applied", keys=(Allometry.published.key, *differing), group=group, earlier=values)]
 
 
@@ -246,12 +270,17 @@ def _settle_allometry(before: Entries, changed: Entries, asked: bool | None) -> 
         switch_allometry(changed, asked)
 
 
-def drop_correlations_of_fixed(before: Entries | None, changed: Entries) -> list[WarningRecord]:
-    """Remove the correlations of inputs that have no distribution: with `before`, only of those that had one."""
+def drop_correlations_of_fixed(
+    before: Entries | None, changed: Entries, kept: Collection[str] = ()
+) -> list[WarningRecord]:
+    """Remove the correlations of inputs that have no distribution: with `before`, only of those that had one.
+
+    Those of the keys that are `kept` stay, since an option may give them one.
+    """
 
     def became_fixed(key: str) -> bool:
         had_one = number_of(key) is not None if before is None else isinstance(value_at(before, key), dict)
-        return had_one and not isinstance(value_at(changed, key), dict)
+        return had_one and key not in kept and not isinstance(value_at(changed, key), dict)
 
     notes = []
     for where, prefix in CORRELATIONS.items():
@@ -328,8 +357,12 @@ def _changed(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, lis
 
 def override(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, list[WarningRecord]]:
     """Entries with changes made, and warnings of what else this ends. None removes a key or section."""
-    asked = distinct(changes, "")
+    questions, others = _apart(changes)
+    entries, of_options = _with_questions(entries, questions)
+    asked = distinct(others, "")
+    alternatives.refuse_overridden(entries, _spread(asked))
     unit = unit_of(_changed({}, {UNIT: asked[UNIT]})[0] if UNIT in asked else entries)
     changed, notes = _changed(entries, {key: change_in_unit(key, value, unit) for key, value in asked.items()})
     changed = migrated(changed, entries)
-    return changed, notes + _apply_published(entries, changed, {split_key(key)[0] for key in _spread(changes)})
+    given = {split_key(key)[0] for key in _spread(asked)}
+    return changed, of_options + notes + _apply_published(entries, changed, given)

@@ -15,10 +15,9 @@ from ..demography.growth import Growth
 from ..demography.maturity import Maturity
 from ..demography.status import ProjectionOptions
 from ..demography.survival import Mortality
-from ..support.errors import InputError, about, listed_keys
-from ..support.interfaces import Term, named
-from .distributions import Prior
-from .keys import CORRELATIONS, number_of
+from ..support.errors import InputError, about, listing
+from .distributions import Prior, mixture
+from .keys import CORRELATIONS, DEFAULTS, number_of
 from .suggestions import suggest_key
 
 _LIFE_HISTORY = {part.section for part in (Growth, Maturity, Fecundity, Mortality)}
@@ -42,18 +41,18 @@ def correlations_in(entries: Mapping[str, Any]) -> list[Correlation]:
     for where, keys, _ in found:
         if CORRELATIONS[where] and any(number_of(key.removeprefix(CORRELATIONS[where])) for key in keys):
             raise InputError(
-                f"{named(where)} has dotted keys. Move that line to the top of the file, before the first section.",
+                f"{where} has dotted keys. Move that line to the top of the file, before the first section.",
                 keys=[where],
             )
         if unknown := next((key for key in keys if not CORRELATIONS[where] and not number_of(key)), None):
             raise InputError(
-                f"{named(where)} names {unknown}, which is not the dotted key of a number. {suggest_key(unknown)}",
+                f"{where} names {unknown}, which is not the dotted key of a number. {suggest_key(unknown)}",
                 keys=[where],
             )
         sections = {key.partition(".")[0] for key in keys}
         if (len(sections) > 1 or ProjectionOptions.section in sections) and (apart := sorted(sections - _LIFE_HISTORY)):
             raise InputError(
-                f"{named(where)} joins {listed_keys(keys)}, but the model takes {named(f'[{apart[0]}]')} to be "
+                f"{where} joins {listing(keys)}, but the model takes [{apart[0]}] to be "
                 "independent of the other sections. Remove the pair.",
                 keys=[where],
             )
@@ -64,6 +63,7 @@ class JointPrior:
     """Fixed values, the priors of the others, and the correlations among those."""
 
     def __init__(self, inputs: Mapping[str, Prior | float], correlations: Iterable[Correlation]) -> None:
+        self.inputs = dict(inputs)
         self.fixed = {key: value for key, value in inputs.items() if isinstance(value, float)}
         self.priors = {key: value for key, value in inputs.items() if not isinstance(value, float)}
         self.keys = tuple(self.priors)
@@ -79,18 +79,18 @@ class JointPrior:
 
     def _correlate(self, pair: Correlation, places: dict[frozenset[str], str]) -> None:
         where, keys, rho = pair
-        first, second = (Term(key, key.removeprefix(CORRELATIONS[where]), key) for key in keys)
+        first, second = keys
         for key in keys:
             if key not in self.priors:
                 raise InputError(
-                    f"{named(where)} names {named(key)}, which has no distribution. Give it one, or remove the pair.",
+                    f"{where} names {key}, which has no distribution. Give it one, or remove the pair.",
                     keys=[key],
                 )
         if first == second or frozenset(keys) in places:
-            raise InputError(f"{named(where)} repeats {first} and {second}. Give each pair of different keys once.")
+            raise InputError(f"{where} repeats {first} and {second}. Give each pair of different keys once.")
         if not -1 < rho < 1:
             raise InputError(
-                f"{named(where)} of {first} and {second} is {rho:g}. Give a value between -1 and 1, ends excluded."
+                f"{where} of {first} and {second} is {rho:g}. Give a value between -1 and 1, ends excluded."
             )
         places[frozenset(keys)] = where
         i, j = map(self.keys.index, keys)
@@ -105,14 +105,14 @@ class JointPrior:
             self._cholesky_of(group)
         except np.linalg.LinAlgError:
             raise InputError(
-                f"{' with '.join(map(named, dict.fromkeys(places)))} is not positive definite: no joint distribution "
+                f"{' with '.join(dict.fromkeys(places))} is not positive definite: no joint distribution "
                 "has these correlations. Check the signs, and give every pair, since one left out counts as 0.",
                 keys=dict.fromkeys(places),
             ) from None
 
     def without(self, keys: Collection[str]) -> "JointPrior":
         """The prior of the other inputs."""
-        inputs = {key: value for key, value in (self.fixed | self.priors).items() if key not in keys}
+        inputs = {key: value for key, value in self.inputs.items() if key not in keys}
         return JointPrior(inputs, [pair for pair in self._pairs if inputs.keys() >= set(pair.keys)])
 
     @property
@@ -153,3 +153,12 @@ class JointPrior:
                 for key, score, independent, scale in rows:
                     found[key] = found[key] + (score**2 - independent**2) / 2 - np.log(scale)
         return found
+
+
+def mixed(priors: Sequence[JointPrior], weights: Iterable[float]) -> dict[str, Prior | float]:
+    """Each input over several joint priors, or over those of them that give it or have a default for it."""
+    weighted, found = list(zip(priors, weights, strict=True)), {}
+    for key in dict.fromkeys(key for prior in priors for key in prior.inputs):
+        of_each = ((prior.inputs.get(key, DEFAULTS.get(key)), weight) for prior, weight in weighted)
+        found[key] = mixture((own, weight) for own, weight in of_each if own is not None)
+    return found

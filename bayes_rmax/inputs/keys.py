@@ -10,6 +10,8 @@ FORMAT = 2
 TEXTS = ("name", "source")
 CHECKED = "checked"
 """The key that lists those whose doubtful values the user confirms."""
+ALTERNATIVES = "alternatives"
+"""The key that holds questions with rival options. Those hold other keys, so it is not among the `KEYS`."""
 
 
 def _declared() -> dict[str, Input]:
@@ -42,9 +44,12 @@ class Item(NamedTuple):
 def item_of(key: str) -> Item | None:
     """The place that a key names, or None if it names none."""
     match = re.fullmatch(r"(.+)\[(\d{1,4})\](?:\.(\w+))?", key)
-    kind = INPUTS.get(match[1]) if match else None
-    fields = [None] if isinstance(kind, OneOrMore) else ["name", *kind.fields] if isinstance(kind, Records) else []
-    return Item(match[1], int(match[2]), match[3]) if match and match[3] in fields else None
+    if match is None:
+        return None
+    item, kind = Item(match[1], int(match[2]), match[3]), INPUTS.get(match[1])
+    if isinstance(kind, Records):
+        return item if item.field in ("name", *kind.fields) else None
+    return item if isinstance(kind, OneOrMore) and item.field is None else None
 
 
 def number_of(key: str) -> Number | None:
@@ -53,7 +58,9 @@ def number_of(key: str) -> Number | None:
     kind = _EVERY.get(item.key if item else key)
     if item and isinstance(kind, Records):
         return kind.fields.get(item.field or "")
-    return kind.item if item and isinstance(kind, OneOrMore) else kind if isinstance(kind, Number) else None
+    if item and isinstance(kind, OneOrMore):
+        return kind.item
+    return kind if isinstance(kind, Number) else None
 
 
 def quantity(key: str) -> Number:
@@ -61,3 +68,15 @@ def quantity(key: str) -> Number:
     found = number_of(key)
     assert found is not None
     return found
+
+
+IN_A_SENTENCE = re.compile(
+    rf"""(?<![\w./-])(?:
+        (?:{"|".join(SECTIONS)})\.\w+(?:\[\d+\])?(?:\.\w+)*  # a dotted key, with any item of it and any part of that
+        | (?:{"|".join(key for key in KEYS if "." not in key and "_" in key)})\b  # a top-level key that is no word
+        | \[(?:{"|".join(SECTIONS)})\]
+        | "\w+"  # a choice
+    )""",
+    re.VERBOSE,
+)
+"""How a message spells a key, a section or a choice, so that the explorer and the manual can set those apart."""

@@ -10,7 +10,6 @@ from typing import Any
 from ..demography.fecundity import LitterRelation
 from ..demography.growth import CENTIMETRES, LengthUnit
 from ..support.errors import InputError
-from ..support.interfaces import named
 from .keys import number_of
 from .values import rescaled, split_key
 
@@ -52,11 +51,11 @@ def change_in_unit(key: str, value: Any, unit: str) -> Any:
     if unit == "cm" or not isinstance(value, InCentimetres | OfNoStatedUnit):
         return value
     if isinstance(value, OfNoStatedUnit):
-        problem = f"{named(UNIT)} is {unit}, and the draws of {named(key)} have no unit"
+        problem = f"{UNIT} is {unit}, and the draws of {key} have no unit"
         raise InputError(f'{problem}. Give theirs after the key, as in "{key} ({unit})".', keys=[key, UNIT])
     if is_length(key):
         return from_centimetres(key, value, unit)
     if value.get(LitterRelation.litter_on.key.partition(".")[2]) == "length":
-        problem = f"{named(UNIT)} is {unit}, but the litters were fitted to lengths in cm"
+        problem = f"{UNIT} is {unit}, but the litters were fitted to lengths in cm"
         raise InputError(f"{problem}. Convert the lengths of the priors to cm, and remove that key.", keys=[key, UNIT])
     return {name: from_centimetres(f"{key}.{name}", entry, unit) for name, entry in value.items()}

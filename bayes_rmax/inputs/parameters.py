@@ -7,7 +7,6 @@ from scipy import optimize, special, stats
 
 from ..demography.allometric_distributions import lognormal_parameters
 from ..support.errors import InputError, listing
-from ..support.interfaces import named
 from ..support.rounding import Z95
 from .spec import FAMILIES, MOMENTS, USUAL, Spec
 from .two_piece import two_piece_parameters
@@ -15,7 +14,7 @@ from .two_piece import two_piece_parameters
 
 def _fault(key: str, name: str, problem: str) -> InputError:
     """The error for one parameter of a distribution."""
-    return InputError(f"{named(f'{key}.{name}')} {problem}", keys=[f"{key}.{name}"])
+    return InputError(f"{key}.{name} {problem}", keys=[f"{key}.{name}"])
 
 
 def parameters_of(key: str, spec: Spec, lowest: float, highest: float) -> tuple[float, ...] | float:
@@ -32,7 +31,7 @@ def parameters_of(key: str, spec: Spec, lowest: float, highest: float) -> tuple[
 def _from_quantiles(key: str, spec: Spec) -> tuple[float, ...]:
     probabilities, values = spec.probabilities or (), spec.values or ()
     if not 2 <= len(probabilities) == len(values) <= 1000:
-        raise InputError(f"{named(key)} needs probabilities and values: two lists of the same length, from 2 to 1,000.")
+        raise InputError(f"{key} needs probabilities and values: two lists of the same length, from 2 to 1,000.")
     if not (np.diff([0, *probabilities, 1]) > 1e-12).all():
         raise _fault(
             key,
@@ -47,7 +46,7 @@ def _from_quantiles(key: str, spec: Spec) -> tuple[float, ...]:
 def _from_usual(key: str, spec: Spec) -> tuple[float, ...] | float:
     names, given = USUAL[spec.dist], spec.to_dict()
     if given.keys() - {"dist", "lower", "upper"} != set(names):
-        raise InputError(f"{named(key)} needs both {listing(names)}, and then takes no other centre or spread.")
+        raise InputError(f"{key} needs both {listing(names)}, and then takes no other centre or spread.")
     first, second = (given[name] for name in names)
     if spec.dist == "lognormal":
         if abs(first) > 27:
@@ -62,23 +61,22 @@ def _from_usual(key: str, spec: Spec) -> tuple[float, ...] | float:
 
 def _from_estimate(key: str, spec: Spec, lowest: float, highest: float) -> tuple[float, ...] | float:
     if spec.median is None or spec.interval is None:
-        raise InputError(f"{named(key)} is an estimate, so it needs median, and interval = [low, high].")
+        raise InputError(f"{key} is an estimate, so it needs median, and interval = [low, high].")
     (low, high), median = spec.interval, spec.median
     if not low <= median <= high:
-        raise InputError(f"{named(key)} is {median:g}, outside its interval of {low:g} to {high:g}. Check all three.")
+        raise InputError(f"{key} is {median:g}, outside its interval of {low:g} to {high:g}. Check all three.")
     if low == high or not lowest - 1e-9 <= median <= highest + 1e-9:
         return median
     if low < lowest - 1e-9 or high > highest + 1e-9:
         raise InputError(
-            f"{named(key)} has the interval {low:g} to {high:g}, which goes outside its possible range. End it "
-            "at the bound."
+            f"{key} has the interval {low:g} to {high:g}, which goes outside its possible range. End it at the bound."
         )
     return two_piece_parameters((low, median, high), lowest, highest)
 
 
 def _bounded(key: str, spec: Spec) -> tuple[float, ...] | float:
     if spec.lower is None or spec.upper is None or (spec.dist == "triangular" and spec.mode is None):
-        raise InputError(f"{named(key)} is {spec.dist}, so it needs {listing(FAMILIES[spec.dist])}.")
+        raise InputError(f"{key} is {spec.dist}, so it needs {listing(FAMILIES[spec.dist])}.")
     if spec.mode is not None and not spec.lower <= spec.mode <= spec.upper:
         raise _fault(key, "mode", f"is {spec.mode:g}. Put it between lower and upper.")
     width = spec.upper - spec.lower
@@ -91,12 +89,10 @@ def _unbounded(key: str, spec: Spec) -> tuple[float, ...] | float:
     given = {name for name in MOMENTS if getattr(spec, name) is not None}
     if spec.median is not None or spec.sd_log is not None:
         if given or spec.median is None or spec.sd_log is None:
-            raise InputError(
-                f"{named(key)} needs both median and sd_log, and then takes none of mean, sd, cv and interval."
-            )
+            raise InputError(f"{key} needs both median and sd_log, and then takes none of mean, sd, cv and interval.")
         return _from_median(key, spec.median, spec.sd_log)
     if given not in ({"mean", "sd"}, {"mean", "cv"}, {"interval"}):
-        raise InputError(f"{named(key)} needs mean with one of sd and cv, or else interval = [low, high].")
+        raise InputError(f"{key} needs mean with one of sd and cv, or else interval = [low, high].")
     for name, value in [("mean", spec.mean), *(("interval", end) for end in spec.interval or ())]:
         if value is not None and spec.dist != "normal" and value <= 0:
             raise _fault(key, name, f"is {value:g}, but a {spec.dist} lies above 0. Fix the value, or use a normal.")
@@ -136,7 +132,7 @@ def _from_moments(key: str, family: str, mean: float, sd: float) -> tuple[float,
     size = mean * (1 - mean) / sd**2 - 1
     if size <= 0:
         largest = math.sqrt(mean * (1 - mean))
-        raise InputError(f"{named(key)} has sd {sd:g}, but a beta with mean {mean:g} needs an sd below {largest:.3g}.")
+        raise InputError(f"{key} has sd {sd:g}, but a beta with mean {mean:g} needs an sd below {largest:.3g}.")
     return mean * size, (1 - mean) * size
 
 
@@ -165,5 +161,5 @@ def _from_interval(key: str, family: str, low: float, high: float) -> tuple[floa
     while log_shape < 30 and not shortfall(log_shape + 1) > 0:
         log_shape += 1
     if not shortfall(log_shape) < 0 < shortfall(log_shape + 1):
-        raise InputError(f"{named(key)}: no {family} has the interval [{low:g}, {high:g}]. Give mean and sd instead.")
+        raise InputError(f"{key}: no {family} has the interval [{low:g}, {high:g}]. Give mean and sd instead.")
     return shapes(optimize.brentq(shortfall, log_shape, log_shape + 1))

@@ -9,8 +9,8 @@ from ..demography.inputs import Option, Records
 from ..demography.maturity import Maturity
 from ..demography.survival import Mortality
 from ..demography.traits import PARTS, Traits
-from ..support.errors import InputError, listed_keys, listing
-from ..support.interfaces import advice, named
+from ..support.errors import InputError, listing
+from ..support.interfaces import advice
 from .keys import INPUTS
 
 _GROWTH = ("growth.linf", "growth.k", ("growth.t0", "growth.l0"))
@@ -28,7 +28,7 @@ _PART_FOR_TRAIT: dict[str, type[Form]] = {"maturity": Maturity, "mortality": Mor
 
 def ways_to_give(part: type[Form]) -> str:
     """The keys of each of a part's forms, in words."""
-    return ", or ".join(" with ".join(map(named, form.signature())) for form in part.selectable())
+    return ", or ".join(" with ".join(form.signature()) for form in part.selectable())
 
 
 def _alternatives(traits: Collection[str]) -> list[tuple[str, ...]]:
@@ -49,9 +49,9 @@ def keys_needed_by(forms: Iterable[Form]) -> list[str]:
 def lacking_for(traits: Collection[str], plan: Plan, given: Collection[str]) -> str | None:
     """What the keys lack for these traits, such as "length", or None if they lack nothing."""
     if "k" in traits and (curve := Growth({}, plan).curve) != "von_bertalanffy":
-        return f"needs von Bertalanffy's K, but {named('growth.curve')} is {curve}"
+        return f"needs von Bertalanffy's K, but growth.curve is {curve}"
     traits = [trait for trait in traits if trait != "lifespan" or "survival.max_age" not in given]
-    lacking = [" or ".join(map(named, keys)) for keys in _alternatives(traits) if not any(key in given for key in keys)]
+    lacking = [" or ".join(keys) for keys in _alternatives(traits) if not any(key in given for key in keys)]
     lacking += [ways_to_give(part) for t, part in _PART_FOR_TRAIT.items() if t in traits and part not in plan.forms]
     return f"needs {listing(dict.fromkeys(lacking))}" if lacking else None
 
@@ -68,22 +68,23 @@ def _choose(part: type[Form], given: Collection[str]) -> type[Form] | None:
     used = [form for form in part.selectable() if any(key in given for key in form.signature())]
     keys = [key for form in used for key in form.signature() if key in given]
     if len(used) > 1:
-        raise InputError(f"{listed_keys(keys)} each give {part.meaning}. {_keep_one(keys)}", keys=keys)
+        raise InputError(f"{listing(keys)} each give {part.meaning}. {_keep_one(keys)}", keys=keys)
     if used and (lacking := [key for key in used[0].required() if key not in given]):
         last = INPUTS[lacking[-1]]
         hint = " (" + listing((f'"{word}"' for word in last.choices), "or") + ")" if isinstance(last, Option) else ""
         raise InputError(
-            f"{named(keys[0])} is given without {listed_keys(lacking)}{hint}. Add what is missing.",
+            f"{keys[0]} is given without {listing(lacking)}{hint}. Add what is missing.",
             keys=[keys[0], *lacking],
         )
     chosen = used[0] if used else next((form for form in part.variants() if form.is_implied(given)), None)
-    allowed = chosen.inputs() if chosen else () if part.required() else part.inputs()
+    without_a_form = () if part.required() else part.inputs()
+    allowed = chosen.inputs() if chosen else without_a_form
     for form in part.selectable():
         for item in form.inputs():
             if item.key in given and item not in allowed:
                 owners = (other.signature()[0] for other in part.selectable() if item in other.inputs())
                 raise InputError(
-                    f"{item.term} is given without {listed_keys(owners, 'or')}. Add what is missing, or remove it.",
+                    f"{item.key} is given without {listing(owners, 'or')}. Add what is missing, or remove it.",
                     keys=[item.key],
                 )
     return chosen
@@ -92,7 +93,7 @@ def _choose(part: type[Form], given: Collection[str]) -> type[Form] | None:
 def _record_names(key: str, records: list[dict[str, Any]]) -> list[str]:
     names = [record.get("name") or f"number {position + 1}" for position, record in enumerate(records)]
     if repeated := next((name for name in names if names.count(name) > 1), None):
-        raise InputError(f"{named(key)} has the name {repeated!r} twice. Give each its own.", keys=[key])
+        raise InputError(f"{key} has the name {repeated!r} twice. Give each its own.", keys=[key])
     return names
 
 
@@ -100,12 +101,12 @@ def make_plan(entries: Mapping[str, Any]) -> Plan:
     """The forms that the entries choose, once they are complete. A part that they do not give is left out."""
     if "growth.t0" in entries and "growth.l0" in entries:
         raise InputError(
-            f"{Growth.t0.term} and {Growth.l0.term} each give the same thing. {_keep_one(['growth.t0'])}",
+            f"{Growth.t0.key} and {Growth.l0.key} each give the same thing. {_keep_one(['growth.t0'])}",
             keys=["growth.t0", "growth.l0"],
         )
     if "growth.l0" in entries and "growth.linf" not in entries:
         raise InputError(
-            f"{Growth.l0.term} is given without {Growth.linf.term}. Add what is missing, or remove it.",
+            f"{Growth.l0.key} is given without {Growth.linf.key}. Add what is missing, or remove it.",
             keys=["growth.l0", "growth.linf"],
         )
     plan = Plan(
@@ -117,7 +118,7 @@ def make_plan(entries: Mapping[str, Any]) -> Plan:
     for part in Traits(entries, plan).forms:
         if clash := next((plan.forms[other] for other in part.excludes if other in plan.forms), None):
             keys = [part.signature()[0], clash.signature()[0]]
-            raise InputError(f"{listed_keys(keys)} each give {clash.meaning}. Keep one.", keys=keys)
+            raise InputError(f"{listing(keys)} each give {clash.meaning}. Keep one.", keys=keys)
         for subject, traits in part.needs().items():
             if reason := lacking_for(traits, plan, entries):
                 given = [key for key in part.main_keys() if key in entries]

@@ -2,11 +2,11 @@
 
 import copy
 import math
-from collections.abc import Collection, Iterable, Mapping
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -15,30 +15,27 @@ from ..demography.animals import Animal, AnimalKind, kind_of
 from ..demography.backend import Array
 from ..demography.fecundity import Fecundity
 from ..demography.forms import Form, Plan
-from ..demography.likelihoods import Allometry
+from ..demography.likelihoods import Allometry, Likelihood
 from ..demography.maturity import Maturity
 from ..demography.selectivity import Selectivity, selectivity_of
 from ..demography.status import ProjectionOptions, Status
 from ..demography.survival import EstimatedMortality, Longevity, Mortality, SurvivalByAge
 from ..demography.traits import Conventions, Traits
-from ..support.arguments import is_dict
-from ..support.errors import InputError, located, plain
-from ..support.interfaces import named
-from ..support.warning_records import WarningRecord, uncoded
-from ..support.wrapping import unwrap
+from ..support.errors import InputError, listing, located
+from ..support.warning_records import WarningRecord
+from .alternatives import Question
 from .checks import check_count, check_typical_animal, typical_warnings
 from .defaults import defaults_for
+from .distributions import Prior, median_of
 from .doubts import refuse_doubts, without_confirmed
-from .entries import Entries, flatten, nest, override, removals_of_nothing
-from .joint import JointPrior, correlations_in
+from .entries import Entries, nest
+from .joint import JointPrior, correlations_in, mixed
 from .keys import CHECKED, INPUTS, SECTIONS, quantity
 from .lengths import in_centimetres
-from .not_priors import refuse_rows
 from .planning import lacking_for, make_plan, ways_to_give
-from .prior_file import read_prior_file, without_placeholders
+from .prior_file import without_placeholders
 from .quantities import make_input
-from .side_effects import nothing_to_remove, unused_changes
-from .values import items_of, split_key
+from .values import items_of
 
 OUTSIDE_THE_MODEL = (Selectivity.section, Status.section, ProjectionOptions.section)
 """The sections that change neither r_max nor the constraint."""
@@ -50,6 +47,9 @@ JUVENILE_ERROR = (Allometry.juvenile_error.key, Allometry.juvenile_residual.key)
 """The inputs by which the constraint may overrule the life table."""
 
 
+_Found = TypeVar("_Found")
+
+
 class SectionInputs(NamedTuple):
     """The plan with the form of a section that is outside the model, and the prior of that section alone."""
 
@@ -58,28 +58,71 @@ class SectionInputs(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Population:
-    """The entries as given, the forms that they choose, and their joint prior.
+class AnyPopulation(ABC):
+    """The validated priors of a population, which has one life history, or one for each combination of options.
 
-    It may lack a part: whatever needs one calls `require`. `origin` names it in messages.
-    [fishing] and [status] change nothing else, so they are kept out of `plan` and `prior`, and are in
-    `fishing` and `status`. `whole_prior` has every input that a fit draws, which includes those of [fishing].
-    [projection] is in the entries alone.
+    This has what can be asked of either. `origin` names it in messages.
     """
 
     entries: Entries
     origin: str
     notes: tuple[WarningRecord, ...]
     pins: Mapping[str, float]
-    plan: Plan
-    prior: JointPrior
-    fishing: SectionInputs | None
-    status: SectionInputs | None
-    whole_prior: JointPrior
     warnings: tuple[WarningRecord, ...]
+    questions: tuple[Question, ...]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return build, (self.entries, self.origin, self.notes, self.pins, self.plan.errors_are_bounded)
+    @property
+    @abstractmethod
+    def lives(self) -> Sequence["Population"]:
+        """The life history of each combination."""
+
+    @property
+    @abstractmethod
+    def weights(self) -> np.ndarray:
+        """The prior probability of each."""
+
+    @property
+    @abstractmethod
+    def marginals(self) -> JointPrior:
+        """The prior of each input of a fit, over all the combinations. It describes them, and is not drawn from."""
+
+    @property
+    @abstractmethod
+    def shared_plan(self) -> Plan:
+        """As much of a plan as the combinations agree on, by which a label names a stage or an age."""
+
+    @abstractmethod
+    def options_of(self, question: Question) -> np.ndarray:
+        """The position of a question's option in each combination."""
+
+    @abstractmethod
+    def naming(self, some: Collection[int]) -> str:
+        """The combinations at these positions, in a message. It is empty if they are all."""
+
+    @abstractmethod
+    def of_each(self, function: Callable[["Population"], _Found]) -> list[_Found]:
+        """A function of each life history. An error names the options that cause it."""
+
+    @abstractmethod
+    def joined_warnings(self, found: Sequence[Iterable[WarningRecord]]) -> list[WarningRecord]:
+        """The warnings of each life history as one list. Each names its options, unless all of them have it."""
+
+    @abstractmethod
+    def without(self, keys: Collection[str]) -> Self:
+        """The same for a model that does not draw or use these inputs. Its entries still have them."""
+
+    @abstractmethod
+    def pinned(self, values_of: Callable[["Population"], Mapping[str, float]]) -> Self:
+        """A copy in which some uncertain inputs of each life history are fixed."""
+
+    @abstractmethod
+    def only_one(self, what: str) -> "Population":
+        """Its one life history, for something that takes no alternatives."""
+
+    @property
+    def first(self) -> "Population":
+        """One of its life histories, for what is the same in all: see `_SHARED` in `pooled.py`."""
+        return self.lives[0]
 
     @property
     def name(self) -> str:
@@ -100,32 +143,43 @@ class Population:
         """The content of its prior file."""
         return nest(copy.deepcopy(self.entries))
 
-    def traits(self, values: Mapping[str, Array] | None = None) -> Traits:
-        """Its forms at these values. Without any, only the options and the fixed inputs can be read."""
-        return Traits(self.prior.fixed if values is None else values, self.plan)
-
-    def means(self) -> dict[str, float]:
-        """Every input's prior mean. The choice among M estimators is left out, so that they give their own mean."""
-        return {key: value for key, value in self.prior.means().items() if key != EstimatedMortality.estimator.key}
+    def gives(self, key: str) -> bool:
+        """Whether any of its life histories gives a key."""
+        return any(key in life.entries for life in self.lives)
 
     def has(self, part: type[Form]) -> bool:
-        """Whether it gives a part."""
-        return part in self.plan.forms
+        """Whether any of its life histories gives a part."""
+        return any(part in life.plan.forms for life in self.lives)
 
     @property
     def has_fecundity(self) -> bool:
         """Whether there is an age-structured model."""
-        return self.has(Fecundity)
+        return Fecundity in self.first.plan.forms
 
     @property
     def has_allometry(self) -> bool:
         """Whether there is a constraint."""
-        return self.has(Allometry)
+        return Allometry in self.first.plan.forms
+
+    @property
+    def has_fishing(self) -> bool:
+        """Whether there is a [fishing] section."""
+        return self.first.fishing is not None
 
     @property
     def rt_is_fixed(self) -> bool:
         """Whether the allometry has no spread."""
-        return self.has_allometry and self.traits().allometry.sigma_rt == 0
+        return self.has_allometry and self.first.traits().allometry.sigma_rt == 0
+
+    @property
+    def evidence(self) -> list[Likelihood]:
+        """The likelihoods besides the allometry."""
+        return self.first.traits().evidence
+
+    @property
+    def errors_are_bounded(self) -> bool:
+        """See `Plan`."""
+        return self.first.plan.errors_are_bounded
 
     @property
     def animal(self) -> str | None:
@@ -140,21 +194,32 @@ class Population:
     @property
     def convention(self) -> str:
         """The convention for α̂."""
-        return str(self.traits().part(Conventions).alpha_hat)
+        return str(self.first.traits().part(Conventions).alpha_hat)
 
     @property
     def estimators(self) -> list[str]:
         """The M estimators in use."""
-        return list(EstimatedMortality({}, self.plan).estimators or ())
+        of_each = (EstimatedMortality({}, life.plan).estimators or () for life in self.lives)
+        return list(dict.fromkeys(name for names in of_each for name in names))
 
-    def require(self, *parts: type[Form]) -> "Population":
+    @cached_property
+    def every_marginal(self) -> dict[str, Prior | float]:
+        """The `marginals`, and those of [status]."""
+        of_status = [life.status.prior if life.status else JointPrior({}, []) for life in self.lives]
+        return self.marginals.inputs | mixed(of_status, self.weights)
+
+    def require(self, *parts: type[Form]) -> Self:
         """Itself, if it gives these parts: by default maturity and mortality, which every growth rate needs."""
-        for part in parts or (Maturity, Mortality):
-            if not self.has(part):
-                what = {Maturity: f"{named('maturity.age')} is missing", Mortality: "there is no base mortality rate"}
-                lack = what.get(part, f"there is no {part.section_term()} section")
-                usual = part.selectable()[0].main_keys()
-                raise InputError(f"{lack}. Give {ways_to_give(part)}.", keys=usual, origin=self.origin)
+
+        def check(life: Population) -> None:
+            for part in parts or (Maturity, Mortality):
+                if not life.has(part):
+                    what = {Maturity: "maturity.age is missing", Mortality: "there is no base mortality rate"}
+                    lack = what.get(part, f"there is no [{part.section}] section")
+                    usual = part.selectable()[0].main_keys()
+                    raise InputError(f"{lack}. Give {ways_to_give(part)}.", keys=usual, origin=self.origin)
+
+        self.of_each(check)
         return self
 
     @property
@@ -174,13 +239,114 @@ class Population:
             refuse_doubts(relevant, self.checked, self.origin)
         return records
 
+    def noting(self, records: Sequence[WarningRecord]) -> Self:
+        """The same with more warnings about how it was made."""
+        return replace(self, notes=(*self.notes, *records), warnings=(*records, *self.warnings)) if records else self
+
     def lacks(self, *traits: str) -> str | None:
-        """What it lacks for these traits, such as "length", or None."""
-        return lacking_for(traits, self.plan, completed(self.entries))
+        """What any of its life histories lacks for these traits, such as "length", or None."""
+        return next(
+            filter(None, (lacking_for(traits, life.plan, completed(life.entries)) for life in self.lives)), None
+        )
 
     def lacks_for_estimator(self, name: str) -> str | None:
         """Why an M estimator cannot run, or None if it can."""
         return self.lacks(*mortality.arguments(name))
+
+    @property
+    def todays_f(self) -> float | None:
+        """The median of any F that the priors state."""
+        return median_of(self.marginals.inputs[Selectivity.f.key]) if self.gives(Selectivity.f.key) else None
+
+    @property
+    def caught(self) -> str:
+        """The animals that fishing kills, in words."""
+        described = list(dict.fromkeys(life.typical_fishing().describe() for life in self.lives))
+        return described[0] if len(described) == 1 else f"{listing(described, 'or')}, by option"
+
+    @property
+    def says_which_ages_die(self) -> bool:
+        """Whether [fishing] has a selectivity."""
+        return all(life.fishing and life.typical_fishing().signature() for life in self.lives)
+
+    @cached_property
+    def as_given(self) -> Self:
+        """The life table as its priors give it, with no juvenile error."""
+        return self.without(JUVENILE_ERROR)
+
+
+@dataclass(frozen=True, eq=False)
+class Population(AnyPopulation):
+    """One life history: the entries as given, the forms that they choose, and their joint prior.
+
+    It may lack a part: whatever needs one calls `require`.
+    [fishing] and [status] change nothing else, so they are kept out of `plan` and `prior`, and are in
+    `fishing` and `status`. `whole_prior` has every input that a fit draws, which includes those of [fishing].
+    [projection] is in the entries alone.
+    """
+
+    plan: Plan
+    prior: JointPrior
+    fishing: SectionInputs | None
+    status: SectionInputs | None
+    whole_prior: JointPrior
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return build_one, (self.entries, self.origin, self.notes, self.pins, self.plan.errors_are_bounded)
+
+    @property
+    def lives(self) -> Sequence["Population"]:
+        return (self,)
+
+    @property
+    def weights(self) -> np.ndarray:
+        return np.ones(1)
+
+    @property
+    def marginals(self) -> JointPrior:
+        return self.whole_prior
+
+    @property
+    def shared_plan(self) -> Plan:
+        return self.plan
+
+    def options_of(self, question: Question) -> np.ndarray:
+        raise LookupError(question.key)
+
+    def naming(self, some: Collection[int]) -> str:
+        return ""
+
+    def of_each(self, function: Callable[["Population"], _Found]) -> list[_Found]:
+        return [function(self)]
+
+    def joined_warnings(self, found: Sequence[Iterable[WarningRecord]]) -> list[WarningRecord]:
+        return list(found[0])
+
+    def only_one(self, what: str) -> "Population":
+        return self
+
+    def without(self, keys: Collection[str]) -> "Population":
+        if self.prior.inputs.keys().isdisjoint(keys):
+            return self
+        return replace(self, prior=self.prior.without(keys), whole_prior=self.whole_prior.without(keys))
+
+    def pinned(self, values_of: Callable[["Population"], Mapping[str, float]]) -> "Population":
+        with located(self.origin):
+            pins = {**self.pins, **values_of(self)}
+            return build_one(self.entries, self.origin, self.notes, pins, self.plan.errors_are_bounded)
+
+    @property
+    def plan_with_fishing(self) -> Plan:
+        """Its plan, with any selectivity."""
+        return self.fishing.plan if self.fishing else self.plan
+
+    def traits(self, values: Mapping[str, Array] | None = None) -> Traits:
+        """Its forms at these values. Without any, only the options and the fixed inputs can be read."""
+        return Traits(self.prior.fixed if values is None else values, self.plan)
+
+    def means(self) -> dict[str, float]:
+        """Every input's prior mean. The choice among M estimators is left out, so that they give their own mean."""
+        return {key: value for key, value in self.prior.means().items() if key != EstimatedMortality.estimator.key}
 
     def typical_fishing(self) -> Selectivity:
         """The [fishing] section at its priors' medians. Without one, the ages that die by default."""
@@ -188,22 +354,6 @@ class Population:
             return selectivity_of(self.traits())
         plan, prior = self.fishing
         return Traits(prior.medians(), plan).part(Selectivity)
-
-    def without(self, keys: Collection[str]) -> "Population":
-        """The same for a model that does not draw or use these inputs. Its entries still have them."""
-        if (self.prior.fixed | self.prior.priors).keys().isdisjoint(keys):
-            return self
-        return replace(self, prior=self.prior.without(keys), whole_prior=self.whole_prior.without(keys))
-
-    @cached_property
-    def as_given(self) -> "Population":
-        """The life table as its priors give it, with no juvenile error."""
-        return self.without(JUVENILE_ERROR)
-
-    def pinned(self, values: Mapping[str, float]) -> "Population":
-        """A copy in which some uncertain inputs are fixed."""
-        with located(self.origin):
-            return build(self.entries, self.origin, self.notes, {**self.pins, **values}, self.plan.errors_are_bounded)
 
 
 def _end_of_life(entries: Entries) -> Entries:
@@ -220,19 +370,21 @@ def _end_of_life(entries: Entries) -> Entries:
 
 def completed(entries: Entries) -> Entries:
     """The entries with their lengths in cm, and then any that they imply: defaults, and the lifespan of a list."""
-    supplied = {key: value for key, value in defaults_for(entries).items() if key not in entries}
-    return entries | in_centimetres(entries) | supplied | _end_of_life(entries)
+    whole = entries | in_centimetres(entries)
+    for key, default in defaults_for(entries).items():
+        whole.setdefault(key, default)
+    whole.update(_end_of_life(entries))
+    return whole
 
 
-def build(
+def build_one(
     entries: Entries,
     origin: str,
     notes: tuple[WarningRecord, ...] = (),
     pins: Mapping[str, float] | None = None,
     errors_are_bounded: bool = True,
 ) -> Population:
-    """Validate entries. Errors do not name the origin: the caller adds it."""
-    notes = tuple(uncoded(notes))  # a population pickled by an earlier version has sentences
+    """Validate entries that have no alternatives. Errors do not name the origin: the caller adds it."""
     entries, warnings, pins = copy.deepcopy(entries), list(notes), dict(pins or {})
     whole = completed(entries)
     plan = replace(make_plan(whole), errors_are_bounded=errors_are_bounded)
@@ -264,41 +416,4 @@ def build(
     whole_prior = joint(drawn - {Status.section}) if status else prior
     prior = joint(drawn - set(OUTSIDE_THE_MODEL)) if fishing else whole_prior
     model = without(Selectivity, Status)
-    return Population(entries, origin, notes, pins, model, prior, fishing, status, whole_prior, tuple(warnings))
-
-
-def read_entries(source: object) -> tuple[Entries, str, list[WarningRecord]]:
-    """The entries of a source, not yet validated together; its name for messages; and any warnings."""
-    found = unwrap(source)
-    if isinstance(found, Population):
-        return found.entries, found.origin, list(found.notes)
-    notes: list[WarningRecord]
-    if isinstance(found, Mapping):
-        content, origin, notes, name = found, "life history", [], {}
-    elif isinstance(found, str | Path) or hasattr(found, "__fspath__"):
-        content, origin, notes = read_prior_file(found)
-        name = {"name": Path(origin).stem}
-    else:
-        refuse_rows(found)
-        raise InputError(f"A {type(source).__name__} is not a prior. Give a name, a path, a dict or a LifeHistory.")
-    with located(origin):
-        return name | flatten(content, None if isinstance(found, Mapping) else notes), origin, notes
-
-
-def resolve(source: object, changes: Mapping[str, Any] | None = None) -> Population:
-    """The population of any source, with changes by dotted key. The caller passes its warnings on."""
-    if changes is not None and not is_dict(changes):
-        raise InputError('changes must be a dict of values by dotted key, such as {"maturity.age": 12}.')
-    if isinstance(found := unwrap(source), Population) and not changes:
-        return found
-    entries, origin, notes = read_entries(source)
-    changes = changes or {}
-    keys = [split_key(plain(key))[0] for key in changes]
-    # The other notes are about earlier changes, or about values that are now replaced.
-    notes = [note for note in notes if note.code != "change_has_no_effect" and not note.names_any(keys)]
-    with located(origin):
-        changed, side_effects = override(entries, changes)
-        notes += side_effects + nothing_to_remove(removals_of_nothing(entries, changes))
-        notes += unused_changes(keys, changed, make_plan(completed(changed))) if changes else []
-        is_bounded = not isinstance(found, Population) or found.plan.errors_are_bounded
-        return build(changed, origin, tuple(notes), errors_are_bounded=is_bounded)
+    return Population(entries, origin, notes, pins, tuple(warnings), (), model, prior, fishing, status, whole_prior)

@@ -15,7 +15,7 @@ from ..tables import grid
 from ..tables.cells import keeping_doubt, tidy
 from .defaults import ALLOMETRY, has_allometry
 from .entries import Entries, nest, unfinished_as_written
-from .keys import SECTIONS, TEXTS
+from .keys import ALTERNATIVES, SECTIONS, TEXTS
 from .not_priors import refuse_columns, refuse_workbook
 from .values import for_writing
 
@@ -143,13 +143,31 @@ def inline(value: Any) -> Any:
     return value
 
 
+def _as_tables(questions: Mapping[str, list[dict[str, Any]]]) -> Any:
+    """The alternatives, with each option under a header in double brackets."""
+    import tomlkit
+
+    table = tomlkit.table(is_super_table=True)
+    for name, options in questions.items():
+        table[name] = listed = tomlkit.aot()
+        for option in options:
+            listed.append(lines := tomlkit.table())
+            for key, value in option.items():
+                # The keys of [weight] stay in quotes, or TOML would nest them under the option's own weight.
+                parts = [key] if key.startswith("weight.") else key.split(".", 1)
+                lines.add(tomlkit.key(parts if len(parts) > 1 else key), inline(for_writing(key, value)))
+    return table
+
+
 def to_toml(content: Mapping[str, Any]) -> str:
     """Content as TOML, with each distribution on one line."""
     import tomlkit
 
     document = tomlkit.document()
     for name, value in content.items():
-        if isinstance(value, Mapping):
+        if name == ALTERNATIVES:
+            value = _as_tables(value)
+        elif isinstance(value, Mapping):
             section = tomlkit.table()
             section.update({key: inline(for_writing(f"{name}.{key}", entry)) for key, entry in value.items()})
             value = section
@@ -179,7 +197,9 @@ def edited(text: str, entries: Entries) -> str:
                     table.pop(name, None)
             elif key not in SECTIONS and (entries[key] != before.get(key) or key == "format"):
                 table = document.setdefault(section, tomlkit.table()) if section else document
-                table[name] = inline(for_writing(key, entries[key]))
+                table[name] = (
+                    _as_tables(entries[key]) if key == ALTERNATIVES else inline(for_writing(key, entries[key]))
+                )
         if nest(unfinished_as_written(tomllib.loads(changed := tomlkit.dumps(document)))) == nest(entries):
             fixed = changed
     if nest(unfinished_as_written(tomllib.loads(fixed))) != nest(entries):

@@ -7,8 +7,7 @@ from ..demography.fecundity import Fecundity
 from ..demography.forms import Plan
 from ..demography.juveniles import FirstYear, Juveniles, Stages
 from ..demography.traits import Traits
-from ..support.errors import listed_keys
-from ..support.interfaces import named
+from ..support.errors import listing
 from ..support.warning_records import WarningRecord, warning
 from .keys import DEFAULTS
 from .planning import keys_needed_by
@@ -24,7 +23,7 @@ def defaults_restored(
     for key, default in DEFAULTS.items():
         section = key.partition(".")[0]
         if section in replaced and key not in after and before.get(key, default) != default:
-            found.append(warning("default_restored", keys=[key], default=default, section=named(f"[{section}]")))
+            found.append(warning("default_restored", keys=[key], default=default, section=f"[{section}]"))
     return found
 
 
@@ -54,9 +53,9 @@ def unused_changes(changed: Collection[str], entries: Mapping[str, Any], plan: P
     given = [key for key in changed if key in entries]
     found = []
     if sizes := list(filter(is_unused_size, given)):
-        found.append(warning("change_has_no_effect.size", keys=sizes, names=listed_keys(sizes, "or")))
+        found.append(warning("change_has_no_effect.size", keys=sizes, names=listing(sizes, "or")))
     if "survival.combine" in given and len(entries["survival.estimators"]) == 1:
         found.append(warning("change_has_no_effect.one_estimator", keys=["survival.combine"]))
     if Fecundity not in plan.forms and (unused := [key for key in given if _is_unused_by_dim(key, entries)]):
-        found.append(warning("change_has_no_effect.only_dim", keys=unused, names=listed_keys(unused, "or")))
+        found.append(warning("change_has_no_effect.only_dim", keys=unused, names=listing(unused, "or")))
     return found

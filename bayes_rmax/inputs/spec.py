@@ -6,7 +6,6 @@ from typing import Annotated, Any
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from ..support.errors import InputError, choose, listing
-from ..support.interfaces import named
 from .suggestions import suggest_parameter
 
 MOMENTS = ("mean", "sd", "cv", "interval")
@@ -65,8 +64,7 @@ def read_spec(key: str, table: Mapping[str, Any]) -> Spec:
     for name in table:
         if name not in ("dist", *FAMILIES[family]):
             raise InputError(
-                f"{named(f'{key}.{name}')} is not a key of a {family} prior. "
-                f"{suggest_parameter(name, family, FAMILIES)}",
+                f"{key}.{name} is not a key of a {family} prior. {suggest_parameter(name, family, FAMILIES)}",
                 keys=[f"{key}.{name}"],
             )
     try:
@@ -75,7 +73,6 @@ def read_spec(key: str, table: Mapping[str, Any]) -> Spec:
         name = str(error.errors()[0]["loc"][0])
         form = {"interval": "[low, high]"} | dict.fromkeys(LISTS, "a list of numbers")
         raise InputError(
-            f"{named(f'{key}.{name}')} is {table[name]!r}. Give "
-            f"{form.get(name, 'a finite number, smaller than 1e12')}.",
+            f"{key}.{name} is {table[name]!r}. Give {form.get(name, 'a finite number, smaller than 1e12')}.",
             keys=[f"{key}.{name}"],
         ) from None

@@ -14,7 +14,7 @@ from ..demography.maturity import AtAge, Maturity
 from ..demography.survival import AnnualSurvival, Mortality
 from ..migrations import FORMER_OPTIONS, RENAMED
 from ..support.errors import InputError, about, plain
-from ..support.interfaces import named, option
+from ..support.interfaces import option
 from ..support.warning_records import WarningRecord, keys_overlap, phrase, warning
 from ..tables.cells import STALE_FORMULA, is_missing, read_number, refuse_ambiguous_brackets
 from ..tables.headers import OtherNames, among
@@ -23,15 +23,16 @@ from ..tables.reading import read_table
 from ..tables.selection import refuse_mixtures
 from ..tables.table import Row, Table
 from ..tables.units import Conversion
+from .alternatives import is_about_alternatives
 from .blank_cells import BREEDING_RATE, best_case
-from .entries import Entries, override, removes, value_at, with_parts
-from .keys import CHECKED, DEFAULTS, KEYS, NUMBERS, TEXTS, item_of, number_of, quantity
+from .entries import Entries, override, value_at, with_parts
+from .keys import ALTERNATIVES, CHECKED, DEFAULTS, KEYS, NUMBERS, TEXTS, item_of, number_of, quantity
 from .lengths import UNIT, from_centimetres, is_length, unit_of
-from .population import read_entries
 from .quantities import make_input
+from .resolving import read_entries
 from .spec import Spec
 from .suggestions import OTHER_NAMES, SAME_PARAMETER
-from .values import has_unit, read_argument, read_entry, rescaled, split_key
+from .values import has_unit, read_argument, read_entry, removes, rescaled, split_key
 
 _HEADERS = [key for key in (*KEYS, *FORMER_OPTIONS) if key != "format"]
 _ANIMAL = Animal.animal.key
@@ -42,6 +43,8 @@ _whole_key = among([*_PARTS, *_HEADERS])
 
 
 def _key_of(header: str) -> str | None:
+    if is_about_alternatives(header) and "." in header:
+        return plain(header)
     entry, _, part = plain(header).rpartition(".")
     if part in SAME_PARAMETER and number_of(entry):
         return f"{entry}.{SAME_PARAMETER[part]}"
@@ -232,6 +235,8 @@ class SpeciesTable:
                     lack = phrase("missing_value.code", code=code)
             if cell is not None and removes(key, cell):
                 changes[key] = None
+            elif lack is None and is_about_alternatives(key):  # such as the name of the option that this row takes
+                changes[key] = cell
             elif lack is None:
                 value = read_entry(key, cell, self.table.mark)
                 if number := number_of(key):
@@ -254,18 +259,19 @@ class SpeciesTable:
     def _for_a_blank(self, row: Row, key: str, lack: str, entries: Entries) -> WarningRecord:
         """What stands in for a blank cell. The row is refused if that would be the best case."""
         gives_the_other = key in BREEDING_RATE and self._gives_either_breeding_rate and entries.keys() & BREEDING_RATE
-        if value_at(self.template, split_key(RENAMED.get(key, key))[0]) is not None:
+        in_template = ALTERNATIVES if is_about_alternatives(key) else split_key(RENAMED.get(key, key))[0]
+        if value_at(self.template, in_template) is not None:
             outcome = phrase("missing_value.template")
         elif not gives_the_other and (best := best_case(key, entries)):
             raise InputError(
-                f"it {lack}, and to leave out {named(key)} would assume {best}, which is the best case. Fill it in, "
+                f"it {lack}, and to leave out {key} would assume {best}, which is the best case. Fill it in, "
                 "give it in the template, or write none if you mean that.",
                 keys=[key],
             )
         elif key in DEFAULTS:
             outcome = phrase("missing_value.default", default=DEFAULTS[key])
         else:
-            outcome = phrase("missing_value.left_out", name=named(key))
+            outcome = phrase("missing_value.left_out", name=key)
         header = self.table.header(key, row)
         return warning("missing_value.cell", keys=[key], header=header, lack=lack, outcome=outcome)
 

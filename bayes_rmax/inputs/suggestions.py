@@ -8,7 +8,7 @@ from ..demography.inputs import Records
 from ..migrations import RETIRED
 from ..support.errors import listing, suggest
 from ..tables.recognition import LIFE_TABLE_GUIDE
-from .keys import CHECKED, INPUTS, KEYS, SECTIONS, item_of, number_of
+from .keys import ALTERNATIVES, CHECKED, INPUTS, KEYS, SECTIONS, item_of, number_of
 
 _OFFERED = [key for key in KEYS if key not in RETIRED]
 OTHER_NAMES = {
@@ -78,6 +78,8 @@ def suggest_key(key: str) -> str:
         if isinstance(kind := INPUTS.get(listed[1]), Records):
             return f"Each item of {kind.key} has name, {', '.join(kind.fields)}, as in {kind.key}[0].name."
         return "Only a list by age takes an index, as in survival.m[0]."
+    if difflib.get_close_matches(key.partition(".")[0], [ALTERNATIVES], cutoff=0.8):
+        return f"Did you mean {ALTERNATIVES}? Each option begins with a line such as [[{ALTERNATIVES}.ageing]]."
     if name in ("lx", "survivorship", "qx") or "matrix" in key:
         return f"A life table or a matrix is entered by its rates: {LIFE_TABLE_GUIDE}."
     candidates = [

@@ -19,7 +19,9 @@ _ROUNDING = 0.05
 
 def two_piece_parameters(values: tuple[float, float, float], lowest: float, highest: float) -> tuple[float, ...]:
     """The centre, the two sds and the scale, from a low end, an estimate and a high end that are all in range."""
-    scale = _OWN if lowest < 0 else _LOGIT if highest <= 1 else _LOG
+    scale = _OWN
+    if lowest >= 0:
+        scale = _LOGIT if highest <= 1 else _LOG
     points = np.array(values)
     for bound in {_OWN: (), _LOG: (0,), _LOGIT: (0, 1)}[scale]:
         nearest = min(points[points != bound], key=lambda point: abs(point - bound))

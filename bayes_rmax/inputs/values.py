@@ -12,18 +12,18 @@ import numpy as np
 from ..demography.inputs import MAX_AGE, ByAge, Names, Number, Option, Records, Scenarios
 from ..migrations import FORMER_OPTIONS
 from ..support.errors import InputError, about, choose, listing, one_or_more, plain, suggest
-from ..support.interfaces import named
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, warning
 from ..tables.cells import doubt_about_count, keeping_doubt, read_number, read_value, split_list, tidy, value_syntax
-from .keys import CHECKED, FORMAT, INPUTS, KEYS, item_of, number_of
+from .defaults import ALLOMETRY
+from .distributions import MOST_VALUES
+from .keys import CHECKED, FORMAT, INPUTS, KEYS, TEXTS, item_of, number_of
 from .objects import is_distribution, table_of
 from .spec import LISTS, Spec
 from .suggestions import suggest_key
 
 _MAX_RECORDS = 100
 _MAX_DESCRIBED = 9
-_MAX_LISTED = 30
 _WITHOUT_UNIT = ("dist", "cv", "sd_log", "sdlog", "alpha", "beta", "shape", "weights", "probabilities")
 
 
@@ -43,6 +43,13 @@ def distinct(table: Mapping[Any, Any], prefix: str) -> dict[str, Any]:
             )
         found[plain(name)] = value
     return found
+
+
+def removes(key: str, value: Any) -> bool:
+    """Whether a change to this value removes its key."""
+    if key == ALLOMETRY and plain(value) == "false":
+        return True
+    return value is None or (isinstance(value, str) and plain(value) == "none" and key not in TEXTS)
 
 
 def _python(value: Any) -> Any:
@@ -67,7 +74,7 @@ def _numeric(key: str, kind: Number, value: Any, mark: str | None = None) -> Any
     value = table_of(key, value) if is_distribution(value) else _python(value)
     if isinstance(kind, ByAge) and hasattr(value, "iloc") and value.ndim == 1:  # a column of a DataFrame
         if list(value.index) != list(range(len(value))):
-            raise InputError(f"{named(key)} is not indexed by the ages 0, 1, 2 and so on. Give a value for each.")
+            raise InputError(f"{key} is not indexed by the ages 0, 1, 2 and so on. Give a value for each.")
         value = value.tolist()
     if isinstance(value, str | datetime.date):
         value = read_value(key, str(value), mark)
@@ -75,9 +82,9 @@ def _numeric(key: str, kind: Number, value: Any, mark: str | None = None) -> Any
         return {name: _part(key, name, part, mark) for name, part in distinct(value, f"{key}.").items()}
     if isinstance(value, list | tuple):
         if not isinstance(kind, ByAge):
-            raise InputError(f"{named(key)} is a list. Give {value_syntax()}.")
+            raise InputError(f"{key} is a list. Give {value_syntax()}.")
         if not 0 < len(value) <= MAX_AGE:
-            raise InputError(f"{named(key)} lists {len(value)} ages. Give 1 to {MAX_AGE:,} values, from age 0.")
+            raise InputError(f"{key} lists {len(value)} ages. Give 1 to {MAX_AGE:,} values, from age 0.")
         return [_numeric(f"{key}[{age}]", kind.item, item, mark) for age, item in enumerate(value)]
     return read_number(key, value)
 
@@ -103,7 +110,7 @@ def _scenarios(kind: Scenarios, value: Any, mark: str | None) -> list[Any]:
     elif isinstance(value, str):
         value = split_scenarios(kind.key, kind, value, mark)
     if len(amounts := [value] if is_distribution(value) else one_or_more(value)) > kind.most:
-        raise InputError(f"{named(kind.key)} has {len(amounts)} scenarios, and the limit is {kind.most}. Give fewer.")
+        raise InputError(f"{kind.key} has {len(amounts)} scenarios, and the limit is {kind.most}. Give fewer.")
     return [read_entry(f"{kind.key}[{position}]", each, mark) for position, each in enumerate(amounts)]
 
 
@@ -123,7 +130,7 @@ def _doubt(kind: Number | None, part: str, value: Any) -> str | None:
 def read_argument(name: str, kind: Number, value: Any, mark: str | None = None) -> Any:
     """A number or a distribution's table, from a function's argument or from a cell that is no key."""
     if doubt := _doubt(kind, "", value):
-        raise InputError(f"{named(name)} {doubt}")
+        raise InputError(f"{name} {doubt}")
     return _numeric(name, kind, value, mark)
 
 
@@ -155,15 +162,13 @@ def _records(kind: Records, value: Any, mark: str | None) -> list[dict[str, Any]
     is_list_of_tables = isinstance(rows, list | tuple) and all(isinstance(row, Mapping) for row in rows)
     if not (is_list_of_tables and 0 < len(rows) <= _MAX_RECORDS):
         example = ", ".join(f"{name} = …" for name in known)
-        raise InputError(
-            f"{named(kind.key)} is {value!r}. Give a list of 1 to {_MAX_RECORDS} tables: [{{ {example} }}]."
-        )
+        raise InputError(f"{kind.key} is {value!r}. Give a list of 1 to {_MAX_RECORDS} tables: [{{ {example} }}].")
     records = []
     for position, row in enumerate(rows):
         place = f"{kind.key}[{position}]"
         fields = distinct(row, f"{place}.")
         if unknown := next((name for name in fields if name not in known), None):
-            raise InputError(f"{named(f'{place}.{unknown}')} is not a known key. {suggest(unknown, known)}")
+            raise InputError(f"{place}.{unknown} is not a known key. {suggest(unknown, known)}")
         records.append({name: read_entry(f"{place}.{name}", item, mark) for name, item in fields.items()})
     return records
 
@@ -177,10 +182,10 @@ def _as_list(value: Any) -> Any:
 
 def _checked_keys(value: Any) -> list[str]:
     if not isinstance(names := _as_list(value), list | tuple) or not all(isinstance(name, str) for name in names):
-        raise InputError(f'{named(CHECKED)} is {value!r}. Give a list of keys, such as ["survival.m"].')
+        raise InputError(f'{CHECKED} is {value!r}. Give a list of keys, such as ["survival.m"].')
     keys = [item.key if (item := item_of(key)) else key for key in map(plain, names)]
     if unknown := next((key for key in keys if key not in INPUTS), None):
-        raise InputError(f"{named(CHECKED)} has {unknown}, which is not the key of an input. {suggest_key(unknown)}")
+        raise InputError(f"{CHECKED} has {unknown}, which is not the key of an input. {suggest_key(unknown)}")
     return list(dict.fromkeys(keys))
 
 
@@ -190,7 +195,7 @@ def _names(key: str, value: Any, known: tuple[str, ...]) -> list[str]:
         raise InputError(f'{key} is {value!r}. Give a list of names, such as ["then_hoenig", "jensen_k"].')
     names = [choose(key, name, known) for name in value]
     if len(set(names)) < len(names):
-        raise InputError(f"{named(key)} names an estimator twice. Name each once.")
+        raise InputError(f"{key} names an estimator twice. Name each once.")
     return names
 
 
@@ -200,7 +205,7 @@ def _correlation(key: str, value: Any) -> list[list[Any]]:
         rows = [rows]
     if not isinstance(rows, list | tuple) or not all(isinstance(r, list | tuple) and len(r) == 3 for r in rows):
         example = '"linf", "k", -0.9' if "." in key else '"growth.k", "survival.m", 0.7'
-        raise InputError(f"{named(key)} is {value!r}. Give a list of triples, such as [[{example}]].")
+        raise InputError(f"{key} is {value!r}. Give a list of triples, such as [[{example}]].")
     return [[plain(first), plain(second), read_number(key, _python(rho))] for first, second, rho in rows]
 
 
@@ -223,10 +228,10 @@ def read_entry(key: str, value: Any, mark: str | None = None, doubts: list[Warni
         is_a_list = isinstance(INPUTS.get(key), Scenarios)  # whose items are each read in turn
         doubt = None if is_a_list else _doubt(number_of(entry), part, value)
         if doubt and doubts is None:
-            raise InputError(f"{named(key)} {doubt}")
+            raise InputError(f"{key} {doubt}")
         standard = _standard_form(key, _python(value), mark)
     if doubt and doubts is not None:
-        doubts.append(warning("ambiguous_count", keys=[entry], name=named(key), doubt=doubt, value=describe(standard)))
+        doubts.append(warning("ambiguous_count", keys=[entry], name=key, doubt=doubt, value=describe(standard)))
     return standard
 
 
@@ -235,7 +240,7 @@ def _standard_form(key: str, value: Any, mark: str | None) -> Any:
         return choose(key, value, FORMER_OPTIONS[key].choices)
     entry, part = split_key(key)
     if entry not in KEYS and not item_of(entry):
-        raise InputError(f"{named(key)} is not a known key. {suggest_key(key)}")
+        raise InputError(f"{key} is not a known key. {suggest_key(key)}")
     if part:
         return _part(entry, part, value, mark)
     if isinstance(kind := INPUTS.get(key), Scenarios):
@@ -253,7 +258,7 @@ def _standard_form(key: str, value: Any, mark: str | None) -> Any:
     if key == CHECKED:
         return _checked_keys(value)
     if isinstance(value, Mapping | list):
-        raise InputError(f"{named(key)} is {value!r}. Give text in quotes.")
+        raise InputError(f"{key} is {value!r}. Give text in quotes.")
     return str(value)
 
 
@@ -263,9 +268,7 @@ def items_of(key: str, value: Any) -> dict[str, Any]:
     if isinstance(kind, Records):
         for position, record in enumerate(value):
             if lacking := [name for name in kind.fields if name not in record]:
-                raise InputError(
-                    f"{named(f'{key}[{position}]')} lacks {listing(lacking)}. Add what is missing.", keys=[key]
-                )
+                raise InputError(f"{key}[{position}] lacks {listing(lacking)}. Add what is missing.", keys=[key])
         return {f"{key}[{i}].{name}": record[name] for i, record in enumerate(value) for name in kind.fields}
     if not isinstance(kind, Number):
         return {}
@@ -294,7 +297,7 @@ def describe(value: Any) -> str:
     if isinstance(value, dict) and _MAX_DESCRIBED < len(value.get("probabilities", ())) == len(value.get("values", ())):
         low, median, high = np.interp([0.025, 0.5, 0.975], value["probabilities"], value["values"])
         return f"quantiles(a table of {len(value['values'])}, median {median:.3g}, 95% from {low:.3g} to {high:.3g})"
-    if isinstance(value, dict) and value.get("dist") == "choice" and len(value.get("values", ())) > _MAX_LISTED:
+    if isinstance(value, dict) and value.get("dist") == "choice" and len(value.get("values", ())) > MOST_VALUES:
         return f"choice({len(value['values'])} values, from {min(value['values']):.3g} to {max(value['values']):.3g})"
     if isinstance(value, dict):
         title = "dist" if "dist" in value else "name"

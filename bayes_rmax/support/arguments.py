@@ -1,7 +1,7 @@
-"""Refusing an argument of the wrong type, by the annotations of a public function.
+"""Refusing an argument of the wrong type, by the annotations of a public function. Each still checks its own values.
 
-The rules are loose, since R sends whole numbers as floats and an empty list for nothing. Each function still checks
-its own values.
+Pydantic's `validate_call` does not serve. It takes `draws=True` for 1, reads one name in place of a list as its
+letters, and refuses the empty list that R sends for an empty dict.
 """
 
 import dataclasses

@@ -7,8 +7,6 @@ from contextlib import contextmanager
 from numbers import Integral, Real
 from typing import Any
 
-from .interfaces import filled, named
-
 
 class InputError(ValueError):
     """Bad input. The message names the file, the key and the fix.
@@ -30,21 +28,19 @@ class InputError(ValueError):
     """
 
     def __init__(self, message: object = "", *, keys: Iterable[str] = (), origin: str | None = None) -> None:
-        self._reason = message_of(message) if isinstance(message, InputError) else str(message)
-        self._origin = origin
-        super().__init__(filled(message_of(self)))
-        self.keys = tuple(dict.fromkeys(map(filled, keys)))
+        self._reason, self._origin = str(message), origin
+        super().__init__(self._reason if origin is None else f"{origin}: {self._reason}")
+        self.keys = tuple(dict.fromkeys(keys))
 
 
 def reason_of(error: InputError) -> str:
-    """The message with its terms and without the name of its file, for a place that names both in its own way."""
+    """The message without the name of its file, for a place that names that in its own way."""
     return error._reason  # noqa: SLF001 (it is kept out of the public attributes)
 
 
-def message_of(error: InputError) -> str:
-    """The whole message, with its terms."""
-    origin = error._origin  # noqa: SLF001
-    return reason_of(error) if origin is None else f"{origin}: {reason_of(error)}"
+def opening_with(words: str, error: InputError) -> InputError:
+    """The same error, with some words and a colon between the name of its file and its reason."""
+    return type(error)(f"{words}: {reason_of(error)}", keys=error.keys, origin=error._origin)  # noqa: SLF001
 
 
 class ImpossibleInputs(InputError):
@@ -61,12 +57,21 @@ def located(origin: str) -> Iterator[None]:
 
 
 @contextmanager
+def prefixed(words: str) -> Iterator[None]:
+    """`opening_with`, for any `InputError`."""
+    try:
+        yield
+    except InputError as error:
+        raise opening_with(words, error) from None
+
+
+@contextmanager
 def about(*keys: str) -> Iterator[None]:
     """Add these to the keys of any `InputError`."""
     try:
         yield
     except InputError as error:
-        error.keys = tuple(dict.fromkeys([*map(filled, keys), *error.keys]))
+        error.keys = tuple(dict.fromkeys([*keys, *error.keys]))
         raise
 
 
@@ -111,11 +116,6 @@ def listing(names: Iterable[str], last: str = "and") -> str:
     return f"{', '.join(first)} {last} {final}" if first else final
 
 
-def listed_keys(keys: Iterable[str], last: str = "and") -> str:
-    """`listing`, with each key as a term."""
-    return listing(map(named, keys), last)
-
-
 def counted(count: int, noun: str) -> str:
     """A number with its noun, as "1 year" or "2 years"."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
@@ -137,7 +137,7 @@ def choose(what: str, value: object, known: Iterable[str]) -> str:
     """The option that `value` spells."""
     known = list(known)
     if plain(value) not in known:
-        raise InputError(f"{named(what)} is {value!r}, which is not known. {suggest(str(value), known)}")
+        raise InputError(f"{what} is {value!r}, which is not known. {suggest(str(value), known)}")
     return plain(value)
 
 
@@ -159,5 +159,5 @@ def whole_number(what: str, value: Any, lowest: int, highest: int) -> int:
     """`value`, if it is a whole number in range. R sends 200 as 200.0."""
     whole = isinstance(value, Integral) or (isinstance(value, Real) and float(value).is_integer())
     if isinstance(value, bool) or not whole or not lowest <= int(value) <= highest:
-        raise InputError(f"{named(what)} is {value!r}. Give a whole number from {lowest:,} to {highest:,}.")
+        raise InputError(f"{what} is {value!r}. Give a whole number from {lowest:,} to {highest:,}.")
     return int(value)

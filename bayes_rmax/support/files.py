@@ -1,6 +1,5 @@
 """Reading bytes and text as people save them, and writing files whole or not at all."""
 
-import codecs
 import errno
 import os
 import re
@@ -10,10 +9,13 @@ import uuid
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TypeAlias
+from typing import Any, TypeAlias
+
+import simplejson
 
 from .errors import InputError, listing, some_of
 from .interfaces import advice
+from .notices import quiet
 from .warning_records import WarningRecord, warn, warning
 
 PathLike: TypeAlias = str | os.PathLike[str]
@@ -25,14 +27,7 @@ WORD_ENDINGS = (".docx", ".doc", ".odt")
 _DOCUMENTS = (".docx", ".tex", ".md")
 _OUR_MARK = re.compile(rb"(?s)\A\x89PNG.*Software\0bayes_rmax|\A# For [^\n]* \(bayes_rmax \d")
 """In the metadata of a figure, or in the first line of an export."""
-_CODE_PAGES = {"cp932": "Shift-JIS", "cp1252": "Windows-1252"}
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-)
+_WINDOWS = "windows-1252"
 
 
 def as_path(given: object) -> Path:
@@ -92,63 +87,51 @@ _RESAVE = (
 )
 
 
-def _is_shift_jis(content: bytes) -> bool:
-    """Whether it reads as Japanese: two kana or common kanji in a row, which Western text does not give."""
-    try:
-        text = content.decode("cp932")
-    except UnicodeDecodeError:
-        return False
-    runs = re.findall(r"[\u3040-\u30ff\u4e00-\u9fff]{2,}", text)
-    common = any(all(character.encode("cp932")[0] < 0xA0 for character in run) for run in runs)
-    return common and len(re.findall(r"[\uff61-\uff9f]", text)) < sum(map(len, runs))
+def _decoded(content: bytes, origin: str) -> tuple[str, str]:
+    """The text and its encoding."""
+    from bs4 import UnicodeDammit
 
-
-def _decoded(content: bytes, origin: str, whole: bool) -> tuple[str, str, list[WarningRecord]]:
-    """The text, its encoding, and a warning where that had to be assumed."""
     _refuse_document(content, origin)
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), None)
-    if encoding is None and content.count(0) > len(content) / 4:
-        encoding = "utf-16-le" if content[1::2].count(0) > content[::2].count(0) else "utf-16-be"
-    for attempt in [encoding] if encoding else ["utf-8", "cp932", "cp1252"]:
-        if attempt == "cp932" and not _is_shift_jis(content):
-            continue
-        try:
-            text = codecs.getincrementaldecoder(attempt)().decode(content, final=whole)
-        except UnicodeDecodeError:
-            continue
-        if "\0" in text:
-            break
-        text = text.replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff").rstrip("\x1a")
-        if attempt not in _CODE_PAGES:
-            return text, attempt, []
-        garbled = attempt == "cp1252" and re.search(rb"[\xa1-\xff]{4}", content)
-        return (
-            text,
-            attempt,
-            [
-                warning(
-                    "encoding_assumed.garbled" if garbled else "encoding_assumed.names",
-                    origin=origin,
-                    code_page=_CODE_PAGES[attempt],
-                    fix=_RESAVE,
-                )
-            ],
-        )
-    raise InputError(f"{origin}: is not text in UTF-8, UTF-16, Windows-1252 or Shift-JIS. {_RESAVE}")
+    encodings = ["utf-8", _WINDOWS]
+    # The library takes UTF-16 for UTF-8 if it has no byte-order mark, as where R wrote it.
+    if content.count(0) > len(content) / 4:
+        encodings = ["utf-16le" if content[1::2].count(0) > content[::2].count(0) else "utf-16be"]
+    with quiet():
+        found = UnicodeDammit(content, user_encodings=encodings)
+    text, encoding = found.unicode_markup or "", found.original_encoding or "utf-8"
+    is_another = found.contains_replacement_characters or not encoding.startswith(("utf", _WINDOWS))
+    if "\0" in text or (text and is_another):
+        raise InputError(f"{origin}: is not text in UTF-8, UTF-16 or Windows-1252. {_RESAVE}")
+    return text, encoding
 
 
-def decode(content: bytes, origin: str, whole: bool = True) -> tuple[str, list[WarningRecord]]:
-    """Text with plain line ends, and any warning. Content that is not `whole` may end within a character."""
-    text, _, notes = _decoded(content, origin, whole)
-    return text, notes
+def _if_assumed(encoding: str, origin: str) -> list[WarningRecord]:
+    return [warning("encoding_assumed", origin=origin, fix=_RESAVE)] if encoding == _WINDOWS else []
+
+
+def _without_marks(text: str) -> str:
+    """Without a byte-order mark, or the character with which DOS ends a file."""
+    return text.lstrip("\ufeff").rstrip("\x1a")
+
+
+def decode(content: bytes, origin: str) -> tuple[str, list[WarningRecord]]:
+    """Text with plain line ends, and any warning."""
+    text, encoding = _decoded(content, origin)
+    return _without_marks(text.replace("\r\n", "\n").replace("\r", "\n")), _if_assumed(encoding, origin)
+
+
+def start_of_text(path: Path) -> bytes:
+    """`read_start`, without a letter of UTF-8 that it may have cut in two."""
+    start = read_start(path)
+    return start if b"\0" in start else start.rstrip(bytes(range(128, 256)))
 
 
 @contextmanager
 def open_text(path: Path) -> Iterator[tuple[Iterator[str], list[WarningRecord]]]:
     """The lines of a file of any size, in the encoding that its start shows, and any warning."""
-    _, encoding, notes = _decoded(read_start(path), str(path), whole=False)
+    _, encoding = _decoded(start_of_text(path), str(path))
     with _reading(path), path.open(encoding=encoding, errors="replace") as file:
-        yield (line.lstrip("\ufeff").rstrip("\x1a") for line in file), notes
+        yield map(_without_marks, file), _if_assumed(encoding, str(path))
 
 
 @contextmanager
@@ -192,9 +175,10 @@ def remove_earlier(paths: Iterable[Path]) -> None:
     others = []
     for path in filter(Path.is_file, paths):
         with suppress(OSError, InputError):
-            if not path.is_symlink() and _OUR_MARK.search(read_start(path, 512)):
+            if not path.is_symlink() and _OUR_MARK.search(read_start(path)):
                 path.unlink()
-        others += [path] if path.exists() else []
+        if path.exists():
+            others.append(path)
     if others:
         warn([warning("earlier_files", files=some_of(list(map(str, others))))])
 
@@ -221,6 +205,11 @@ def atomic(path: PathLike) -> Iterator[Path]:
             scratch.unlink(missing_ok=True)
     except OSError as error:
         raise unwritable(path, error) from None
+
+
+def json_text(content: Any, indent: int | None = None) -> str:
+    """JSON that every reader takes: a number that is not finite is written as null."""
+    return simplejson.dumps(content, indent=indent, ignore_nan=True)
 
 
 def write_text(path: PathLike, text: str) -> None:

@@ -56,7 +56,9 @@ def round_step(span: float, count: int) -> float:
 
 def chance_text(share: float) -> str:
     """A probability in whole percent, without a claim of certainty."""
-    return "under 1%" if share < 0.01 else "over 99%" if share > 0.99 else f"{share:.0%}"
+    if share < 0.01:
+        return "under 1%"
+    return "over 99%" if share > 0.99 else f"{share:.0%}"
 
 
 def count_text(animals: float) -> str:

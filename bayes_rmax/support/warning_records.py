@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from .errors import RmaxWarning, listing
-from .interfaces import advice, filled, in_words, named, option
+from .interfaces import advice, option
 
 TOPICS = ("priors", "changes", "fit", "risks", "exports", "analyses", "data")
 """The files of definitions, in the order of the manual."""
@@ -39,19 +39,16 @@ def definitions() -> dict[str, dict[str, Any]]:
 
 
 class _Template(string.Formatter):
-    """A field is a value, or else a key, a [section], a "choice" or a --flag, which becomes a term."""
+    """A field is a value, or else a --flag, which each interface names in its own way."""
 
     def get_field(self, field_name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> tuple[Any, str]:
-        if field_name.isidentifier():
-            value = kwargs[field_name]
-            return listing(map(str, value)) if isinstance(value, list | tuple) else value, field_name
         if field_name in _WITHOUT_THE_FLAG:
             python, page = _WITHOUT_THE_FLAG[field_name]
-            typed = advice(python=python, command_line=field_name, page=page)
-            return in_words(typed, typed), field_name
+            return advice(python=python, command_line=field_name, page=page), field_name
         if field_name.startswith("--"):
             return option(field_name[2:].replace("-", "_")), field_name
-        return named(field_name.removeprefix(".")), field_name
+        value = kwargs[field_name]
+        return listing(map(str, value)) if isinstance(value, list | tuple) else value, field_name
 
 
 def written(template: str, /, **values: Any) -> str:
@@ -70,7 +67,7 @@ class WarningRecord:
     """A stable code, the message, and the estimates and input keys concerned. Empty means all of them.
 
     A key may be a whole section. `detail` has any further findings about this case, and `background` what its code
-    means in any case. The texts still hold their terms. A fit saved by version 0.5 or earlier has the message alone.
+    means in any case.
     One that `is_doubt` makes a result probably wrong, and its first key is the one to confirm: see `inputs/doubts.py`.
     """
 
@@ -98,7 +95,9 @@ class WarningRecord:
         return bool(definitions().get(self.code, {}).get("decisive"))  # a later version may have saved another code
 
     def is_implied_by(self, others: Iterable["WarningRecord"]) -> bool:
-        """Whether it only says in terms of F what one of these says in terms of r_max."""
+        """Whether one of these says the same: in terms of r_max and not of F, or with the option that is the cause."""
+        if self.kind[:2] == ("negative_growth", ("matrix",)):
+            return any(each.code == "option_cannot_grow" for each in others)
         said = {name for each in others if each.code == "negative_growth" for name in each.estimates}
         return self.code == "no_sustainable_f" and said.issuperset(self.estimates)
 
@@ -127,31 +126,27 @@ class WarningRecord:
         """The record as users and JSON get it."""
         content = {
             "code": self.code,
-            "message": filled(self.message),
+            "message": self.message,
             "estimates": list(self.estimates),
             "keys": list(self.keys),
         }
-        return content | ({"explanation": filled(self.explanation)} if self.explanation else {})
+        return content | ({"explanation": self.explanation} if self.explanation else {})
 
     @classmethod
     def from_dict(cls, content: Mapping[str, Any]) -> "WarningRecord":
-        """The record that `to_dict` or `dataclasses.asdict` gave."""
-        concerns = tuple(content["estimates"]), tuple(content["keys"])
-        return cls(
-            content["code"],
-            content["message"],
-            *concerns,
-            content.get("detail", ""),
-            content.get("background", content.get("explanation", "")),
-            content.get("is_doubt", _is_always_a_doubt(content["code"])),
-        )
+        """The record that `to_dict` gave."""
+        code, concerns = content["code"], (tuple(content["estimates"]), tuple(content["keys"]))
+        explanation = content.get("explanation", "")
+        return cls(code, content["message"], *concerns, background=explanation, is_doubt=is_always_a_doubt(code))
 
 
-def _is_always_a_doubt(code: str) -> bool:
+def is_always_a_doubt(code: str) -> bool:
+    """Whether every warning with this code refuses its result."""
     return definitions().get(code, {}).get("refuses") is True
 
 
-def _background(code: str) -> str:
+def background_of(code: str) -> str:
+    """What a code means in any case."""
     return written(definitions()[code]["explanation"])
 
 
@@ -163,11 +158,10 @@ def warning(
     Beside the values, its message may use `{keys}`, and `{key}` for the first of them.
     """
     code, _, case = name.partition(".")
-    message, keys = definitions()[code]["message"], tuple(map(filled, keys))
-    terms = [named(key) for key in keys]
-    text = written(message[case] if case else message, keys=terms, key=terms[:1], **values)
+    message, keys = definitions()[code]["message"], tuple(keys)
+    text = written(message[case] if case else message, keys=keys, key=keys[:1], **values)
     return WarningRecord(
-        code, text, tuple(estimates), keys, " ".join(detail), _background(code), _is_always_a_doubt(code)
+        code, text, tuple(estimates), keys, " ".join(detail), background_of(code), is_always_a_doubt(code)
     )
 
 
@@ -183,9 +177,9 @@ def warn(records: Iterable[WarningRecord]) -> None:
     while frame and frame.f_back and frame.f_globals.get("__name__", "").startswith("bayes_rmax."):
         frame, level = frame.f_back, level + 1
     for record in records:
-        raised = RmaxWarning(filled(record.message))
+        raised = RmaxWarning(record.message)
         raised.code, raised.estimates, raised.keys = record.kind
-        raised.explanation = filled(record.explanation)
+        raised.explanation = record.explanation
         warnings.warn(raised, stacklevel=level)
 
 
@@ -195,7 +189,7 @@ def concerning(records: Iterable[WarningRecord], *estimates: str) -> list[Warnin
 
 
 def of_other_kinds(records: Iterable[WarningRecord], known: Iterable[WarningRecord]) -> list[WarningRecord]:
-    """The warnings that are not among those known, which an earlier version may have worded differently."""
+    """The warnings that are not among those known, which may be worded differently."""
     kinds = {record.kind for record in known}
     return [record for record in records if record.kind not in kinds]
 
@@ -220,8 +214,8 @@ def codes_text(records: Iterable[WarningRecord]) -> str:
 
 
 def messages(records: Iterable[WarningRecord]) -> list[str]:
-    """The finished sentences alone."""
-    return [filled(record.message) for record in records]
+    """The sentences alone."""
+    return [record.message for record in records]
 
 
 def details(records: Iterable[WarningRecord]) -> list[dict[str, Any]]:
@@ -237,11 +231,3 @@ def warning_fields(records: Sequence[WarningRecord]) -> dict[str, Any]:
 def from_details(contents: Iterable[Mapping[str, Any]]) -> list[WarningRecord]:
     """The records that `details` gave."""
     return [WarningRecord.from_dict(content) for content in contents]
-
-
-def uncoded(stored: Iterable[WarningRecord | str]) -> list[WarningRecord]:
-    """Records, from warnings that an earlier version may have stored as sentences."""
-    return [
-        WarningRecord(UNCODED, each, background=_background(UNCODED)) if isinstance(each, str) else each
-        for each in stored
-    ]

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any
 
 from ..support.errors import InputError
-from ..support.interfaces import advice, named
+from ..support.interfaces import advice
 from ..support.rounding import significant
 
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "unk", "unknown", "null", "none", "-"}
@@ -138,7 +138,7 @@ def _float(where: str, digits: str, percent: str, mark: str | None) -> float:
     if _MAYBE_THOUSANDS.fullmatch(digits) and (mark == "," if "." in digits else mark != ","):
         whole, small = _two_readings(digits)
         raise InputError(
-            f"{named(where)} has {digits}, which could be {whole} or {small}. "
+            f"{where} has {digits}, which could be {whole} or {small}. "
             "Use one decimal mark throughout, and no thousands separator."
         )
     value = float(digits.replace(",", "."))
@@ -150,7 +150,7 @@ def read_number(where: str, cell: object, mark: str | None = None) -> float:
     if isinstance(cell, str) and (match := _SINGLE.fullmatch(tidy(cell).strip())):
         cell = _float(where, match[1], match[2], mark)
     if isinstance(cell, bool) or not isinstance(cell, int | float) or not abs(cell) < 1e300:
-        raise InputError(f"{named(where)} is {str(cell)!r}.{_hint(str(cell))} Give one finite number.")
+        raise InputError(f"{where} is {str(cell)!r}.{_hint(str(cell))} Give one finite number.")
     return float(cell)
 
 
@@ -161,10 +161,10 @@ def read_value(where: str, text: str, mark: str | None = None, parse_float: Call
         try:
             return tomllib.loads(f"value = {text}", parse_float=parse_float)["value"]
         except (tomllib.TOMLDecodeError, RecursionError):
-            raise InputError(f"{named(where)} is {text!r}, which is not valid TOML. Give {value_syntax()}.") from None
+            raise InputError(f"{where} is {text!r}, which is not valid TOML. Give {value_syntax()}.") from None
     match = _match(text)
     if match is None:
-        raise InputError(f"{named(where)} is {text!r}.{_hint(text)} Give {value_syntax()}.")
+        raise InputError(f"{where} is {text!r}.{_hint(text)} Give {value_syntax()}.")
     if match.re is _SINGLE:
         return _float(where, match[1], match[2], mark)
     if match.re is _WITH_INTERVAL:
@@ -175,9 +175,7 @@ def read_value(where: str, text: str, mark: str | None = None, parse_float: Call
         lower, upper = (_float(where, end, first_percent or second_percent, mark) for end in (first, second))
         return {"dist": "uniform", "lower": lower, "upper": upper}
     if first_percent != second_percent:
-        raise InputError(
-            f"{named(where)} is {text!r}, which could be an sd or a cv. Put % on both numbers or on neither."
-        )
+        raise InputError(f"{where} is {text!r}, which could be an sd or a cv. Put % on both numbers or on neither.")
     mean, sd = (_float(where, part, first_percent, mark) for part in (first, second))
     return {"dist": "normal", "mean": mean, "sd": sd}
 
@@ -223,7 +221,7 @@ def refuse_ambiguous_brackets(where: str, cell: object, mark: str | None, positi
     is_too_wide = positive and mean > 0 and sd > mean / 2
     if sd < 0 or is_too_wide:
         raise InputError(
-            f"{named(where)} is {text!r}, which is ambiguous: the bracket cannot be the sd of this quantity, "
+            f"{where} is {text!r}, which is ambiguous: the bracket cannot be the sd of this quantity, "
             "and may be a "
             f"second value or a sample size. Keep one number, write a range as {min(mean, sd):g} to "
             f"{max(mean, sd):g}, or write an sd with ±.",
@@ -250,7 +248,7 @@ def split_list(where: str, text: str, may_be_one_number: bool = False) -> list[s
     )
     if may_be_one_number or (is_spaced and is_within):
         raise InputError(
-            f"{named(where)} is {text!r}, in which digits around a comma could be one number or a list. Write "
+            f"{where} is {text!r}, in which digits around a comma could be one number or a list. Write "
             "numbers with "
             "a decimal point and no thousands separator, and put a space after each comma of a list."
         )

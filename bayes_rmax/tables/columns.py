@@ -20,14 +20,12 @@ from ..support.warning_records import WarningRecord
 from .cells import decimal_mark, is_missing, looks_numeric, read_number, shown, tidy
 from .delimited import DELIMITERS, declared_delimiter, split_lines, text_grid
 from .grid import MAX_MEGABYTES, Grid, is_blank
-from .headers import Header, find_header, has_row_names
+from .headers import Header, Score, find_header, has_row_names
 from .reading import hidden_rows, rows_above
 from .units import is_unit, split_scale
 from .workbooks import workbook_grids
 
 _FIRST_ROWS, _FEWEST_FIRST_ROWS, _FIRST_CHARACTERS = 50, 8, 200_000
-_MANY = 10**7
-"""More than any header has titles, so that their count only settles a tie."""
 _COMMENT = re.compile(r"#(?!N/A|[A-Z]+(/0)?[!?])")
 """A line that starts with a spreadsheet's error, such as #N/A, is a row."""
 
@@ -52,7 +50,8 @@ def unit_in(title: str) -> str | None:
 
 def _words(title: str) -> list[str]:
     """A title in one spelling. `a[1, 2]` is Stan's `a.1.2`, but is not `a[12]`."""
-    return re.findall(r"[^\s._,()\[\]]+", tidy(title).casefold()) + ["__"] * title.endswith("__")
+    words = re.findall(r"[^\s._,()\[\]]+", tidy(title).casefold())
+    return [*words, "__"] if title.endswith("__") else words
 
 
 def spelling(titles: Sequence[str], name: str) -> list[str]:
@@ -96,28 +95,29 @@ def as_numbers(title: str, cells: Sequence[Any], rows: Iterable[int], delimiter:
 def _header(grids: dict[str, Grid], names: Collection[str]) -> tuple[Grid, Header]:
     """The row with the most of the names. Among equals, one that has as many cells as the numbers below it."""
 
-    def score(grid: Grid, header: Header) -> int:
+    def score(grid: Grid, header: Header) -> Score:
         words = sum(bool(title) and title[0] not in "-.0123456789" for title in header.titles)
         below = next((cells for number, cells in grid.rows.items() if number > header.last), [])
         fits = 0 <= len(below) - len(header.titles) <= 1 and any(looks_numeric(shown(cell)) for cell in below)
         matches = sum(bool(spelling(header.titles, name)) for name in names)
-        return (2 * matches + (fits and words > 0)) * _MANY + words
+        return matches, fits and words > 0, words
 
-    best = {label: find_header(grid, partial(score, grid)) for label, grid in grids.items()}
-    label = max(best, key=lambda label: best[label][0], default="")
-    if not best or (header := best[label][1]) is None:
+    headers = {label: find_header(grid, partial(score, grid)) for label, grid in grids.items()}
+    found = {label: header for label, header in headers.items() if header}
+    if not found:
         raise InputError("has no header row. Name each column in a row above its numbers, with no # before it.")
-    grid = grids[label]
-    rivals = [title for title in best if best[title][0] // _MANY == best[label][0] // _MANY > 1]
-    if not grid.delimiter and len(rivals) > 1:
+    scores = {label: score(grids[label], header) for label, header in found.items()}
+    best = max(scores, key=scores.__getitem__)
+    rivals = [label for label, each in scores.items() if each[0] and each[:2] == scores[best][:2]]
+    if not grids[best].delimiter and len(rivals) > 1:
         raise InputError(f"sheets {listing(rivals)} each have these columns. Save the one that you mean as CSV.")
-    return grid, header
+    return grids[best], found[best]
 
 
 def _collect(
     grid: Grid, header: Header, rows: Iterable[tuple[int, list[Any]]], names: Collection[str], also: re.Pattern[str]
 ) -> Columns:
-    titles = [""] * has_row_names(grid, header) + header.titles
+    titles = ["", *header.titles] if has_row_names(grid, header) else list(header.titles)
     while not titles[-1]:
         titles.pop()
     wanted = [*(title_of(titles, name) for name in names), *filter(also.fullmatch, titles)]

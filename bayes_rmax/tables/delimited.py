@@ -44,7 +44,9 @@ def text_grid(lines: Sequence[str], delimiter: str) -> Grid | None:
 def text_grids(text: str, origin: str) -> dict[str, Grid]:
     """The rows under each possible delimiter."""
     first, _, rest = text.partition("\n")
-    delimiters, text = (declared, rest) if (declared := declared_delimiter(first)) else (DELIMITERS, text)
+    delimiters = DELIMITERS
+    if declared := declared_delimiter(first):
+        delimiters, text = declared, rest
     present = [mark for mark in delimiters if mark in text[:20_000]]
     unquoted = re.sub(r'"[^"\n]*"', "", text[:20_000]).split("\n")
     if any(len(re.findall(r"[;\t|]|,(?!\d)", line)) > 1 for line in unquoted if not line.startswith("#")):

@@ -1,10 +1,10 @@
 """Finding a table's header, which may lie under a title or take two rows, and the key of each column."""
 
 import re
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 from ..support.errors import plain
 from .cells import decimal_mark, looks_numeric, tidy, without_mark
@@ -13,6 +13,8 @@ from .units import is_unit, split_unit
 
 _ROWS_TRIED = 50
 _ROWS_THAT_COUNT = 5
+Score: TypeAlias = tuple[int, ...]
+"""The signs that a row is the header, from the one that counts most."""
 
 
 @lru_cache(maxsize=4096)
@@ -108,21 +110,24 @@ def _two_rows(upper: list[str], lower: list[str]) -> list[str] | None:
     return titles
 
 
-def find_header(grid: Grid, score: Callable[[Header], int]) -> tuple[int, Header | None]:
-    """The first header with the best score, and that score."""
+def _headers(grid: Grid, may_take_two_rows: bool) -> Iterator[Header]:
+    """Each of the first rows, as if it were the header."""
     rows = {number: [_text(cell) for cell in cells] for number, cells in islice(grid.rows.items(), _ROWS_TRIED)}
-    best: tuple[int, Header | None] = (0, None)
     for number, upper in rows.items():
         lower = rows.get(number + 1, [])
         width = max(len(upper), len(lower))
         above, below = ([*row, *[""] * (width - len(row))] for row in (upper, lower))
-        titles = _two_rows(above, below)
-        header = (
-            Header(number, number + 1, titles, below) if titles else Header(number, number, upper, [""] * len(upper))
-        )
-        if (points := score(header)) > best[0]:
-            best = points, header
-    return best
+        if may_take_two_rows and (titles := _two_rows(above, below)):
+            yield Header(number, number + 1, titles, below)
+        else:
+            yield Header(number, number, upper, [""] * len(upper))
+
+
+def find_header(grid: Grid, score: Callable[[Header], Score], may_take_two_rows: bool = True) -> Header | None:
+    """The first header with the best score. A reader scores by what it looks for, and with 0s for no header."""
+    scored = [(score(header), header) for header in _headers(grid, may_take_two_rows)]
+    best, header = max(scored, key=lambda each: each[0], default=((), None))
+    return header if any(best) else None
 
 
 def has_row_names(grid: Grid, header: Header) -> bool:

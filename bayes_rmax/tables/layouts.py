@@ -4,7 +4,6 @@ import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
-from itertools import islice
 from typing import Any, NamedTuple
 from unicodedata import normalize
 
@@ -14,7 +13,7 @@ from ..support.warning_records import WarningRecord, warning
 from . import precision
 from .cells import is_missing, looks_numeric, shown
 from .grid import Grid, column_letters, is_blank
-from .headers import Header, loose
+from .headers import Header, Score, find_header, loose
 from .selection import SPECIES_COLUMN, has_both_sexes
 from .table import Row, Table, check_size
 from .units import split_unit
@@ -36,7 +35,7 @@ ROLES = {
 }
 """What a column may hold where the keys run down another one, with the headers that say so."""
 _ROLE_OF = {word: role for role, words in ROLES.items() for word in words.split()}
-_ROWS_TRIED, _LABELS_TRIED = 50, 5000
+_LABELS_TRIED = 5000
 _MOST_CELLS = 50_000_000
 
 
@@ -50,16 +49,18 @@ class KeyColumn(NamedTuple):
     """Whether its title says that it holds keys."""
 
 
-def _header_above(grid: Grid, position: int, first_key: int, is_title: Callable[[str], bool]) -> int:
-    """The row that titles a column of keys. Without one, the first key's own row is the header, as for years."""
-    above = {
-        number: [shown(cell) for cell in cells]
-        for number, cells in islice(grid.rows.items(), _ROWS_TRIED)
-        if number < first_key and sum(not is_blank(cell) for cell in cells) > 1
-    }
-    titled = [number for number, cells in above.items() if position < len(cells) and is_title(cells[position])]
-    of_words = [number for number, cells in above.items() if not any(map(looks_numeric, cells))]
-    return next(iter(titled or of_words[-1:] or list(above)[-1:]), first_key)
+def _header_of_keys(grid: Grid, position: int, first_key: int, is_title: Callable[[str], bool]) -> Header | None:
+    """The first row that titles a column of keys; or else the nearest row of words above them, or the nearest."""
+
+    def score(header: Header) -> Score:
+        titles = header.titles
+        if header.first >= first_key or sum(map(bool, titles)) < 2:
+            return 0, 0, 0
+        if position < len(titles) and is_title(titles[position]):
+            return 1, 0, 0
+        return 0, not any(map(looks_numeric, titles)), header.first
+
+    return find_header(grid, score, may_take_two_rows=False)
 
 
 def find_key_column(grid: Grid, input_of: Callable[[str], str | None], roles: Mapping[str, str]) -> KeyColumn | None:
@@ -81,7 +82,9 @@ def find_key_column(grid: Grid, input_of: Callable[[str], str | None], roles: Ma
     def is_title(title: str) -> bool:
         return holds_keys(title) or loose(title) in ("", "name") or bool(SPECIES_COLUMN.fullmatch(loose(title)))
 
-    number = _header_above(grid, position, min(keys[position].values()), is_title)
+    first_key = min(keys[position].values())
+    above = _header_of_keys(grid, position, first_key, is_title)
+    number = above.first if above else first_key  # with no row above, the first key's own is the header, as for years
     if set(keys[position].values()) == {number}:  # one key, in the header's own row, is a title like any other
         return None
     titles = [" ".join(shown(cell).split()) for cell in grid.rows[number]]
@@ -249,7 +252,8 @@ def _from_long(table: Table, position: int, roles: Mapping[str, int], input_of: 
     columns: dict[str, int] = {}
     places: dict[Any, int] = {}
     for label in dict.fromkeys(_label(row, position, roles) for row in table.rows):
-        whatever_its_unit = (key, loose(split_unit(label)[0])) if (key := input_of(label)) else label
+        key = input_of(label)
+        whatever_its_unit = (key, loose(split_unit(label)[0])) if key else label
         if whatever_its_unit not in places:
             places[whatever_its_unit] = len(titles)
             titles.append(label)

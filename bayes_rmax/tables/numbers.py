@@ -71,7 +71,8 @@ def _read(table: Table, key: str, column: Column, conversions: Mapping[str, Conv
         )
         values[coded] = np.nan
     own_sign = ["%" in str(cell) for cell in cells]
-    for place, written, value in zip(places, values, scaled := values * np.where(own_sign, 1, factor), strict=True):
+    scaled = values * np.where(own_sign, 1, factor)
+    for place, written, value in zip(places, values, scaled, strict=True):
         if not np.isnan(value) and not column.allows(value):
             raise InputError(f"{place} is {written:g}. {column.rule}")
     return scaled

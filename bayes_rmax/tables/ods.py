@@ -1,18 +1,71 @@
-"""The layout of each sheet of an .ods workbook."""
+"""The sheets of an .ods workbook.
 
+Calamine reads their values, but not which rows are hidden, nor a cell's percent sign, raised text or formula. Those are
+read here, from the XML as a stream.
+"""
+
+import io
 import re
+from collections.abc import Callable
 from itertools import product
+from typing import Any
+from xml.parsers import expat
 from zipfile import ZipFile
 
 from .cells import Percent, as_superscript
-from .sheet_layout import Layout, Scanner, Tags, is_marked_as_percent
+from .sheet_layout import Layout, Sheets, is_marked_as_percent
 
 _LAST_ROW = 2**20
 _MOST_CELLS = 5_000_000
 _CAN_CALCULATE = re.compile(r"office|gnumeric|calligra|google", re.IGNORECASE)
 
 
-class _RaisedStyles(Scanner):
+class _Scanner:
+    """Gets each tag by its local name, and the text of the innermost one."""
+
+    text = ""
+
+    def start(self, tag: str, attributes: dict[str, str]) -> None:
+        """A tag opens."""
+
+    def end(self, tag: str) -> None:
+        """A tag closes."""
+
+    def write(self, text: str) -> None:
+        """Text comes, at any depth."""
+
+    def scan(self, archive: ZipFile, member: str) -> None:
+        def started(tag: str, attributes: dict[str, str]) -> None:
+            self.text = ""
+            self.start(tag.rpartition(":")[2], {name.rpartition(":")[2]: text for name, text in attributes.items()})
+
+        def written(text: str) -> None:
+            self.text += text
+            self.write(text)
+
+        def refuse(*_: Any) -> None:
+            raise ValueError("its XML declares entities")
+
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartElementHandler, parser.CharacterDataHandler = started, written
+        parser.EndElementHandler = lambda tag: self.end(tag.rpartition(":")[2])
+        parser.EntityDeclHandler = refuse
+        with archive.open(member) as stream:
+            parser.ParseFile(stream)
+
+
+class _Generator(_Scanner):
+    """The program that wrote a file."""
+
+    name = ""
+
+    def end(self, tag: str) -> None:
+        if tag == "generator":
+            self.name = self.text
+
+
+class _RaisedStyles(_Scanner):
     """The names of the text styles that raise their text."""
 
     def __init__(self) -> None:
@@ -112,10 +165,24 @@ def _shows_itself(value: float, text: str) -> bool:
 
 def ods_layouts(archive: ZipFile) -> dict[str, Layout]:
     """The layout of each sheet, by its name."""
-    styles = _RaisedStyles()
-    if "styles.xml" in archive.namelist():
-        styles.scan(archive, "styles.xml")
-    writers = Tags(archive, "meta.xml", "generator").found
-    scanner = _Content(styles.raised, any(_CAN_CALCULATE.search(writer["text"]) for writer in writers))
+    styles, generator = _RaisedStyles(), _Generator()
+    for reader, member in ((styles, "styles.xml"), (generator, "meta.xml")):
+        if member in archive.namelist():
+            reader.scan(archive, member)
+    scanner = _Content(styles.raised, was_calculated=bool(_CAN_CALCULATE.search(generator.name)))
     scanner.scan(archive, "content.xml")
     return scanner.layouts
+
+
+def ods_sheets(archive: ZipFile, content: bytes, wanted: Callable[[str], bool]) -> Sheets:
+    """The name, the rows and the layout of each sheet that is wanted."""
+    from python_calamine import CalamineWorkbook
+
+    layouts = ods_layouts(archive)
+    for title, layout in layouts.items():  # calamine loads them all at once
+        layout.refuse_if_sparse(title)
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    for title, layout in layouts.items():
+        if wanted(title) and layout.filled:
+            sheet = book.get_sheet_by_name(title, load_merged_cells=False)  # the layout has them
+            yield title, sheet.to_python(skip_empty_area=False), layout

@@ -39,7 +39,8 @@ def _number(cell: Any, mark: str | None) -> float:
 
 def _text(number: float, like: Any, mark: str | None) -> str:
     """A number that cannot be read as thousands, with the percent sign of the cell that it came from."""
-    return f"{number:.9e}".replace(".", "," if mark == "," else ".") + "%" * ("%" in shown(like))
+    digits = f"{number:.9e}".replace(".", "," if mark == "," else ".")
+    return f"{digits}%" if "%" in shown(like) else digits
 
 
 def _one_of(given: Given, *roles: str) -> Any:
@@ -104,7 +105,7 @@ def as_cell(given: Given, mark: str | None) -> Any:
     if given.keys() <= {"value"}:
         return given.get("value")
     texts = {role: shown(cell) for role, cell in given.items()}
-    percent = "%" * any("%" in text for text in texts.values())
+    percent = "%" if any("%" in text for text in texts.values()) else ""
     alike = {role: text.removesuffix("%") + percent for role, text in texts.items()}
     match " ".join(role for role in NUMBERS if role in given):
         case "value sd" | "value sd lower upper":

@@ -146,7 +146,10 @@ class _Candidate(NamedTuple):
 
 
 def _candidates(grids: Mapping[str, Grid], words: _Vocabulary) -> dict[str, _Candidate]:
-    found = {label: _Candidate(*find_header(grid, lambda h: len(words.columns(h)))) for label, grid in grids.items()}
+    found = {}
+    for label, grid in grids.items():
+        header = find_header(grid, lambda each: (len(words.columns(each)),))
+        found[label] = _Candidate(len(words.columns(header)) if header else 0, header)
     across = {label: len(words.inputs(each.header)) if each.header else 0 for label, each in found.items()}
     for label, grid in grids.items():
         is_wide = (max(across.values()) if grid.delimiter else across[label]) > 1
@@ -198,9 +201,10 @@ def _with_columns(table: Table, words: _Vocabulary) -> Table:
             raise InputError(f"{origin}: columns {listing(header.titles[i] for i in at)} both give {key}. Keep one.")
     by_other_name = frozenset(positions.keys() - header.columns(words.key_of, words.mapped).keys())
     has_row_names = not header.titles[0] and not all(shown(row.cells[0]).isdigit() for row in table.rows)  # R's
-    if words.key_of("name") and (
-        names := table.columns.get("name") or [0] * (has_row_names and not table.rows[0].places)
-    ):
+    names = table.columns.get("name")
+    if not names and has_row_names and not table.rows[0].places:
+        names = [0]
+    if names and words.key_of("name"):
         positions = {"name": names} | positions
     return replace(table, columns=positions, by_other_name=by_other_name, units=words.units)
 

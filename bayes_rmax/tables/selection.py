@@ -32,7 +32,8 @@ def _level(cell: Any) -> str:
     if re.fullmatch(r"-?(0|[1-9]\d*)([.,]\d+)?%?", shown(cell)):
         with suppress(InputError):
             return repr(read_number("", shown(cell)))
-    return _SEXES.get(text := plain(shown(cell)), text)
+    text = plain(shown(cell))
+    return _SEXES.get(text, text)
 
 
 def _levels(table: Table, position: int) -> dict[str, str]:

@@ -1,19 +1,18 @@
-"""What calamine does not tell of a workbook: hidden rows, merged cells, and cells that show other than they store.
-
-Each sheet's XML is read as a stream, so the work follows the cells that are written, wherever they lie.
-"""
+"""What a sheet has besides its values: hidden rows, merged cells, and cells that show other than they store."""
 
 import operator
 import re
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
-from xml.parsers import expat
-from zipfile import ZipFile
+from typing import Any, TypeAlias
 
+from ..support.errors import InputError
 from .cells import Percent
+from .grid import column_letters
 
 A_FORMULA = "=(a formula)"
 """What stands for a formula whose text is not at hand."""
+_SPARSE_CELLS = 5_000_000
 _FORMAT_TOKEN = re.compile(r'"[^"]*"|\[[^\]]*\]|[\\_*].|general|.', re.IGNORECASE | re.DOTALL)
 _CONDITION = re.compile(r"\[(<=|>=|<>|[<>=])\s*(-?\d*\.?\d+(?:[eE][+-]?\d+)?)\]")
 _SIGNS = {"<": operator.lt, "<=": operator.le, ">": operator.gt, ">=": operator.ge, "=": operator.eq, "<>": operator.ne}
@@ -26,7 +25,7 @@ class Layout:
     hidden: list[range] = field(default_factory=list)
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     shown: dict[tuple[int, int], Any] = field(default_factory=dict)
-    """What a cell shows, for each error, percentage, text with a superscript, and formula with no sound result."""
+    """What a cell shows: at least each error, percentage, text with a superscript, and formula with no sound result."""
     formula_is_zero: dict[tuple[int, int], bool] = field(default_factory=dict)
     """For each formula, whether its saved result is 0."""
     filled: int = 0
@@ -37,6 +36,18 @@ class Layout:
         """Note cells with a value, the last of which is at this place."""
         self.filled += count
         self.last_row, self.last_column = max(self.last_row, row), max(self.last_column, column)
+
+    def refuse_if_sparse(self, title: str) -> None:
+        """A stray value far from the table would take gigabytes, since a reader holds every cell up to it."""
+        if self.last_row * (self.last_column + 1) > max(_SPARSE_CELLS, 20 * self.filled):
+            raise InputError(
+                f"sheet {title} is almost empty, but has values as far as row {self.last_row:,} and column "
+                f"{column_letters(self.last_column)}. Delete the stray cells."
+            )
+
+
+Sheets: TypeAlias = Iterator[tuple[str, Iterable[list[Any]], Layout]]
+"""The name, the rows and the layout of each. A cell that the layout shows need not be among the rows."""
 
 
 def _section_for(value: float, number_format: str) -> list[str]:
@@ -74,56 +85,3 @@ def as_shown(value: float, number_format: str) -> Percent | None:
         for part in (tokens[: digits[0]], tokens[digits[-1] + 1 :])
     )
     return Percent(value / 100) if is_marked_as_percent(before, after) else None
-
-
-class Scanner:
-    """Gets each tag by its local name, and the text of the innermost one."""
-
-    text = ""
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        raise NotImplementedError
-
-    def end(self, tag: str) -> None:
-        """A tag closes."""
-
-    def write(self, text: str) -> None:
-        """Text comes, at any depth."""
-
-    def scan(self, archive: ZipFile, member: str) -> None:
-        def started(tag: str, attributes: dict[str, str]) -> None:
-            self.text = ""
-            self.start(tag.rpartition(":")[2], {name.rpartition(":")[2]: text for name, text in attributes.items()})
-
-        def written(text: str) -> None:
-            self.text += text
-            self.write(text)
-
-        def refuse(*_: Any) -> None:
-            raise ValueError("its XML declares entities")
-
-        parser = expat.ParserCreate()
-        parser.buffer_text = True
-        parser.StartElementHandler, parser.CharacterDataHandler = started, written
-        parser.EndElementHandler = lambda tag: self.end(tag.rpartition(":")[2])
-        parser.EntityDeclHandler = refuse
-        with archive.open(member) as stream:
-            parser.ParseFile(stream)
-
-
-class Tags(Scanner):
-    """The attributes of every tag of some names, in order, and their text. A member that is not there has none."""
-
-    def __init__(self, archive: ZipFile, member: str, *tags: str) -> None:
-        self.tags = tags
-        self.found: list[dict[str, str]] = []
-        if member in archive.namelist():
-            self.scan(archive, member)
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag in self.tags:
-            self.found.append(attributes | {"tag": tag})
-
-    def end(self, tag: str) -> None:
-        if tag in self.tags:
-            self.found[-1].setdefault("text", self.text)

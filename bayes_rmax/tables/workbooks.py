@@ -2,44 +2,28 @@
 
 import io
 from bisect import bisect_left, bisect_right
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from typing import Any
 from zipfile import ZipFile
 
 from ..support.errors import InputError
 from ..support.files import ZIP
-from .grid import Grid, column_letters, is_blank
-from .ods import ods_layouts
-from .sheet_layout import A_FORMULA, Layout
+from .grid import Grid, is_blank
+from .ods import ods_sheets
+from .sheet_layout import A_FORMULA, Layout, Sheets
 from .xls import xls_sheets
-from .xlsx import xlsx_layouts
+from .xlsx import xlsx_sheets
 
 MAX_UNPACKED_MEGABYTES = 200
-_SPARSE_CELLS = 5_000_000
-"""Calamine holds every cell up to the last filled one. A sheet that is nearly all empty may span this many."""
-_Sheets = Iterator[tuple[str, Iterable[list[Any]], Layout]]
 
 
-def _zipped(content: bytes, wanted: Callable[[str], bool]) -> _Sheets:
-    from python_calamine import CalamineWorkbook
-
+def _sheets(content: bytes, wanted: Callable[[str], bool]) -> Sheets:
+    if not content.startswith(ZIP):
+        return xls_sheets(content, wanted)
     archive = ZipFile(io.BytesIO(content))
     if sum(item.file_size for item in archive.infolist()) > MAX_UNPACKED_MEGABYTES * 2**20:
         raise ValueError(f"it unpacks to over {MAX_UNPACKED_MEGABYTES} MB")
-    is_ods = "content.xml" in archive.namelist()
-    layouts = ods_layouts(archive) if is_ods else xlsx_layouts(archive)
-    for title, layout in layouts.items():
-        loaded = is_ods or wanted(title)  # calamine loads all of an .ods at once
-        if loaded and layout.last_row * (layout.last_column + 1) > max(_SPARSE_CELLS, 20 * layout.filled):
-            raise InputError(
-                f"sheet {title} is almost empty, but has values as far as row {layout.last_row:,} and column "
-                f"{column_letters(layout.last_column)}. Delete the stray cells."
-            )
-    book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    for title, layout in layouts.items():
-        if wanted(title) and layout.filled:
-            sheet = book.get_sheet_by_name(title, load_merged_cells=False)  # the layout has them
-            yield title, sheet.to_python(skip_empty_area=False), layout
+    return ods_sheets(archive, content, wanted) if "content.xml" in archive.namelist() else xlsx_sheets(archive, wanted)
 
 
 def _put(row: list[Any], column: int, value: Any) -> None:
@@ -69,7 +53,8 @@ def _grid(cells: Iterable[list[Any]], layout: Layout) -> Grid:
 
     for top, left, bottom, right in layout.merged:
         first = rows.get(top, [])
-        if left < len(first) and sum(not is_blank(cell) for cell in first) > (top == bottom):  # else it is a title
+        is_a_title = top == bottom and sum(not is_blank(cell) for cell in first) == 1
+        if left < len(first) and not is_a_title:
             for number in between(top, bottom):
                 for column in range(left, min(right + 1, width)):
                     _put(rows[number], column, first[left])
@@ -80,8 +65,7 @@ def _grid(cells: Iterable[list[Any]], layout: Layout) -> Grid:
 def workbook_grids(content: bytes, origin: str, wanted: Callable[[str], bool]) -> dict[str, Grid]:
     """The rows of each sheet that is wanted. A merged cell counts for all that it covers."""
     try:
-        sheets = (_zipped if content.startswith(ZIP) else xls_sheets)(content, wanted)
-        return {title: _grid(cells, layout) for title, cells, layout in sheets}
+        return {title: _grid(cells, layout) for title, cells, layout in _sheets(content, wanted)}
     except InputError as error:
         raise InputError(f"{origin}: {error}") from None
     except (KeyboardInterrupt, SystemExit):

@@ -12,8 +12,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, TextIO
 
-from ..support import strict_json
-from ..support.files import PathLike, atomic, table_format
+from ..support.files import PathLike, atomic, json_text, table_format
 
 _EXCEL_ROWS = 1_048_576
 _FORMULA = re.compile(r"\s*[=+\-@＝＋－＠]|[\t\r]")
@@ -49,7 +48,7 @@ def write_json_list(stream: TextIO, items: Iterable[Any]) -> None:
     """Write a JSON list with one item a line."""
     stream.write("[")
     for number, item in enumerate(items):
-        stream.write(("," if number else "") + "\n" + strict_json.dumps(item))
+        stream.write(("," if number else "") + "\n" + json_text(item))
     stream.write("\n]\n")
 
 
@@ -83,7 +82,8 @@ def _write_excel(path: Path, header: Sequence[str], rows: _Rows) -> None:
         if type(error).__module__ == "lxml.etree":  # openpyxl writes through lxml where that is installed
             raise OSError(errno.ENOSPC, f"its scratch file failed with {error}") from None
         raise
-    book.save(packed := io.BytesIO())
+    packed = io.BytesIO()
+    book.save(packed)
     path.write_bytes(packed.getvalue())
 
 

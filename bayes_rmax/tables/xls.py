@@ -3,13 +3,13 @@
 import io
 import struct
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
 from .cells import as_superscript
-from .sheet_layout import A_FORMULA, Layout, as_shown
+from .sheet_layout import A_FORMULA, Layout, Sheets, as_shown
 
 _BEGIN, _WORKSHEET, _FORMULA = 0x0809, b"\x10\x00", 0x0006
 _EMPTY_TEXT_RESULT, _EMPTY_TEXT_TOKEN = b"\x03\x00\x00\x00\x00\x00\xff\xff", b"\x17\x00\x00"
@@ -30,7 +30,8 @@ def _formulas(content: bytes) -> dict[int, Layout]:
     while at + 4 <= len(stream):
         kind, size = struct.unpack_from("<HH", stream, at)
         record, at = stream[at + 4 : at + 4 + size], at + 4 + size
-        sheet += kind == _BEGIN and record[2:4] == _WORKSHEET
+        if kind == _BEGIN and record[2:4] == _WORKSHEET:
+            sheet += 1
         if kind == _FORMULA:
             row, column, _, result, flags = struct.unpack_from("<HHH8sH", record)
             is_shared = record[22:23] == b"\x01"  # its tokens are elsewhere, and only a spreadsheet writes it
@@ -60,7 +61,7 @@ def _shown(book: Any, sheet: Any, row: int, column: int) -> Any:
     return bool(cell.value) if cell.ctype == xlrd.XL_CELL_BOOLEAN else cell.value
 
 
-def xls_sheets(content: bytes, wanted: Callable[[str], bool]) -> Iterator[tuple[str, Iterator[list[Any]], Layout]]:
+def xls_sheets(content: bytes, wanted: Callable[[str], bool]) -> Sheets:
     """The name, the rows and the layout of each sheet that is wanted."""
     import xlrd
 
@@ -70,6 +71,6 @@ def xls_sheets(content: bytes, wanted: Callable[[str], bool]) -> Iterator[tuple[
         if wanted(sheet.name):
             hidden = [range(row + 1, row + 2) for row, about in sheet.rowinfo_map.items() if about.hidden]
             merged = [(top + 1, left, below, beyond - 1) for top, below, left, beyond in sheet.merged_cells]
-            filled = (sheet.row_len(row) * any(map(str, sheet.row_values(row))) for row in range(sheet.nrows))
+            filled = (sheet.row_len(row) if any(map(str, sheet.row_values(row))) else 0 for row in range(sheet.nrows))
             rows = ([_shown(book, sheet, row, at) for at in range(width)] for row, width in enumerate(filled))
             yield sheet.name, rows, replace(formulas[sheet.number], hidden=hidden, merged=merged)

@@ -1,136 +1,86 @@
-"""The layout of each sheet of an .xlsx workbook."""
+"""The sheets of an .xlsx workbook, as openpyxl reads them."""
 
-import posixpath
+import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable
+from functools import cache
+from typing import Any
 from zipfile import ZipFile
 
+from ..support.notices import quiet
 from .cells import as_superscript
-from .sheet_layout import Layout, Scanner, Tags, as_shown
+from .sheet_layout import A_FORMULA, Layout, Sheets, as_shown
 
-_BUILT_IN_PERCENT = {"9": "0%", "10": "0.00%"}
-
-
-def _place(reference: str) -> tuple[int, int]:
-    letters, digits = re.findall(r"[A-Z]+|\d+", reference.upper())
-    return int(digits), sum((ord(letter) - 64) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+_STRICT = re.compile(rb"purl\.oclc\.org/ooxml/(\w+)/(main|relationships)")
+_CALCULATE_ON_LOAD = re.compile(rb"""fullCalcOnLoad=["'](1|true)""")
 
 
-class _RichText(Scanner):
-    """Gathers a string from its runs. `marked` is that string, if a run of it is raised."""
-
-    def __init__(self) -> None:
-        self.runs: list[str] = []
-        self.is_raised = self.any_raised = self.is_phonetic = False
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        if tag in ("si", "c"):
-            self.runs, self.any_raised, self.is_raised = [], False, False
-        elif tag == "r":
-            self.is_raised = False
-        elif tag == "vertAlign":
-            self.is_raised = attributes.get("val") == "superscript"
-        elif tag == "rPh":
-            self.is_phonetic = True
-
-    def end(self, tag: str) -> None:
-        if tag == "t" and not self.is_phonetic:
-            self.runs.append(as_superscript(self.text) if self.is_raised else self.text)
-            self.any_raised |= self.is_raised
-        elif tag == "rPh":
-            self.is_phonetic = False
-
-    @property
-    def marked(self) -> str | None:
-        return "".join(self.runs) if self.any_raised else None
+def _in_the_usual_namespaces(archive: ZipFile) -> io.BytesIO:
+    """openpyxl finds no sheets in a file that Excel saved as Strict Open XML, which has namespaces of its own."""
+    content = io.BytesIO()
+    with ZipFile(content, "w") as usual:
+        for name in archive.namelist():
+            usual.writestr(name, _STRICT.sub(rb"schemas.openxmlformats.org/\1/2006/\2", archive.read(name)))
+    return content
 
 
-class _SharedStrings(_RichText):
-    def __init__(self) -> None:
-        super().__init__()
-        self.count = 0
-        self.with_marks: dict[str, str] = {}
+def _shown(cell: Any) -> Any:
+    """The value of a cell, with any percent sign of its format, and with raised text as superscripts."""
+    from openpyxl.cell.rich_text import CellRichText, TextBlock
+    from openpyxl.utils.escape import unescape
 
-    def end(self, tag: str) -> None:
-        super().end(tag)
-        if tag == "si":
-            self.with_marks |= {str(self.count): self.marked} if self.marked else {}
-            self.count += 1
+    def of_a_run(run: Any) -> str:
+        is_raised = isinstance(run, TextBlock) and run.font.vertAlign == "superscript"
+        return as_superscript(str(run)) if is_raised else str(run)
 
-
-class _Sheet(_RichText):
-    def __init__(self, formats: Sequence[str], with_marks: Mapping[str, str], is_stale: bool) -> None:
-        super().__init__()
-        self.formats, self.with_marks, self.is_stale = formats, with_marks, is_stale
-        self.layout, self.row, self.column, self.style = Layout(), 0, -1, 0
-        self.kind = self.formula = self.value = ""
-
-    def start(self, tag: str, attributes: dict[str, str]) -> None:
-        super().start(tag, attributes)
-        if tag == "row":
-            self.row, self.column = int(attributes.get("r", self.row + 1)), -1
-            if attributes.get("hidden") in ("1", "true"):
-                self.layout.hidden.append(range(self.row, self.row + 1))
-        elif tag == "c":
-            self.column = _place(attributes["r"])[1] if "r" in attributes else self.column + 1
-            self.kind, self.formula, self.value = attributes.get("t", "n"), "", ""
-            self.style = int(attributes.get("s", 0))
-        elif tag == "mergeCell":
-            corners = attributes["ref"].split(":")
-            self.layout.merged.append((*_place(corners[0]), *_place(corners[-1])))
-
-    def end(self, tag: str) -> None:
-        super().end(tag)
-        if tag == "f":
-            self.formula = f"={self.text}"
-        elif tag in ("v", "t"):
-            self.value += self.text
-        elif tag == "c" and (self.value or self.formula or self.kind == "str"):
-            self.layout.fill(self.row, self.column)
-            if (shown := self._shown()) is not None:
-                self.layout.shown[self.row, self.column] = shown
-
-    def _shown(self) -> str | float | None:
-        """What the cell shows, where that is not what it stores."""
-        if self.kind == "e" or (not self.value and self.kind != "str"):
-            return self.value or self.formula
-        if self.formula:
-            self.layout.formula_is_zero[self.row, self.column] = self.value in ("0", "0.0")
-            if self.is_stale:  # the workbook itself asks for its results to be calculated again
-                return self.formula
-        if self.kind == "n":
-            return as_shown(float(self.value), self.formats[self.style]) if self.style < len(self.formats) else None
-        return self.with_marks.get(self.value) if self.kind == "s" else self.marked
+    if isinstance(cell.value, CellRichText):
+        return unescape("".join(map(of_a_run, cell.value)))
+    if isinstance(cell.value, str):
+        return unescape(cell.value)
+    if cell.data_type != "n" or cell.value is None:
+        return cell.value
+    percent = as_shown(cell.value, cell.number_format)
+    return float(cell.value) if percent is None else percent
 
 
-def _number_formats(archive: ZipFile, member: str) -> list[str]:
-    """The number format of each cell style, where it may be a percentage."""
-    codes, formats, within = dict(_BUILT_IN_PERCENT), [], ""
-    for found in Tags(archive, member, "numFmt", "xf", "cellXfs", "cellStyleXfs").found:
-        if found["tag"] == "numFmt":
-            codes[found["numFmtId"]] = found["formatCode"]
-        elif found["tag"] != "xf":
-            within = found["tag"]
-        elif within == "cellXfs":
-            formats.append(codes.get(found.get("numFmtId", "0"), ""))
-    return formats
+def _layout(sheet: Any, results: Callable[[], Any], is_stale: bool) -> Layout:
+    """A layout that has every cell. `results` gives the same workbook, with the saved result of each formula."""
+    layout = Layout()
+    for (row, column), cell in sheet._cells.items():  # noqa: SLF001 (iter_rows would make every empty cell as well)
+        place = row, column - 1
+        if cell.data_type == "f":
+            result = results()[sheet.title].cell(row, column)
+            has_none = result.value is None and result.data_type != "str"  # which would be empty text
+            formula = cell.value if isinstance(cell.value, str) else A_FORMULA
+            if not has_none and result.data_type != "e":
+                layout.formula_is_zero[place] = result.value == 0
+            value = formula if has_none or is_stale else _shown(result)
+        else:
+            value = _shown(cell)
+        if value not in (None, ""):
+            layout.shown[place] = value
+            layout.fill(*place)
+    layout.hidden = [range(row, row + 1) for row, about in sheet.row_dimensions.items() if about.hidden]
+    layout.merged = [(each.min_row, each.min_col - 1, each.max_row, each.max_col - 1) for each in sheet.merged_cells]
+    return layout
 
 
-def xlsx_layouts(archive: ZipFile) -> dict[str, Layout]:
-    """The layout of each sheet, by its name."""
-    links = Tags(archive, "xl/_rels/workbook.xml.rels", "Relationship").found
-    paths = {link["Id"]: posixpath.normpath(posixpath.join("/xl", link["Target"])).lstrip("/") for link in links}
-    by_type = {link["Type"].rpartition("/")[2]: paths[link["Id"]] for link in links}
-    book = Tags(archive, "xl/workbook.xml", "sheet", "calcPr").found
-    if not book:
-        raise ValueError("it has no sheets")
-    is_stale = any(found.get("fullCalcOnLoad") in ("1", "true") for found in book)
-    formats, strings = _number_formats(archive, by_type.get("styles", "")), _SharedStrings()
-    if by_type.get("sharedStrings") in archive.namelist():
-        strings.scan(archive, by_type["sharedStrings"])
-    layouts = {}
-    for sheet in (found for found in book if found["tag"] == "sheet"):
-        scanner = _Sheet(formats, strings.with_marks, is_stale)
-        scanner.scan(archive, paths[sheet["id"]])
-        layouts[sheet["name"]] = scanner.layout
-    return layouts
+def xlsx_sheets(archive: ZipFile, wanted: Callable[[str], bool]) -> Sheets:
+    """The name and the layout of each sheet that is wanted."""
+    import openpyxl
+
+    content = _in_the_usual_namespaces(archive)
+
+    @cache
+    def book(data_only: bool = True) -> Any:
+        with quiet():  # it warns of each feature that it would not save again
+            return openpyxl.load_workbook(content, data_only=data_only, rich_text=True, keep_links=False)
+
+    # openpyxl's own fullCalcOnLoad is True wherever the file leaves it out, as Excel does.
+    is_stale = bool(_CALCULATE_ON_LOAD.search(archive.read("xl/workbook.xml")))
+    for sheet in book(data_only=False).worksheets:
+        if wanted(sheet.title):
+            layout = _layout(sheet, book, is_stale)
+            layout.refuse_if_sparse(sheet.title)
+            if layout.filled:
+                yield sheet.title, [], layout

@@ -15,11 +15,11 @@ from bayes_rmax.cli.main import app
 from bayes_rmax.demography.forms import Form
 from bayes_rmax.demography.inputs import ByAge, Input, Names, Number, Option, Records, Scenarios
 from bayes_rmax.demography.traits import PARTS
-from bayes_rmax.inputs.keys import INPUTS, SECTIONS
+from bayes_rmax.inputs.keys import IN_A_SENTENCE, INPUTS, SECTIONS
 from bayes_rmax.inputs.typical_values import TYPICAL
 from bayes_rmax.migrations import RETIRED
 from bayes_rmax.support.errors import listing
-from bayes_rmax.support.interfaces import filled, shown_in
+from bayes_rmax.support.interfaces import shown_in
 from bayes_rmax.support.warning_records import TOPICS, topic, written
 
 REFERENCE = Path(__file__).parents[1] / "reference"
@@ -86,7 +86,8 @@ def _range(number: Number) -> str:
 def _values(item: Input) -> str:
     """What an input may be given."""
     if isinstance(item, Option):
-        return "a list of some of " * isinstance(item, Names) + listing(_code(item.choices), "or")
+        choices = listing(_code(item.choices), "or")
+        return f"a list of some of {choices}" if isinstance(item, Names) else choices
     if isinstance(item, Records):
         return f"a list of tables, each with {listing(_code(['name', *item.fields]))}"
     assert isinstance(item, Number)
@@ -126,7 +127,8 @@ def keys() -> list[str]:
 
 def _explanation(definition: dict[str, Any]) -> str:
     with shown_in("command_line"):
-        words = filled(written(definition["explanation"]), lambda term: f"`{term.typed}`")
+        words = IN_A_SENTENCE.sub(r"`\g<0>`", written(definition["explanation"]))
+    words = re.sub(r"--match r|--[a-z][a-z-]*", r"`\g<0>`", words)
     return f"{words} [Read more.]({definition['see']})" if "see" in definition else words
 
 

@@ -11,7 +11,6 @@ import pytest
 import bayes_rmax as br
 
 from ..helpers import ROOT
-from . import surface
 
 TABLE = pd.DataFrame([[2020, 300], [2021, 350]])
 FUNCTIONS = [name for name in br.__all__ if inspect.isfunction(getattr(br, name))]
@@ -20,8 +19,10 @@ FUNCTIONS = [name for name in br.__all__ if inspect.isfunction(getattr(br, name)
 @pytest.fixture(scope="module")
 def valid():
     """For each function, the arguments that it cannot do without."""
-    fit, life, risk, _, allometry, projection, field = surface.objects()
     examples = ROOT / "examples"
+    fit = br.fit(examples / "albatross.toml", draws=100)
+    life, risk, projection = fit.life_history, br.fishing(fit), br.project(fit, years=20)
+    allometry, field = br.allometry(examples / "populations.csv"), br.fit_field_data(examples / "simulated_fish.csv")
     return dict.fromkeys(FUNCTIONS, (fit,)) | {
         **dict.fromkeys(["fit", "load", "build_model", "methods", "lambda_sensitivity", "scenarios"], (life,)),
         **dict.fromkeys(["plot_critical_f", "plot_fishing_risk"], (risk,)),

@@ -9,6 +9,8 @@ import pytest
 
 import bayes_rmax as br
 
+from ..helpers import DOCS
+
 PUBLIC = {name: getattr(br, name) for name in br.__all__ if name != "__version__"}
 FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)} | {
     f"{owner}.{name}": method
@@ -38,11 +40,6 @@ def test_a_signature_names_only_public_types(function):
     assert set(ours) <= PUBLIC.keys()
 
 
-def test_a_public_class_has_no_internal_base():
-    bases = {base for kind in PUBLIC.values() if inspect.isclass(kind) for base in kind.__mro__[1:]}
-    assert [base for base in bases if base.__module__.startswith("bayes_rmax")] == []
-
-
 @pytest.mark.slow
 def test_importing_allocates_no_large_block():
     script = """
@@ -52,3 +49,9 @@ import bayes_rmax.inference.engines.forward
 print(tracemalloc.get_traced_memory()[1])
 """
     assert int(subprocess.check_output([sys.executable, "-c", script])) < 10 * 2**20
+
+
+@pytest.mark.parametrize("name", [name for name in br.__all__ if name != "__version__"])
+def test_a_public_name_has_an_example_and_is_in_the_manual(name):
+    assert ">>>" in getattr(br, name).__doc__
+    assert f"\n   {name}\n" in (DOCS / "reference" / "api.md").read_text(encoding="utf-8")

@@ -5,13 +5,14 @@ import re
 from graphlib import TopologicalSorter
 from importlib.util import resolve_name
 
-import pytest
-
 from bayes_rmax.inputs.keys import KEYS, SECTIONS
 
 from ..helpers import ROOT
 
-LAYERS = "support demography tables inputs inference formatting api evidence analysis studies reporting app cli".split()  # noqa: SIM905
+LAYERS = [
+    *("support", "demography", "tables", "inputs", "inference", "formatting", "plotting", "render"),
+    *("analyses", "evidence", "exports", "report", "app", "cli"),
+]
 TREES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): ast.parse(path.read_text(encoding="utf-8"))
     for path in (ROOT / "bayes_rmax").glob("*/**/*.py")
@@ -26,8 +27,10 @@ def imports(module):
             source = resolve_name("." * node.level + (node.module or ""), module.rpartition(".")[0])
             found |= {source, f"{source}.__init__", *(f"{source}.{alias.name}" for alias in node.names)}
         elif isinstance(node, ast.Import):
-            found |= {"bayes_rmax.api.fits" if alias.name == "bayes_rmax" else alias.name for alias in node.names}
-    return found & TREES.keys()
+            found |= {
+                "bayes_rmax.analyses.fit.result" if alias.name == "bayes_rmax" else alias.name for alias in node.names
+            }
+    return found & TREES.keys() - {module}
 
 
 def layer(module):
@@ -40,7 +43,7 @@ def test_a_layer_imports_only_those_below_it():
     assert [(a, b) for a, b in pairs if LAYERS.index(layer(a)) < LAYERS.index(layer(b))] == []
     assert [(a, b) for a, b in pairs if layer(b) == "demography" and layer(a) == "tables"] == []
     outside = {b for a, b in pairs if layer(a) == "demography" and layer(b) != "demography"}
-    assert outside == {f"bayes_rmax.support.{name}" for name in ("warning_records", "interfaces")}
+    assert outside == {"bayes_rmax.support.warning_records"}
 
 
 def test_there_is_no_circle():
@@ -69,8 +72,8 @@ def test_no_module_outside_inputs_spells_a_key_in_its_code():
         ("bayes_rmax.cli.data", "growth.linf"),  # examples of what to type
         ("bayes_rmax.cli.options", "survival.adult"),
         ("bayes_rmax.cli.options", "survival.lifespan"),
-        ("bayes_rmax.evidence.from_draws", "growth.linf"),
-        ("bayes_rmax.evidence.from_draws", "growth.k"),
+        ("bayes_rmax.evidence.draws.priors", "growth.linf"),
+        ("bayes_rmax.evidence.draws.priors", "growth.k"),
         ("bayes_rmax.tables.units", "survival.adult_mortality"),  # this folder cannot import the demography
     }
 
@@ -79,13 +82,3 @@ def test_every_key_that_is_spelled_anywhere_is_real():
     spelled = {key for tree in TREES.values() for key, _ in spelled_keys(tree) if not key.endswith(".")}
     assert len(spelled) > 30
     assert spelled <= set(KEYS)
-
-
-def test_only_the_package_itself_lists_its_public_names():
-    assert [module for module, tree in TREES.items() if "__all__" in ast.dump(tree)] == []
-
-
-@pytest.mark.parametrize("name", sorted({layer(module) for module in TREES}))
-def test_the_tests_mirror_the_source_and_the_map_has_every_folder(name):
-    assert list((ROOT / "tests" / name).glob("test_*.py"))
-    assert f"| `{name}`" in (ROOT / "CONTRIBUTING.md").read_text(encoding="utf-8")

@@ -15,15 +15,15 @@ from bayes_rmax.app.boxes import LAYOUTS, converted
 from bayes_rmax.app.fields import form_of, read_form
 from bayes_rmax.app.groups import FIELDS, GROUPS
 from bayes_rmax.app.layout import outline
-from bayes_rmax.app.terms import linked, plain_words
+from bayes_rmax.app.terms import entry_words, linked, plain_words
 from bayes_rmax.demography.traits import PARTS
 from bayes_rmax.inputs import prior_file
 from bayes_rmax.inputs.keys import KEYS, NUMBERS
-from bayes_rmax.inputs.population import resolve
+from bayes_rmax.inputs.resolving import resolve
 from bayes_rmax.inputs.typical_values import TYPICAL
 from bayes_rmax.migrations import RETIRED
 from bayes_rmax.support.errors import reason_of
-from bayes_rmax.support.interfaces import named, shown_in
+from bayes_rmax.support.interfaces import shown_in
 from bayes_rmax.support.wrapping import unwrap
 
 from ..animals import random_animal, uncertain
@@ -183,8 +183,15 @@ def test_the_warnings_of_a_saved_fit_keep_their_links(tmp_path):
     ]
 
 
+def test_a_name_or_a_path_that_looks_like_a_key_stays_as_it_is():
+    for text in ("pardo.toml is not UTF-8.", "See my/growth.k and survival.toml.", "It is 'the risk option'."):
+        assert plain_words(text) == text
+    assert plain_words("animal is 'cat', and no animal is.") == "Kind of animal is 'cat', and no animal is."
+    assert entry_words("source", "survival.adult from pardo") == "survival.adult from pardo"
+
+
 def test_a_message_links_its_fields_and_keeps_other_text_as_text():
-    stage, growth, sigma = map(named, ("survival.stages[1].years.sd", "[growth]", "allometry.sigma_rt"))
+    stage, growth, sigma = "survival.stages[1].years.sd", "[growth]", "allometry.sigma_rt"
     message = f"{stage} is '<b>survival.m'. Add {growth}, or {sigma}."
     assert (
         plain_words(message)

@@ -69,6 +69,13 @@ def save(page, folder, age):
     page.wait_for_selector("#status:has-text('Saved')")
 
 
+def received(page):
+    """Wait until the server has all that a page has sent. It answers requests in order."""
+    page.evaluate(
+        "new Promise((done) => Shiny.shinyapp.makeRequest('converted', ['maturity.age', { text: '' }, ''], done, done))"
+    )
+
+
 def resume(page):
     page.click("[data-resume]")
     page.wait_for_selector(f"#workspace:not([hidden]) {CURRENT}")
@@ -102,7 +109,8 @@ def test_two_tabs_that_both_change_a_piece_keep_both_and_the_list_tells_them_apa
         with new_tab() as second:
             resume(second)
             fill(second, {AGE: "9"})
-            second.keyboard.press("Tab")  # and it is closed before that is fitted
+            second.keyboard.press("Tab")
+            received(second)  # and it is closed without waiting for the fit
         first.wait_for_selector("text=Another tab has changed this work")
         save(first, folder, 10)
         first.wait_for_selector("text=Saved as a copy")

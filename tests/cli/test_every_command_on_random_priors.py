@@ -7,7 +7,10 @@ import pytest
 
 import bayes_rmax as br
 from bayes_rmax.inference.fitting import run_fit
-from bayes_rmax.inputs.population import resolve
+from bayes_rmax.inputs.entries import flatten, nest
+from bayes_rmax.inputs.prior_file import to_toml
+from bayes_rmax.inputs.resolving import resolve
+from bayes_rmax.support.wrapping import unwrap
 
 from ..animals import random_animal, uncertain
 from ..helpers import seeds, uniform
@@ -38,6 +41,7 @@ WILD = [
         "maturity": {"intercept": -18, "slope": "0.14-0.16", "on": "length"},
     },
 ]
+LIFE = ("growth", "weight", "maturity", "fecundity", "survival")
 JSON_COMMANDS = [
     "fit",
     "methods --intervals",
@@ -80,7 +84,7 @@ def shared_fits(monkeypatch):
             fits[key] = run_fit(life, settings, names)
         return fits[key]
 
-    monkeypatch.setattr("bayes_rmax.api.fits.run_fit", fit_once)
+    monkeypatch.setattr("bayes_rmax.analyses.fit.result.run_fit", fit_once)
 
 
 @pytest.mark.usefixtures("shared_fits")
@@ -118,6 +122,32 @@ def test_every_command_answers_or_says_why_not(cli, tmp_path, seed, monkeypatch)
     for program in ("ss3", "jabba", "spict", "csv"):
         ran = cli("export", "report/fit.nc", "--to", program, status=None)
         assert "nan" not in ran.out.split() if ran.status == 0 else ran.err.splitlines()[-1].startswith("Error: report")
+
+
+def random_rivals(seed):
+    """The life histories of three random files, as the options of one question."""
+    whole = [unwrap(random_priors(each)).entries for each in (seed, seed + 102, seed + 204)]
+    own = [{key: value for key, value in each.items() if key.partition(".")[0] in LIFE} for each in whole]
+    rest = {key: value for key, value in whole[0].items() if key not in own[0] and not key.startswith("fishing")}
+    fished = {"fishing.f": "0.01-0.1", "fishing.from_age": 1} if seed % 2 else {}
+    checked = [key for each in whole for key in each["checked"]]
+    return rest | fished | {"checked": checked, "alternatives": {"form": own}}
+
+
+@pytest.mark.usefixtures("shared_fits", "no_report_images")
+@pytest.mark.parametrize("seed", seeds(4, quick=0))
+def test_every_command_takes_random_rivals_or_says_why_not(cli, tmp_path, seed, monkeypatch):
+    monkeypatch.setattr("bayes_rmax.inference.engines.importance.MAX_PRIOR_DRAWS", 2**15)
+    (tmp_path / "a.toml").write_text(to_toml(nest(flatten(random_rivals(seed)))))
+    for command in [
+        *JSON_COMMANDS,
+        "fit --details --out report",
+        "export --to ss3",
+        "export --to jabba",
+        "sensitivity",
+    ]:
+        ran = cli(*command.split(), "a.toml", "--draws", 200, status=None)
+        assert "nan" not in ran.out.split() if ran.status == 0 else "Error: a.toml: " in ran.err
 
 
 @pytest.mark.parametrize("seed", range(20))

@@ -97,7 +97,7 @@ def test_writes_files_once(cli, tmp_path, command, written):
 
 @pytest.mark.parametrize("columns", [60, 80, 140])
 def test_the_table_fits_the_terminal(cli, monkeypatch, columns):
-    monkeypatch.setattr("bayes_rmax.cli.terminal._width", lambda: columns)
+    monkeypatch.setattr("bayes_rmax.render.terminal._width", lambda: columns)
     shown = cli("fit", "petrel", "--details").out
     assert max(map(len, shown.splitlines())) <= columns
     assert "generation_time" in shown

@@ -95,7 +95,7 @@ def test_a_table_of_species_takes_status_and_a_column_of_that_name_is_not_a_key(
         ("--set status.abundance=9-11 --set status.cv=0.2", "Remove status.cv"),
         ("--set status.pairs=10", "Did you mean status.breeding_pairs?"),
         ("--set fecundity=none --set animal=shark", "a projection needs fecundity.litter_size"),
-        ("--set animal=shark --estimate dim", "the dim estimate has no"),
+        ("--set animal=shark --estimate dim", "the DIM estimate has no"),
         ("--f -0.1", "f is -0.1"),
         ("--f 6", "f is 6"),
         ("--f 0,03", "could be one number or a list"),

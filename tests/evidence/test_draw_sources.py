@@ -10,7 +10,7 @@ import pytest
 import xarray as xr
 
 import bayes_rmax as br
-from bayes_rmax.evidence.draw_sources import read_draws
+from bayes_rmax.evidence.draws.sources import read_draws
 from bayes_rmax.support import stack
 
 from ..helpers import CASES, TESTS, by_code

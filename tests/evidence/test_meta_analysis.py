@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import bayes_rmax as br
-from bayes_rmax.inputs.population import resolve
+from bayes_rmax.inputs.resolving import resolve
 
 from ..helpers import point, shared_data
 

@@ -8,7 +8,7 @@ import pytest
 from scipy import optimize, stats
 
 import bayes_rmax as br
-from bayes_rmax.evidence.curve_fits import _growth_model
+from bayes_rmax.evidence.field_data.curve_fits import _growth_model
 from bayes_rmax.evidence.sampling import find_mode
 from benchmarks.field_data import back_calculated, coverage
 

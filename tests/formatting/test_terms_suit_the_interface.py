@@ -7,7 +7,7 @@ import pytest
 
 import bayes_rmax as br
 from bayes_rmax.formatting.text import interval_of
-from bayes_rmax.reporting.plots.style import label
+from bayes_rmax.plotting.style import label
 
 from ..helpers import ROOT, exports_on_the_page, page, warnings_of
 

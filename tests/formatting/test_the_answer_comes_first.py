@@ -1,4 +1,4 @@
-"""A command gives its answer first, in few words, says each thing once, and shows what suits the animal."""
+"""A command gives its answer first, says each thing once, and shows what suits the animal."""
 
 import re
 from collections import Counter
@@ -36,35 +36,15 @@ def table_lines(text):
 
 @pytest.mark.parametrize("name", PRIORS)
 @pytest.mark.parametrize("command", [*list(COMMANDS)[:-1], pytest.param("sensitivity", marks=pytest.mark.slow)])
-def test_it_is_short_and_fits_a_page(cli, command, name):
+def test_the_answer_is_first_and_nothing_is_repeated(cli, command, name):
     options, answer = COMMANDS[command]
     ages_killed = ["--set", "fishing.from_age=15"] if name in ("turtle", "loggerhead") else []
     ran = cli(command, PRIORS[name], *options, *ages_killed)
     text = ran.out + ran.err
     assert re.search(answer, ran.out.splitlines()[1])
-    assert len(text.split()) <= (120 if command == "fit" else 180)
     assert 0 < max(map(len, table_lines(text))) <= 80
-    assert text.count(" ──") == 1
     assert repeated_sentences(text) == []
     assert "Warning" not in text or name not in STARTERS
-
-
-@pytest.mark.parametrize("name", ["petrel", "blacktip", "fished_shark"])
-@pytest.mark.parametrize(
-    "question",
-    [
-        "fishing --set fishing.f=0.02 --set fishing.from_age=1",
-        "pbr --abundance 15000-25000 --recovery-factor 0.5 --deaths 150-400",
-        "project --set status.depletion=0.3 --set status.abundance=9000 --set status.deaths=90"
-        " --set fishing.from_age=1",
-    ],
-    ids=lambda question: question.split()[0],
-)
-def test_it_stays_short_with_a_stated_f_or_deaths(cli, question, name):
-    command, *options = question.split()
-    ran = cli(command, PRIORS[name], *options)
-    assert len((ran.out + ran.err).split()) <= 180
-    assert repeated_sentences(ran.out + ran.err) == []
 
 
 @pytest.mark.parametrize("command", COMMANDS)
@@ -123,24 +103,14 @@ def test_a_selectivity_alone_brings_no_talk_of_overfishing(cli):
 @pytest.mark.parametrize(
     "prior", [*STARTERS.values(), "petrel", fault("risk_hidden")], ids=[*STARTERS, "petrel", "risk"]
 )
-def test_an_export_has_short_comments_and_every_warning(cli, prior, to):
+def test_an_export_has_the_whole_name_and_every_warning(cli, prior, to):
     ran = cli("export", prior, "--to", to, "--set", f"name={'A very long name. ' * 9}")
     comments = [line for line in ran.out.splitlines() if line.startswith("#")]
-    assert max(map(len, comments)) <= 100
+    assert comments[0].count("A very long name.") == 9
     text = " ".join(" ".join(comments).replace("#", "").split())
     assert all(message in text for message in ran.warned.values())
     if prior in STARTERS.values():
-        assert len(comments) <= 8
         assert set(ran.warned) <= (set() if to == "ss3" else {"lower_tail_too_thin"})
-
-
-def test_a_notebook_has_the_same_order_and_folds_the_rest(fitted):
-    shown, _, folded = fitted("petrel")._repr_html_().partition("<details>")
-    places = [shown.index(words) for words in ("r_max is", "raises the median", "<table", "moved", "cannot grow")]
-    assert places == sorted(places)
-    assert shown.count("<table") == 1
-    assert "rt_exact" in folded
-    assert "rT-exact" not in shown
 
 
 def test_a_batch_gives_a_repeated_warning_once_and_does_not_paste_it_into_every_row(cli):

@@ -29,6 +29,12 @@ def test_the_check_fails_with_broken_weights():
     assert verdict.loc["r_max", "coverage_p"] < LEVEL
 
 
+def test_the_check_fails_if_options_keep_their_prior_weights():
+    with calibration.prior_weights_kept():
+        verdict = calibration.verdict(calibration.ranks("importance", 300, draws=200, study="alternatives"))
+    assert (verdict[["coverage_p", "uniform_p"]] < LEVEL).any(axis=None)
+
+
 def test_the_constraint_helps_where_it_is_true_and_harms_where_it_is_not():
     true, false = (constraint.score(constraint.World(rt), 50, [PUBLISHED, MATRIX], draws=200) for rt in (1, 2))
     assert true.loc[PUBLISHED, "error"] < true.loc[MATRIX, "error"]

@@ -19,6 +19,14 @@ def test_a_trend_against_the_allometry_is_named(engine, changes, monkeypatch):
     assert not is_unseen or "rt_exact" in fit.skipped
 
 
+@pytest.mark.parametrize("changes", [{}, {"allometry.sigma_rt": 0}, {"fecundity": None}, {"allometry.sigma_rt": 0.8}])
+def test_it_is_named_under_alternatives_too(changes):
+    options = {"alternatives": {"q": [{"name": "as given"}, {"name": "more M", "survival.m_multiplier": 1.01}]}}
+    fit = br.fit(br.load(fault("trend_against_allometry"), changes | options), draws=200)
+    conflicts = [each["keys"] for each in fit.warning_details if each["code"] == "evidence_conflict"]
+    assert conflicts == [["trend", "allometry"]]
+
+
 def test_a_trend_that_agrees_is_quiet_and_one_against_the_priors_is_not():
     def conflicts(r):
         fit = br.fit(br.load(fault("trend_against_allometry"), {"trend.r": r}), draws=100)

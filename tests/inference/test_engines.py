@@ -73,7 +73,9 @@ def test_posterior_is_the_integral(engine, family, trend):
 
 def test_the_output_says_which_estimates_include_the_trend(cli):
     arguments = ("fit", "petrel", "--set", "trend.r=0.05", "--set", "trend.se=0.01")
-    assert "The observed trend is included in matrix, rt_adjusted, rt_exact." in cli(*arguments, "--details").out
+    assert (
+        "The observed trend is included in matrix-only, rT-adjusted and rT-exact." in cli(*arguments, "--details").out
+    )
     assert "The observed trend is included." in cli(*arguments).out
     found = cli(*arguments, "--json").json
     assert [found["diagnostics"][name]["includes_trend"] for name in found["estimates"]] == [True, True, True, False]

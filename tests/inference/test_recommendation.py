@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import bayes_rmax as br
+from bayes_rmax.analyses.fit.findings import fit_findings
 from bayes_rmax.app import results
-from bayes_rmax.formatting.fit import fit_findings
 from bayes_rmax.inference.estimate import KINDS
 from bayes_rmax.inputs.defaults import defaults_for
 from bayes_rmax.inputs.keys import DEFAULTS

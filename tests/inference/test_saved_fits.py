@@ -73,7 +73,7 @@ def test_a_pickle_holds_the_saved_file_and_none_of_our_inner_classes(fitted):
     fit = fitted("petrel")
     assert fit.matrix is not None  # which is now cached
     content = pickle.dumps(fit)
-    assert set(re.findall(rb"bayes_rmax\.[a-z_.]+", content)) == {b"bayes_rmax.api.fits"}
+    assert set(re.findall(rb"bayes_rmax\.[a-z_.]+", content)) == {b"bayes_rmax.analyses.fit.result"}
     again = pickle.loads(content)
     assert (again.to_dict(), again.life_history) == (fit.to_dict(), fit.life_history)
     assert again.draws().equals(fit.draws())

@@ -39,7 +39,7 @@ def check_fragment(code):
     sections = tomllib.loads(code)
     top = {key: sections.pop(key) for key, value in list(sections.items()) if not isinstance(value, dict)}
     changes = top | {f"{section}.{key}": value for section, keys in sections.items() for key, value in keys.items()}
-    assert changes.keys() <= set(br.load("white_shark", changes).summary().index)
+    assert changes.keys() <= {key.removesuffix("[0]") for key in br.load("white_shark", changes).summary().index}
 
 
 @pytest.mark.parametrize("page", list(with_examples()))

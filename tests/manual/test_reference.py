@@ -12,8 +12,7 @@ from bayes_rmax.inputs.keys import KEYS
 from bayes_rmax.inputs.spec import FAMILIES
 from bayes_rmax.migrations import RETIRED
 
-from ..api import surface
-from ..helpers import DOCS, ROOT
+from ..helpers import DOCS, ROOT, flags_by_command
 from .examples import NOTEBOOKS, PAGES, page_name, pieces
 
 
@@ -36,8 +35,8 @@ def test_the_generated_pages_are_current():
 
 def test_every_flag_is_under_its_command():
     listed = sections("commands.md")
-    assert list(listed) == list(surface.flags())
-    for command, flags in surface.flags().items():
+    assert list(listed) == list(flags_by_command())
+    for command, flags in flags_by_command().items():
         assert {flag for flag in flags if flag.startswith("--")} == set(
             re.findall(r"^\| `(--[\w-]+)", listed[command], re.M)
         )

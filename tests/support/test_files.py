@@ -5,8 +5,7 @@ import math
 
 import pytest
 
-from bayes_rmax.support import strict_json
-from bayes_rmax.support.files import atomic
+from bayes_rmax.support.files import atomic, json_text
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path):
@@ -22,5 +21,5 @@ def test_a_failed_write_leaves_the_old_file(tmp_path):
 
 
 def test_what_is_not_finite_is_null():
-    text = strict_json.dumps({"a": [1.5, math.inf, {"b": math.nan}]})
+    text = json_text({"a": [1.5, math.inf, {"b": math.nan}]})
     assert json.loads(text, parse_constant=pytest.fail) == {"a": [1.5, None, {"b": None}]}

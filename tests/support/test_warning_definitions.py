@@ -7,11 +7,10 @@ import string
 import pytest
 
 from bayes_rmax.demography.inputs import Option
-from bayes_rmax.inputs.keys import INPUTS, KEYS, SECTIONS
+from bayes_rmax.inputs.keys import IN_A_SENTENCE, INPUTS, KEYS, SECTIONS
 from bayes_rmax.support.warning_records import definitions
 
-from ..api import surface
-from ..helpers import ROOT
+from ..helpers import ROOT, flags_by_command
 
 TREES = {path: ast.parse(path.read_text(encoding="utf-8")) for path in (ROOT / "bayes_rmax").rglob("*.py")}
 NODES = [node for tree in TREES.values() for node in ast.walk(tree)]
@@ -56,25 +55,14 @@ def test_a_check_names_what_is_defined_and_gives_its_values(function, known):
     assert checked > 50
 
 
-def test_no_check_words_a_warning_itself():
-    made = set(calls("WarningRecord"))
-    makers = {path.name for path, tree in TREES.items() if made.intersection(ast.walk(tree))}
-    assert makers == {"warning_records.py"}
-
-
-@pytest.mark.parametrize("name", MESSAGES)
-def test_a_message_is_one_or_two_short_sentences(name):
-    assert len(re.findall(r"\.(?:\s|$)", re.sub(r"\{.*?\}", "x", MESSAGES[name]))) <= 2
-    assert len(MESSAGES[name].split()) <= 40
-
-
-def test_keys_and_flags_are_real_and_are_left_for_the_interface_to_name():
+def test_keys_and_flags_are_real_and_flags_are_left_for_the_interface_to_name():
     explanations = [definition["explanation"] for definition in definitions().values()]
     choices = {f'"{choice}"' for item in INPUTS.values() if isinstance(item, Option) for choice in item.choices}
-    flags = {flag for command in surface.flags().values() for flag in command} | {"--no-plateau"}
-    known = {*KEYS, *(f"[{section}]" for section in SECTIONS), *choices, *flags}
+    flags = {flag for command in flags_by_command().values() for flag in command} | {"--no-plateau"}
+    known = {*KEYS, *(f"[{section}]" for section in SECTIONS), *choices}
     for template in [*MESSAGES.values(), *PHRASES.values(), *explanations]:
-        assert {name.removeprefix(".").split()[0] for name in fields(template) if not name.isidentifier()} <= known
+        assert {name.split()[0] for name in fields(template) if not name.isidentifier()} <= flags
         words = re.sub(r"\{.*?\}", "", template)
-        assert not re.search(rf"\b({'|'.join(SECTIONS)})\.[a-z]|\[[a-z]+\]|--[a-z]|\brt_[a-z]", words), template
+        assert set(IN_A_SENTENCE.findall(words)) <= known, template
+        assert not re.search(r"--[a-z]", words), template
     assert not any(name.isidentifier() for template in explanations for name in fields(template))

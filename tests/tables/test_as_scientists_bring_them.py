@@ -7,9 +7,8 @@ import pandas as pd
 import pytest
 
 import bayes_rmax as br
-from bayes_rmax.inputs.species_table import SpeciesTable
 
-from ..helpers import FILES, by_code, rows, said, shared_data
+from ..helpers import FILES, rows, said, shared_data
 
 ALBATROSS = {"name": "Invented albatross", "maturity.age": 9, "survival.adult": 0.95}
 ALBATROSS |= {"animal": "bird", "status.depletion_of": "births"}  # from the column allometry.taxon
@@ -208,17 +207,11 @@ def test_a_windows_path_is_read_as_typed(tmp_path, path):
     assert br.load(tmp_path / "again.toml") == life
 
 
-def test_japanese_code_pages(tmp_path):
-    text = (FILES / "name_japanese.csv").read_text(encoding="utf-8")
-    (tmp_path / "t.csv").write_bytes(text.encode("cp932"))
-    assert rows(tmp_path / "t.csv") == rows(FILES / "name_japanese.csv")
-    (tmp_path / "t.csv").write_bytes(text.encode("euc_jp"))
-    assert (
-        'garbled. Save it as UTF-8: in Excel choose "CSV UTF-8"'
-        in by_code(SpeciesTable(tmp_path / "t.csv").warnings)["encoding_assumed"]
-    )
-    (tmp_path / "t.csv").write_bytes(text.replace("ホホジロザメ", "éléphant").encode("cp1252"))
-    assert rows(tmp_path / "t.csv")[0]["name"] == "éléphant"
+@pytest.mark.parametrize("encoding", ["cp932", "euc_jp", "cp1251", "mac_roman"])
+def test_another_code_page_is_refused_or_warned_of(cli, tmp_path, encoding):
+    name = {"cp1251": "акула", "mac_roman": "éléphant"}.get(encoding, "ホホジロザメ")
+    (tmp_path / "t.csv").write_bytes(f"name,maturity.age\n{name},8\n".encode(encoding))
+    assert "Save it as UTF-8" in cli("batch", "t.csv", "--template", "petrel", "--draws", 10, status=None).err
 
 
 @pytest.mark.parametrize("name", ["sharks_anage.csv", "marine_mammals_amniote.csv", "seabirds_amniote.csv"])

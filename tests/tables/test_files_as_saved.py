@@ -124,6 +124,7 @@ def test_a_range_that_excel_made_a_date():
     ("content", "cause"),
     [
         (b"", "no header row"),
+        (b"name,survival.adult\na\0b,0.9\n", "is not text in UTF-8"),
         (b"\xd0\xcf\x11\xe0 old", "cannot be read as a workbook"),
         (b"PK\x03\x04 cut short", "cannot be read as a workbook"),
         (b"name,survival.adult,Survival.Adult\na,1,1", "both give survival.adult"),

@@ -149,6 +149,28 @@ def test_a_result_that_may_be_out_of_date_is_refused(name):
         SpeciesTable(FILES / name)
 
 
+def test_the_results_that_excel_saved_are_read(tmp_path):
+    """Excel leaves fullCalcOnLoad out, and gives a formula whose result is empty text a type of its own."""
+    book = openpyxl.Workbook()
+    for row in (HEADER, ["a_x000A_b", "=4+5", '=""']):
+        book.active.append(row)
+    book.save(tmp_path / "draft.xlsx")
+    as_excel = {
+        rb' fullCalcOnLoad="1"': b"",
+        rb"4\+5</f><v ?/?>(</v>)?": b"4+5</f><v>9</v>",
+        rb'<c r="C2">': b'<c r="C2" t="str">',
+    }
+    with zipfile.ZipFile(tmp_path / "draft.xlsx") as draft, zipfile.ZipFile(tmp_path / "t.xlsx", "w") as saved:
+        for name in draft.namelist():
+            content = draft.read(name)
+            for before, after in as_excel.items():
+                content = re.sub(before, after, content)
+            saved.writestr(name, content)
+    assert rows(tmp_path / "t.xlsx", template={"fecundity.cycle": 2}) == [
+        {"name": "a\nb", "maturity.age": 9, "fecundity.cycle": 2}
+    ]
+
+
 def sparse(path, far):
     book = openpyxl.Workbook()
     for row in ROWS[:2]:

@@ -1,6 +1,6 @@
 """Warnings of a result that is arithmetically right, and that no long-lived animal has."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from scipy.constants import golden
@@ -16,12 +16,13 @@ from ...demography.outputs import OUTPUTS
 from ...demography.survival import Longevity, Mortality, estimate_m
 from ...demography.traits import Traits
 from ...inputs.doubts import without_confirmed
-from ...inputs.population import Population
+from ...inputs.population import AnyPopulation, Population
 from ...support.errors import listing
-from ...support.interfaces import named
 from ...support.warning_records import WarningRecord, phrase, warning
+from ..availability import priors_of
 from ..engines.forward import evaluate
 from ..estimate import KINDS, shares_text, worth_showing
+from ..pooling import Part
 from ..residuals import JUVENILE
 from ..result import Result
 
@@ -55,13 +56,13 @@ def _likely_cause(life: Population, traits: Traits) -> tuple[str, tuple[str, ...
     """What to check, in words and as keys."""
     if (alpha := np.median(traits.first_breeding)) < 1.5:
         keys = traits.maturity.main_keys()
-        return phrase("implausible_growth.young", age=alpha, name=named(keys[0])), keys
+        return phrase("implausible_growth.young", age=alpha, name=keys[0]), keys
     if not life.has_fecundity:
         return phrase("implausible_growth.allometry"), (Allometry.a_rt.key, Allometry.sigma_rt.key)
     litter = np.median(traits.fecundity.litter(traits.first_breeding + 1))
     if litter * np.median(traits.fecundity.daughters_per_young) > 5:
         keys = traits.fecundity.main_keys()
-        return phrase("implausible_growth.litter", name=named(keys[-1]), litter=litter), keys
+        return phrase("implausible_growth.litter", name=keys[-1], litter=litter), keys
     return phrase("implausible_growth.survival"), traits.part(Mortality).main_keys()
 
 
@@ -137,20 +138,20 @@ def maximum_age_too_low(life: Population, values: Mapping[str, Array]) -> list[W
             draws=draws,
             age=typical.part(Longevity).oldest,
             rates=rates,
-            detail=[phrase("maximum_age_too_low.estimators", estimators=[mortality.term_for(name) for name in names])],
+            detail=[phrase("maximum_age_too_low.estimators", estimators=names)],
         ).refusing_if(share > _WHOLE_INTERVAL)
     ]
 
 
 def more_recruits_than_births(fit: Result) -> list[WarningRecord]:
     """A warning if a fit from before the recruitment error was bounded often has more recruits than births."""
-    life, shares = fit.life, {}
-    if life.plan.errors_are_bounded or Fecundity.recruitment_residual.key not in life.prior.keys:
+    life, shares = fit.life.first, {}  # such a fit has no alternatives
+    if life.errors_are_bounded or Fecundity.recruitment_residual.key not in life.prior.keys:
         return []
     for name in worth_showing(name for name in fit.estimates if KINDS[name].uses_fecundity):
         draws = fit.columns(name)
         fecundity = life.traits(life.prior.fixed | draws).fecundity
-        surviving = JUVENILE.values(life, draws)
+        surviving = JUVENILE.of_one(life, draws)
         share = float(np.mean(fecundity.recruitment_factor * fecundity.breeding_success * surviving > 1))
         if share > _MANY_IMPOSSIBLE:
             shares[name] = share
@@ -166,11 +167,36 @@ def check(life: Population, values: Mapping[str, Array]) -> list[WarningRecord]:
         return _too_fast(life, values) + _young_tail(life, values)
 
 
+def joined(life: AnyPopulation, found: Sequence[Sequence[WarningRecord]]) -> list[WarningRecord]:
+    """`joined_warnings`. An option that cannot grow keeps its weight, so that is a doubt only if none of them can."""
+
+    def cannot_grow(record: WarningRecord) -> bool:
+        return record.code == "maximum_age_too_low" and record.is_doubt
+
+    if not all(any(map(cannot_grow, records)) for records in found):
+        found = [[each.refusing_if(False) if cannot_grow(each) else each for each in records] for records in found]
+    return life.joined_warnings(found)
+
+
+def of_parts(
+    life: AnyPopulation,
+    parts: Sequence[Part],
+    columns: Mapping[str, np.ndarray],
+    checks: Sequence[Callable[[Population, Mapping[str, Array]], list[WarningRecord]]] = (check,),
+) -> list[WarningRecord]:
+    """Some checks of the draws of each combination."""
+    values = {part.life: part.inputs_and_outputs(columns) for part in parts}
+
+    def of_one(one: Population) -> list[WarningRecord]:
+        return [each for function in checks for each in function(one, values[one])] if one in values else []
+
+    return joined(life, life.of_each(of_one))
+
+
 def doubts_of_saved(fit: Result) -> list[WarningRecord]:
     """The doubts about the priors and the draws of a fit, which the version that made it may not have had."""
     found = list(fit.life.warnings)
     if first := next(iter(fit.estimates), None):
-        found += check(fit.life, fit.columns(first))
-    if first == "matrix":
-        found += maximum_age_too_low(fit.life.as_given, fit.life.as_given.prior.fixed | fit.columns(first))
+        checks = [check, maximum_age_too_low] if first == "matrix" else [check]
+        found += of_parts(priors_of(first, fit.life), fit.parts(first), fit.columns(first), checks)
     return without_confirmed((each for each in found if each.is_doubt), fit.life.checked)

@@ -34,6 +34,11 @@ def estimate_of_chains(values: Mapping[str, Array], diverging: np.ndarray, metho
 def signs_of_failure(estimate: Estimate) -> list[str]:
     """Each sign in the diagnostics that the chains have not converged."""
     found = estimate.diagnostics
-    signs = [phrase("not_converged.r_hat", r_hat=found["r_hat"])] if found["r_hat"] > MAX_R_HAT else []
-    signs += [phrase("not_converged.divergences", count=found["divergences"])] if found["divergences"] else []
-    return signs + ([phrase("not_converged.effective_size", size=found["ess"])] if found["ess"] < MIN_ESS else [])
+    signs = []
+    if found["r_hat"] > MAX_R_HAT:
+        signs.append(phrase("not_converged.r_hat", r_hat=found["r_hat"]))
+    if found["divergences"]:
+        signs.append(phrase("not_converged.divergences", count=found["divergences"]))
+    if found["ess"] < MIN_ESS:
+        signs.append(phrase("not_converged.effective_size", size=found["ess"]))
+    return signs

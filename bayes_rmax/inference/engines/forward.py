@@ -155,3 +155,15 @@ def simulate_dim(life: Population, latent: np.ndarray, only: Collection[str] | N
         return _run(model, values, life.plan, block.shape[1])
 
     return _in_blocks(work, latent)
+
+
+def possible_draws(
+    life: Population, size: int, rng: np.random.Generator, model: Callable[..., Simulation]
+) -> dict[str, Array]:
+    """A model at so many independent draws of the priors. Impossible ones are made up for, and so must not be all."""
+    found, lacking = [], size
+    while lacking:
+        values, possible, _ = model(life, rng.standard_normal((len(life.prior.keys) + 1, lacking)))
+        found.append({key: column[possible] for key, column in varying(values).items()})
+        lacking -= int(possible.sum())
+    return values | {key: np.concatenate([each[key] for each in found]) for key in varying(values)}

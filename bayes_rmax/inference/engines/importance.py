@@ -1,22 +1,23 @@
 """The default engine: Sobol draws of the priors, weighted by the likelihood and resampled."""
 
+import math
 from collections.abc import Callable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
-from scipy.special import logsumexp, ndtri
 
 from ...demography.backend import Array
 from ...inputs.population import Population
 from ...support.progress import progress_bar
 from ...support.warning_records import WarningRecord, warning
-from ..availability import inputs_of, likelihoods_of, outputs_to_weigh
+from ..availability import inputs_of, is_direct, likelihoods_of, outputs_to_weigh
 from ..estimate import Estimate, EstimateUnavailable, Settings, about_estimate, varying
 from . import exact_constraint
 from .forward import Simulation, simulate, simulate_dim
-from .pilot import SIZE, PilotSample
+from .pilot import PilotSample
+from .proposal import Proposal, adapt
 from .sobol import REPLICATES, SobolScores
-from .weights import effective_size, normalise, replicate_error, resample
+from .weights import effective_size, log_mean, replicate_error, resample
 
 MAX_PRIOR_DRAWS = 2**24
 MAX_CELLS = 6e8
@@ -29,82 +30,8 @@ FAR_SCORE = 6
 """A normal score with one part in 10⁹ of the prior beyond it. Past about 8, quantiles run out of digits."""
 
 
+_Advance: TypeAlias = Callable[[int], object]
 _WeightedBlock: TypeAlias = tuple[np.ndarray, dict[str, Array], np.ndarray]
-_SHARES = np.array([0.7, 0.2, 0.1])
-_ROUNDS = 25
-_GOOD_ROUNDS = 3
-_USUAL_SIZE, _LARGEST_SIZE = 2**13, 2**18
-
-
-class Proposal:
-    """A mixture of three normals over the scores: one fitted, one as wide as the prior, and the prior.
-
-    The prior's share bounds every weight. Without a mean and covariance this is the prior alone.
-    """
-
-    def __init__(self, mean: np.ndarray | None = None, covariance: np.ndarray | None = None) -> None:
-        self.components: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
-        if mean is not None and covariance is not None:
-            variances, axes = np.linalg.eigh(covariance)
-            self.components = [
-                (mean, axes, np.sqrt(1.3 * np.maximum(variances, 1e-12))),
-                (mean, axes, np.sqrt(1.3 * np.maximum(variances, 1))),
-                (np.zeros_like(mean), axes, np.ones_like(mean)),
-            ]
-
-    def draw(self, scores: np.ndarray, rows: list[int]) -> tuple[np.ndarray, np.ndarray | float]:
-        """Scores with `rows` moved to the proposal, and ln(prior / proposal). The last row picks the component."""
-        if not self.components:
-            return scores, 0.0
-        picked = np.searchsorted(ndtri(np.cumsum(_SHARES)[:-1]), scores[-1])
-        moved = scores[rows]
-        for number, (mean, axes, sds) in enumerate(self.components):
-            moved[:, picked == number] = mean[:, None] + (axes * sds) @ moved[:, picked == number]
-        log_densities = [
-            -(((axes / sds).T @ (moved - mean[:, None])) ** 2).sum(axis=0) / 2 - np.log(sds).sum()
-            for mean, axes, sds in self.components
-        ]
-        latent = scores.copy()
-        latent[rows] = moved
-        return latent, log_densities[-1] - logsumexp(log_densities, b=_SHARES[:, None], axis=0)
-
-
-def adapt(
-    weigh: Callable[[np.ndarray], np.ndarray], fresh_scores: Callable[[int], np.ndarray], rows: list[int]
-) -> tuple[Proposal, int]:
-    """Fit a proposal by population Monte Carlo. Also gives the number of draws that this took.
-
-    Each round clips the largest weights to a common value, so that a handful of draws cannot
-    collapse the fit, and the proposal walks into the tail a step at a time.
-    """
-    enough = max(100, 10 * len(rows))  # the effective draws that a stable covariance needs
-    proposal = best = Proposal()
-    best_efficiency, size, used, good_rounds = 0.0, _USUAL_SIZE, 0, 0
-    for _ in range(_ROUNDS):
-        latent, correction = proposal.draw(fresh_scores(size), rows)
-        log_weights = weigh(latent) + correction
-        used += size
-        with_weight = np.sort(log_weights[log_weights > -np.inf])
-        if len(with_weight) < enough and size < _LARGEST_SIZE:
-            size = min(4 * size, _LARGEST_SIZE)
-            continue
-        if len(with_weight) < len(rows) + 2:  # too few for any covariance
-            break
-        effective = effective_size(log_weights)
-        is_good_round, is_most_efficient = effective >= enough, effective / size > best_efficiency
-        no_good_proposal_yet = not is_good_round and best_efficiency * size < enough
-        if is_most_efficient or no_good_proposal_yet:  # until one is good, the latest is the nearest to the target
-            best, best_efficiency = proposal, effective / size
-        good_rounds += is_good_round
-        if good_rounds == _GOOD_ROUNDS:
-            break
-        if not is_good_round:
-            log_weights = np.minimum(log_weights, with_weight[-min(enough, len(with_weight))])
-        weights, moved = normalise(log_weights), latent[rows]
-        proposal = Proposal(moved @ weights, np.atleast_2d(np.cov(moved, aweights=weights, ddof=0)))
-        if len(with_weight) > 10 * enough:
-            size = _USUAL_SIZE
-    return best, used
 
 
 class Target(NamedTuple):
@@ -115,6 +42,8 @@ class Target(NamedTuple):
     log_likelihood: Callable[[dict[str, Array]], Array]
     model: Callable[..., Simulation] = simulate
     solver: exact_constraint.ExactSolver | None = None
+    log_constant: float = 0.0
+    """What its weights leave out of the density of rT at a_rT, by which rt_exact compares life histories."""
 
     def weigh(self, latent: np.ndarray, whole: bool = False) -> _WeightedBlock:
         """Log weights, values, and the scores that gave them. Unless `whole`, only the outputs that weigh."""
@@ -139,56 +68,88 @@ def _target(name: str, pilot: PilotSample, settings: Settings) -> tuple[Target, 
         method = "importance sampling" if likelihoods_of(name, pilot.traits) else "direct draws"
         return Target(life, method, log_likelihood, simulate_dim if name == "dim" else simulate), []
     if solver := exact_constraint.choose_solver(pilot):
-        return Target(life, f"solved for {solver.key}", log_likelihood, solver=solver), []
+        return Target(life, f"solved for {solver.key}", log_likelihood, simulate, solver, -math.log(math.tau) / 2), []
 
     def in_band(values: dict[str, Array]) -> Array:
         near = abs(life.traits(values).allometry.gap(values["rt"])) <= settings.tolerance
         return np.where(near, log_likelihood(values), -np.inf)
 
     band = f"band of ±{settings.tolerance:g} in rT"
-    return Target(life, band, in_band), [warning("rt_exact_band", estimates=[name], tolerance=settings.tolerance)]
+    target = Target(life, band, in_band, log_constant=-math.log(2 * settings.tolerance))
+    return target, [warning("rt_exact_band", estimates=[name], tolerance=settings.tolerance)]
 
 
-class _Pool:
-    """The weights of a growing run of draws, at 8 bytes a draw. Given a pilot sample, it uses that one's draws."""
+def tail_warnings(name: str, life: Population, latent: np.ndarray) -> list[WarningRecord]:
+    """A warning if the likelihood has pushed an input far out of its prior."""
+    far = [key for key, row in life.prior.correlate(latent).items() if abs(np.median(row)) > FAR_SCORE]
+    if not far:
+        return []
+    return [warning("extreme_tail", **about_estimate(name), keys=far)]
 
-    def __init__(
-        self, target: Target, scores: SobolScores, proposal: Proposal, rows: list[int], pilot: PilotSample | None = None
-    ) -> None:
-        self.target, self.scores, self.proposal, self.rows, self.pilot = target, scores, proposal, rows, pilot
-        self.log_weights = np.empty(0, np.float32)
-        self.r_max = np.empty(0, np.float32)
-        self.effective = 0.0
-        self._level: float | None = None
-        self._kept: list[_WeightedBlock] = []
+
+class Chosen(NamedTuple):
+    """Resampled draws and their scores, with the copies of each side by side; and the index and copies of each."""
+
+    draws: dict[str, np.ndarray]
+    latent: np.ndarray
+    indices: np.ndarray
+    copies: np.ndarray
+    warnings: list[WarningRecord]
+
+
+class WeightedSample:
+    """The weights of a growing run of draws of one life history, at 8 bytes a draw.
+
+    It begins with as many draws as the pilot sample, and uses those where it can. If it is `one_of` several, they share
+    the room for whole draws, and it lets go of the pilot sample.
+    """
+
+    def __init__(self, name: str, pilot: PilotSample, settings: Settings, one_of: int = 1) -> None:
+        self.name, self.life, self.settings, self.rng = name, pilot.life, settings, settings.rng(name)
+        self.ages, self.possible_share = pilot.ages, pilot.possible_share
+        self.is_direct = is_direct(name, pilot.life)
+        self._target, self.warnings = _target(name, pilot, settings)
+        solver = self._target.solver
+        self._rows = [row for row in range(len(self.life.prior.keys)) if not (solver and row == solver.row)]
+        affordable = MAX_CELLS / pilot.ages / (exact_constraint.EVALUATIONS if solver else 1)
+        self.cap = max(4 * settings.draws, min(MAX_PRIOR_DRAWS, affordable))
+        self._most_kept, self._spent, self._has_adapted = KEPT // one_of, 0, False
+        is_shared = name != "dim" and not solver
+        self._pilot = pilot if is_shared else None
+        # Combinations save the time of a new sequence. One life history has its own, so each estimate errs by itself.
+        own_scores = pilot.scores if one_of > 1 else self._fresh_scores()
+        self._begin(pilot.scores if is_shared else own_scores, Proposal(), lambda _: None)
+        if one_of > 1:
+            self._pilot = None
 
     def __len__(self) -> int:
         return len(self.log_weights)
 
+    def _fresh_scores(self) -> SobolScores:
+        return SobolScores(self.life.prior.keys, self.rng, self.settings.layout, self.settings.start)
+
+    def _begin(self, scores: SobolScores, proposal: Proposal, advance: _Advance) -> None:
+        self._scores, self._proposal = scores, proposal
+        self.log_weights, self.r_max = np.empty(0, np.float32), np.empty(0, np.float32)
+        self._level: float | None = None
+        self._kept: list[_WeightedBlock] = []
+        self._grow(self.settings.first_size, advance)
+
     def _weigh(self, index: np.ndarray, whole: bool) -> _WeightedBlock:
-        latent, correction = self.proposal.draw(self.scores.at(index), self.rows)
-        log_weights, values, latent = self.target.weigh(latent, whole)
+        latent, correction = self._proposal.draw(self._scores.at(index), self._rows)
+        log_weights, values, latent = self._target.weigh(latent, whole)
         return log_weights + correction, values, latent
 
     def _next(self, start: int, stop: int) -> _WeightedBlock:
-        if len(self) > KEPT:
-            return self._weigh(np.arange(start, stop), whole=False)
-        if self.pilot is None:
-            self._kept.append(self._weigh(np.arange(start, stop), whole=True))
+        is_kept = len(self) <= self._most_kept
+        if self._pilot and (is_kept or start == 0):
+            block = self._target.of_simulation(*self._pilot.block(start, stop))
         else:
-            self._kept.append(self.target.of_simulation(*self.pilot.block(start, stop)))
-        return self._kept[-1]
+            block = self._weigh(np.arange(start, stop), whole=is_kept)
+        self._kept = [*self._kept, block] if is_kept else []
+        return block
 
-    def take(self, index: np.ndarray) -> tuple[dict[str, np.ndarray], np.ndarray]:
-        """The outputs and uncertain inputs of some of the draws, and their scores."""
-        if len(self) > KEPT:
-            _, values, latent = self._weigh(index, whole=True)
-            return varying(values), latent
-        _, blocks, latents = zip(*self._kept, strict=True)
-        columns = {key: np.concatenate([block[key] for block in blocks])[index] for key in varying(blocks[0])}
-        return columns, np.hstack(latents)[:, index]
-
-    def grow(self, size: int, advance: Callable[[int], object]) -> None:
+    def _grow(self, size: int, advance: _Advance) -> None:
         start = len(self)
         self.log_weights, self.r_max = np.resize(self.log_weights, size), np.resize(self.r_max, size)
         for begin in range(start, size, BATCH):
@@ -200,61 +161,112 @@ class _Pool:
                 self.log_weights[index], self.r_max[index] = log_weights - (self._level or 0.0), values["r_max"]
             advance(len(index))
         self.effective = effective_size(self.log_weights)
+        self._log_mean_weight = log_mean(self.log_weights)
+
+    def double(self, advance: _Advance) -> None:
+        """Add as many draws again."""
+        self._grow(2 * len(self), advance)
+
+    @property
+    def should_adapt(self) -> bool:
+        """Whether draws of the priors have too little weight, and a proposal has not yet been fitted."""
+        return bool(self._rows) and not self._has_adapted and self.effective < ADAPT_BELOW * len(self)
+
+    def adapt(self, advance: _Advance) -> None:
+        """Begin again, from a fitted proposal."""
+        proposal, used = adapt(
+            lambda latent: self._target.weigh(latent)[0],
+            lambda size: self._fresh_scores().first(size),
+            self._rows,
+            2 * self.settings.first_size,
+        )
+        self._spent, self._has_adapted, self._pilot = used + len(self), True, None
+        self._begin(self._fresh_scores(), proposal, advance)
+
+    @property
+    def tried(self) -> int:
+        """The number of prior draws so far."""
+        return len(self) + self._spent
+
+    @property
+    def method(self) -> str:
+        """For the diagnostics."""
+        return self._target.method + (", adapted proposal" if self._proposal.components else "")
+
+    def _as_a_likelihood(self, log_weight: float) -> float:
+        return log_weight + (self._level or 0.0) + self._target.log_constant - math.log(self.possible_share)
+
+    @property
+    def log_mean_likelihood(self) -> float:
+        """Over the possible draws of the priors."""
+        return 0.0 if self.is_direct else self._as_a_likelihood(self._log_mean_weight)
+
+    @property
+    def log_largest_likelihood(self) -> float:
+        """That of any one draw, on the same scale."""
+        return 0.0 if self.is_direct else self._as_a_likelihood(float(self.log_weights.max()))
+
+    def take(self, resampled: np.ndarray, rng: np.random.Generator) -> Chosen:
+        """The draws at these indices, in a random order.
+
+        Copies of a draw stay side by side, so that ArviZ's effective size sees them as correlated.
+        """
+        index, copies = np.unique(resampled, return_counts=True)
+        order = rng.permutation(len(index))
+        index, copies = index[order], copies[order]
+        if self._kept:
+            _, blocks, latents = zip(*self._kept, strict=True)
+            values = {key: np.concatenate([block[key] for block in blocks])[index] for key in varying(blocks[0])}
+            latent = np.hstack(latents)[:, index]
+        else:
+            _, whole, latent = self._weigh(index, whole=True)
+            values = varying(whole)
+            del whole  # so that each column can go once it is copied
+        draws = {key: np.repeat(values.pop(key), copies) for key in inputs_of(self.name, values)}
+        warnings = tail_warnings(self.name, self.life, latent)
+        return Chosen(draws, np.repeat(latent[:-1], copies, axis=1), index, copies, warnings)
 
 
-def tail_warnings(name: str, life: Population, latent: np.ndarray) -> list[WarningRecord]:
-    """A warning if the likelihood has pushed an input far out of its prior."""
-    far = [key for key, row in life.prior.correlate(latent).items() if abs(np.median(row)) > FAR_SCORE]
-    if not far:
+def is_enough(effective: float, settings: Settings) -> bool:
+    """Whether an effective size is as many as the draws that are asked for."""
+    return effective >= settings.draws * (1 - 1e-9)
+
+
+def none_met(tried: int, method: str) -> EstimateUnavailable:
+    """The reason that there is no estimate, where no draw has any weight."""
+    return EstimateUnavailable(f"none of {tried:,} prior draws met the constraint ({method})")
+
+
+def too_few_warnings(name: str, effective: float, tried: int, settings: Settings) -> list[WarningRecord]:
+    """A warning if the cap came first."""
+    if is_enough(effective, settings):
         return []
-    return [warning("extreme_tail", **about_estimate(name), keys=far)]
+    sizes: dict[str, Any] = {"size": effective, "asked": settings.draws, "tried": tried}
+    return [warning("too_few_draws.importance", **about_estimate(name), **sizes)]
 
 
 def run_with_scores(name: str, pilot: PilotSample, settings: Settings) -> tuple[Estimate, np.ndarray]:
     """One estimate, and the normal scores of its draws."""
-    target, warnings = _target(name, pilot, settings)
-    keys, rng = pilot.life.prior.keys, settings.rng(name)
-
-    def fresh() -> SobolScores:
-        return SobolScores(keys, rng, settings.layout)
-
-    rows = [row for row in range(len(keys)) if not (target.solver and row == target.solver.row)]
-    affordable = MAX_CELLS / pilot.ages / (exact_constraint.EVALUATIONS if target.solver else 1)
-    cap = max(4 * settings.draws, min(MAX_PRIOR_DRAWS, affordable))
-    wanted = settings.draws * (1 - 1e-9)
-    scores, shared = fresh(), name != "dim" and not target.solver
-    pool, spent = _Pool(target, pilot.scores if shared else scores, Proposal(), rows, pilot if shared else None), 0
     with progress_bar(name, None, "prior draws") as bar:
-        pool.grow(SIZE, bar.update)
-        if rows and pool.effective < ADAPT_BELOW * len(pool):
-            proposal, spent = adapt(lambda z: target.weigh(z)[0], lambda size: fresh().first(size), rows)
-            pool, spent = _Pool(target, fresh(), proposal, rows), spent + len(pool)
-            pool.grow(SIZE, bar.update)
-        while pool.effective < wanted and 2 * len(pool) <= cap:
-            pool.grow(2 * len(pool), bar.update)
-    if pool.effective == 0:
-        raise EstimateUnavailable(f"none of {len(pool) + spent:,} prior draws met the constraint ({target.method})")
-    if pool.effective < wanted:
-        sizes: dict[str, Any] = {"size": pool.effective, "asked": settings.draws, "tried": len(pool) + spent}
-        warnings.append(warning("too_few_draws.importance", **about_estimate(name), **sizes))
-
-    # Copies of a draw stay side by side, so that ArviZ's effective size sees them as correlated.
-    index, copies = np.unique(resample(pool.log_weights, pool.r_max, settings.draws, rng), return_counts=True)
-    order = rng.permutation(len(index))
-    index, copies = index[order], copies[order]
-    values, latent = pool.take(index)
-    warnings += tail_warnings(name, pilot.life, latent)
-    draws = {key: np.repeat(values.pop(key), copies) for key in inputs_of(name, values)}
-    replicate = np.repeat(index % REPLICATES, copies)
+        sample = WeightedSample(name, pilot, settings)
+        bar.update(len(sample))
+        if sample.should_adapt:
+            sample.adapt(bar.update)
+        while not is_enough(sample.effective, settings) and 2 * len(sample) <= sample.cap:
+            sample.double(bar.update)
+    if sample.effective == 0:
+        raise none_met(sample.tried, sample.method)
+    chosen = sample.take(resample(sample.log_weights, sample.r_max, settings.draws, sample.rng), sample.rng)
+    replicate = np.repeat(chosen.indices % REPLICATES, chosen.copies)
     diagnostics = {
-        "method": target.method + (", adapted proposal" if pool.proposal.components else ""),
-        "ess": pool.effective,
-        "prior_draws": len(pool) + spent,
-        "distinct_draws": len(index),
-        "mcse": {key: replicate_error(column, replicate) for key, column in draws.items()},
+        "method": sample.method,
+        "ess": sample.effective,
+        "prior_draws": sample.tried,
+        "distinct_draws": len(chosen.indices),
+        "mcse": {key: replicate_error(column, replicate) for key, column in chosen.draws.items()},
     }
-    estimate = Estimate({key: column[None] for key, column in draws.items()}, diagnostics, warnings)
-    return estimate, np.repeat(latent[:-1], copies, axis=1)
+    warnings = [*sample.warnings, *too_few_warnings(name, sample.effective, sample.tried, settings), *chosen.warnings]
+    return Estimate({key: column[None] for key, column in chosen.draws.items()}, diagnostics, warnings), chosen.latent
 
 
 def run(name: str, pilot: PilotSample, settings: Settings) -> Estimate:

@@ -1,20 +1,21 @@
 """A pilot sample of the priors, which shows whether they are possible and whether they overlap the allometry."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import logsumexp
 
-from ...inputs.population import Population
+from ...demography.likelihoods import Allometry
+from ...inputs.population import JUVENILE_ERROR, Population
 from ...support.errors import ImpossibleInputs
-from ...support.interfaces import filled
 from ...support.warning_records import WarningRecord, warning
-from ..estimate import EstimateUnavailable, Settings
+from ..estimate import KINDS, EstimateUnavailable, Settings
 from .forward import Simulation, simulate, simulate_or_validate
 from .sobol import SobolScores
 
-SIZE = 2**12
+SIZE = Settings.first_size
 STREAM = "rt_adjusted"
 """The stream of the prior draws that the pilot sample, matrix and rt_adjusted share."""
 _TAIL_SHARE = 1e-4
@@ -40,9 +41,9 @@ class PilotSample:
 
     def __init__(self, life: Population, settings: Settings) -> None:
         self.life, self.settings = life, settings
-        self.scores = SobolScores(life.prior.keys, settings.rng(STREAM), settings.layout)
+        self.scores = SobolScores(life.prior.keys, settings.rng(STREAM), settings.layout, settings.start)
         self._blocks: dict[tuple[int, int], tuple[np.ndarray, Simulation]] = {}
-        latent, (values, possible, violations) = self.block(0, SIZE)
+        latent, (values, possible, violations) = self.block(0, settings.first_size)
         self.impossible = {violation: count / len(possible) for violation, count in violations.most_common()}
         if possible.mean() < 0.5:
             share, commonest = 1 - possible.mean(), next(iter(self.impossible))
@@ -52,7 +53,7 @@ class PilotSample:
                 keys=commonest.keys,
                 origin=life.origin,
             )
-        self.size, self.latent = len(possible), latent[:, possible]
+        self.size, self.latent, self.possible_share = len(possible), latent[:, possible], float(possible.mean())
         self.values = {name: value[possible] if np.ndim(value) else value for name, value in values.items()}
         self.traits = life.traits(self.values)
         with np.errstate(all="ignore"):
@@ -75,7 +76,7 @@ class PilotSample:
     def diagnostics(self) -> dict[str, Any]:
         """How many draws were looked at, and what share were impossible."""
         share = float(sum(self.impossible.values()))
-        by_reason = {filled(violation.text): each for violation, each in self.impossible.items()}
+        by_reason = {violation.text: each for violation, each in self.impossible.items()}
         return {"draws": self.size, "impossible_share": share, "impossible": by_reason}
 
     @cached_property
@@ -97,15 +98,15 @@ class PilotSample:
                 latent, rt = np.hstack([latent, more[:, possible]]), np.append(rt, values["rt"][possible])
                 gap = np.append(gap, life.traits(values).allometry.gap(values["rt"])[possible])
         shifts = [np.einsum("k,kn->n", centre, latent) - centre @ centre / 2 for centre in centres]
-        sizes = np.array([SIZE, *[_TAIL_SIZE] * (len(centres) - 1)])
+        sizes = np.array([self.size, *[_TAIL_SIZE] * (len(centres) - 1)])
         weights = np.exp(-logsumexp(shifts, b=sizes[:, None], axis=0)) if len(centres) > 1 else np.ones(len(rt))
         return WeightedDraws(latent, rt, gap, weights)
 
-    def require_overlap(self, exact: bool) -> None:
-        """Raise `EstimateUnavailable` where the priors cannot meet the constraint."""
-        if exact:
+    def require_overlap(self, name: str) -> None:
+        """Raise `EstimateUnavailable` where the priors cannot meet an estimate's constraint."""
+        if name == "rt_exact":
             self._require_exact_rt()
-        elif self.traits.allometry.distribution.above_zero and self._cannot_grow():
+        elif name == "rt_adjusted" and self.traits.allometry.distribution.above_zero and self._cannot_grow():
             raise EstimateUnavailable(
                 "the priors do not reach the allometry: it needs a population that can grow, and under these priors "
                 "the population cannot grow"
@@ -125,3 +126,34 @@ class PilotSample:
         raise EstimateUnavailable(
             f"the priors do not reach rT = {a_rt:.3g}: on the life history alone, rT (r_max × generation time) {found}"
         )
+
+
+class PilotSamples:
+    """The pilot sample of each estimate of a life history. Estimates that draw the same inputs share one."""
+
+    def __init__(self, life: Population, settings: Settings) -> None:
+        self._life, self._settings = life, settings
+        self._made: dict[frozenset[str], PilotSample] = {}
+
+    def _not_drawn(self, name: str) -> frozenset[str]:
+        """The inputs that an estimate leaves out of its random numbers.
+
+        The matrix-only one leaves out all of [allometry], so that its draws are the same whatever that holds.
+        """
+        unused = set() if KINDS[name].has_juvenile_error else set(JUVENILE_ERROR)
+        drawn = {*self._life.prior.keys, *self._settings.layout}
+        if not KINDS[name].uses_allometry:
+            unused |= {key for key in drawn if key.startswith(f"{Allometry.section}.")}
+        return frozenset(unused & drawn)
+
+    def of(self, name: str) -> PilotSample:
+        """That of an estimate."""
+        if (keys := self._not_drawn(name)) not in self._made:
+            layout = tuple(key for key in self._settings.layout if key not in keys)
+            self._made[keys] = PilotSample(self._life.without(keys), replace(self._settings, layout=layout))
+        return self._made[keys]
+
+    @property
+    def as_given(self) -> PilotSample:
+        """That of the life table as given, with the inputs of the allometry."""
+        return self.of("rt_exact")

@@ -21,6 +21,13 @@ def effective_size(log_weights: np.ndarray) -> float:
     return float(1 / np.einsum("i,i", weights, weights))
 
 
+def log_mean(log_weights: np.ndarray) -> float:
+    """The logarithm of the mean weight."""
+    if (largest := float(log_weights.max())) == -np.inf:
+        return -np.inf
+    return largest + float(np.log(np.exp(log_weights - largest).mean(dtype=float)))
+
+
 def resample(log_weights: np.ndarray, order_by: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
     """The indices of `count` draws, by systematic resampling within each replicate.
 
@@ -37,6 +44,14 @@ def resample(log_weights: np.ndarray, order_by: np.ndarray, count: int, rng: np.
             picks = np.searchsorted(total, (np.arange(share) + start) / share * total[-1])
             chosen.append(order[picks] * REPLICATES + replicate)
     return np.concatenate(chosen)
+
+
+def resample_evenly(log_weights: np.ndarray, order_by: np.ndarray, count: int, rng: np.random.Generator) -> np.ndarray:
+    """`resample`, over all the replicates at once. A small count would leave too few draws in each."""
+    kept = np.flatnonzero(weights := normalise(log_weights))
+    order = kept[np.argsort(order_by[kept], kind="stable")]
+    total = np.cumsum(weights[order])
+    return order[np.searchsorted(total, (np.arange(count) + rng.random()) / count * total[-1])]
 
 
 def replicate_error(draws: np.ndarray, replicate: np.ndarray) -> float:

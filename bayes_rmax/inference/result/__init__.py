@@ -1,3 +1,3 @@
 """A finished fit: what it holds, which estimate leads, what may still change, and its storage."""
 
-from .contents import Result as Result  # pickles of version 0.2 look for it here
+from .contents import Result as Result

@@ -11,16 +11,29 @@ import numpy as np
 
 from ...demography.likelihoods import Likelihood
 from ...demography.outputs import OUTPUTS
+from ...demography.selectivity import Selectivity
 from ...inputs.doubts import without_confirmed
-from ...inputs.population import OUTSIDE_THE_MODEL, Population, build
+from ...inputs.keys import ALTERNATIVES
+from ...inputs.population import OUTSIDE_THE_MODEL, AnyPopulation
+from ...inputs.resolving import build
 from ...support.errors import InputError, choose, one_or_more
-from ...support.interfaces import filled, in_words
 from ...support.rounding import fixed, supported_decimals
 from ...support.version import __version__
-from ...support.warning_records import WarningRecord, concerning, details, warning, warning_fields
-from ..availability import estimate_to_run, inputs_of, likelihoods_of, priors_of
-from ..estimate import COMPARED, ESTIMATES, KINDS, Estimate, Settings, describe_draws, estimate_term, estimates_named
+from ...support.warning_records import WarningRecord, concerning, warning, warning_fields
+from ..availability import inputs_of, priors_of
+from ..discrete import IN_WORDS, Discrete, discrete_in
+from ..estimate import (
+    COMPARED,
+    ESTIMATES,
+    KINDS,
+    LABELS,
+    Estimate,
+    Settings,
+    describe_draws,
+    estimates_named,
+)
 from ..failures import failures
+from ..pooling import Part, parts_of, where_given
 from .leading import NOT_FOR_TURTLES, Lead, choose_lead
 
 if TYPE_CHECKING:
@@ -41,7 +54,7 @@ def quantities_named(asked: Iterable[str] | None, known: Iterable[str]) -> list[
 class Result:
     """What a fit holds. `Fit` is the public class that holds it."""
 
-    life: Population
+    life: AnyPopulation
     settings: Settings
     estimates: dict[str, Estimate]
     skipped: dict[str, str]
@@ -65,15 +78,12 @@ class Result:
         settings = self.settings
         return "from a PyMC trace" if self.is_from_trace else f"engine {settings.engine}, seed {settings.seed}"
 
-    def priors(self) -> Population:
+    def priors(self) -> AnyPopulation:
         """The priors, for another fit. They warn of any data that it would leave out."""
         life = self.life
-        if not life.plan.errors_are_bounded:
+        if not life.errors_are_bounded:
             life = build(life.entries, life.origin, life.notes)
-        if not self.is_from_trace:
-            return life
-        left_out = warning("data_left_out")
-        return replace(life, notes=(*life.notes, left_out), warnings=(*life.warnings, left_out))
+        return life.noting([warning("data_left_out")] if self.is_from_trace else [])
 
     def screened(self, also: Collection[str] = ()) -> "Result":
         """Itself, unless a doubt stops it, as `Population.screened` decides. A saved fit opens without this."""
@@ -114,10 +124,6 @@ class Result:
             if not kind.supports_advice or (kind.uses_allometry and is_fixed)
         }
 
-    def skip_reasons(self) -> dict[str, str]:
-        """Why each estimate that was skipped could not be made, in finished sentences."""
-        return {name: filled(reason) for name, reason in self.skipped.items()}
-
     def notes(self) -> dict[str, str]:
         """By estimate, what a reader of its numbers must know: why it is recommended, or that it cannot be."""
         notes, lead = self.caveats(), self.lead
@@ -125,7 +131,7 @@ class Result:
         if name := lead.recommended:
             status = "This is the recommended estimate." if lead.endorsed else ""
             notes = {name: " ".join([status, lead.reason, notes.pop(name, "")]).strip()} | notes
-        return {name: filled(note) for name, note in notes.items()}
+        return notes
 
     def pick(self, estimate: str | None, needs: str = "r_max") -> str:
         """The name of an estimate that has an output: the one named, or else the leading one."""
@@ -133,20 +139,17 @@ class Result:
         if estimate is None:
             estimate = self.leading(needs) or self.leading() or "matrix"
         name = choose("estimate", estimate, ESTIMATES)
-        term = estimate_term(name)
         if name not in self.estimates:
             reason = self.skipped.get(name, "it was not asked for")
-            raise InputError(f"there is no {term} estimate, because {reason}. Choose another.", origin=origin)
+            raise InputError(f"there is no {LABELS[name]} estimate, because {reason}. Choose another.", origin=origin)
         if needs not in self.estimates[name].draws:
-            output = in_words(needs, OUTPUTS[needs].label) if needs in OUTPUTS else needs
-            other = in_words("estimate or output", "estimate")
-            raise InputError(f"the {term} estimate has no {output}. Choose another {other}.", origin=origin)
+            raise InputError(f"the {LABELS[name]} estimate has no {needs}. Choose another estimate.", origin=origin)
         return name
 
     def require_sound(self, name: str) -> None:
         """Refuse an estimate whose sampling failed."""
         if sign := self.failures.get(name):
-            problem = f"the {estimate_term(name)} estimate gives no limit or export, because its sampling failed"
+            problem = f"the {LABELS[name]} estimate gives no limit or export, because its sampling failed"
             fix = "Take more draws" if "r_hat" in self.estimates[name].diagnostics else "Correct the priors"
             raise InputError(f"{problem}: {sign}. {fix}, or choose another estimate.", origin=self.life.origin)
 
@@ -166,11 +169,47 @@ class Result:
             self.pick(name, quantity)
         return wanted
 
+    def _step(self, name: str, at_most: int | None) -> int:
+        return math.ceil(self.estimates[name].draws["r_max"].size / at_most) if at_most else 1
+
     def columns(self, name: str, at_most: int | None = None) -> dict[str, np.ndarray]:
         """An estimate's draws, with the chains end to end, and thinned evenly if there are more than `at_most`."""
-        draws = self.estimates[name].draws
-        step = math.ceil(draws["r_max"].size / at_most) if at_most else 1
-        return {key: column.ravel()[::step] for key, column in draws.items()}
+        return {key: each.ravel()[:: self._step(name, at_most)] for key, each in self.estimates[name].draws.items()}
+
+    def combinations(self, name: str, at_most: int | None = None) -> np.ndarray:
+        """The combination of options in each of those draws."""
+        return self.estimates[name].combinations[:: self._step(name, at_most)]
+
+    def parts(self, name: str, at_most: int | None = None) -> list[Part]:
+        """Those draws by combination, each with the priors from which the estimate drew."""
+        return parts_of(priors_of(name, self.life), self.combinations(name, at_most))
+
+    def named_options(self, name: str) -> dict[str, list[str]]:
+        """By the column of each question, the name of the option in each draw."""
+        return {
+            each.column: [each.options[at].name for at in self.life.options_of(each)[self.combinations(name)]]
+            for each in self.life.questions
+        }
+
+    @cached_property
+    def choices(self) -> dict[str, Discrete]:
+        """By key, each question and each discrete input."""
+        return discrete_in(self.life, self.estimates)
+
+    @property
+    def questions(self) -> list[Discrete]:
+        """Those of the `choices` that are questions."""
+        return [each for each in self.choices.values() if each.is_a_question]
+
+    @property
+    def discrete_inputs(self) -> list[Discrete]:
+        """Those that are given as a choice, or as a random estimator."""
+        return [each for each in self.choices.values() if not (each.is_a_question or each.follows_options)]
+
+    def summary_of(self, name: str, key: str, interval: float = 0.95) -> dict[str, float]:
+        """That of a quantity's draws. For an input that only some options have, it is of their draws."""
+        draws = self.estimates[name].draws[key]
+        return describe_draws(draws if key in OUTPUTS else where_given(draws), interval)
 
     def decimals(self, key: str, name: str | None = None) -> int:
         """The decimals of a quantity in every sentence and table: those that it needs and that the draws support.
@@ -178,21 +217,24 @@ class Result:
         The leading and the matrix-only estimate share theirs. Another estimate that is named may have more.
         """
         names = [*self.shown_with(self.leading(key) or "matrix"), *([name] if name else [])]
-        summaries = {each: describe_draws(self.estimates[each].draws[key]) for each in names if self._has(each, key)}
+        summaries = {each: self.summary_of(each, key) for each in names if self._has(each, key)}
         ends = [(found["median"], found["q2.5"], found["q97.5"]) for found in summaries.values()]
-        return supported_decimals(ends, self.estimates[next(iter(summaries))].diagnostics["mcse"].get(key, 0.0))
+        return supported_decimals(ends, self._error_of(next(iter(summaries)), key))
+
+    def _error_of(self, name: str, key: str) -> float:
+        return self.estimates[name].diagnostics["mcse"].get(key, 0.0)
 
     def _has(self, name: str, key: str) -> bool:
         return key in self.estimates[name].draws
 
     def median_text(self, name: str, key: str = "r_max") -> str:
         """A median as every sentence and table gives it."""
-        return fixed(describe_draws(self.estimates[name].draws[key])["median"], self.decimals(key, name))
+        return fixed(self.summary_of(name, key)["median"], self.decimals(key, name))
 
     @property
     def asks_about_f(self) -> bool:
         """Whether the priors state an F. Without one, [fishing] only says which ages die."""
-        return self.life.typical_fishing().f is not None
+        return self.life.gives(Selectivity.f.key)
 
     @property
     def warnings_to_show(self) -> list[WarningRecord]:
@@ -211,16 +253,7 @@ class Result:
 
     def evidence_in(self, name: str) -> list[Likelihood]:
         """The likelihoods in an estimate, besides the allometry."""
-        return self.life.traits().evidence if KINDS[name].uses_fecundity else []
-
-    def log_likelihoods(self, name: str) -> dict[str, np.ndarray]:
-        """Each likelihood of an estimate at its draws, by name. For dim, the density from which rT was drawn."""
-        values = self.life.prior.fixed | self.columns(name)
-        traits = self.life.traits(values)
-        if name == "dim" and not self.life.rt_is_fixed:
-            return {traits.allometry.name: traits.allometry.distribution.for_dim().log_density(values["rt"])}
-        likelihoods = likelihoods_of(estimate_to_run(name, self.life), traits)
-        return {each.name: each.log_density(values[each.output]) for each in likelihoods}
+        return self.life.evidence if KINDS[name].uses_fecundity else []
 
     def model_warnings(self, *names: str) -> list[WarningRecord]:
         """The warnings that concern these estimates, for a result that nothing outside the model enters.
@@ -236,15 +269,13 @@ class Result:
         return [warning("interval_too_narrow", estimates=[name], caveat=caveat) for caveat in caveats]
 
     def _fixed_inputs(self, name: str) -> dict[str, float]:
-        return inputs_of(name, priors_of(name, self.life).whole_prior.fixed)
+        return inputs_of(name, priors_of(name, self.life).marginals.fixed)
 
     def summaries(self, interval: float = 0.95) -> dict[str, dict[str, dict[str, float]]]:
         """By estimate, a summary of each output and input."""
         return {
-            name: {
-                key: describe_draws(column, interval)
-                for key, column in (estimate.draws | self._fixed_inputs(name)).items()
-            }
+            name: {key: self.summary_of(name, key, interval) for key in estimate.draws}
+            | {key: describe_draws(value, interval) for key, value in self._fixed_inputs(name).items()}
             for name, estimate in self.estimates.items()
         }
 
@@ -260,7 +291,9 @@ class Result:
             "in_conflict": self.lead.in_conflict,
             "notes": self.notes(),
             "estimates": self.summaries(),
-            "skipped": self.skip_reasons(),
+            ALTERNATIVES: {each.name: each.to_dict() for each in self.questions},
+            "choices": {each.key: each.to_dict() for each in self.discrete_inputs},
+            "skipped": dict(self.skipped),
             "failed": dict(self.failures),
             "diagnostics": self.diagnostics(),
             **warning_fields(self.warnings),
@@ -269,7 +302,7 @@ class Result:
     def summary(
         self, quantities: Iterable[str] | None = None, estimates: Iterable[str] | None = None, interval: float = 0.95
     ) -> "pd.DataFrame":
-        """The summaries as a table, with the Monte Carlo error of each mean."""
+        """The summaries as a table, with the Monte Carlo error of each mean, and the probabilities of any choice."""
         import pandas as pd
 
         found = self.summaries(interval)
@@ -277,14 +310,15 @@ class Result:
         if asked := one_or_more(quantities):
             keys = quantities_named(asked, (key for each in found.values() for key in each))
             found = {name: {key: each[key] for key in keys if key in each} for name, each in found.items()}
-        rows = [
-            {"estimate": name, "quantity": key, **row, "mcse": self.estimates[name].diagnostics["mcse"].get(key, 0.0)}
+        rows: list[dict[str, Any]] = [
+            {"estimate": name, "quantity": key, **row, "mcse": self._error_of(name, key)}
             for name, each in found.items()
             for key, row in each.items()
         ]
         columns = ["estimate", "quantity", *describe_draws(0.0, interval), "mcse"]
-        frame = pd.DataFrame(rows, columns=columns).set_index(columns[:2])
-        frame.attrs = {"alpha_hat": self.life.convention, "recommended": self.lead.recommended}
-        frame.attrs |= {"asked": estimates_named(estimates), "warning_details": details(self.warnings_to_show)}
-        frame.attrs["failed"] = [["", name] for name in self.failures]
-        return frame
+        for row in rows:
+            discrete = self.choices.get(row["quantity"])
+            row[IN_WORDS] = discrete.in_words(row["estimate"]) if discrete else ""
+        if any(row[IN_WORDS] for row in rows):
+            columns.append(IN_WORDS)
+        return pd.DataFrame(rows, columns=columns).set_index(columns[:2])

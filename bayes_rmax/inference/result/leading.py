@@ -7,7 +7,7 @@ import numpy as np
 
 from ...demography.juveniles import FirstYear, Juveniles
 from ...demography.likelihoods import Allometry
-from ...inputs.population import Population
+from ...inputs.population import AnyPopulation
 from ..estimate import COMPARED, KINDS, LABELS, Estimate
 
 YOUNGEST_BREEDER = 3
@@ -36,17 +36,17 @@ class Lead(NamedTuple):
         return None if self.in_conflict else self.recommended
 
 
-def breeds_early(life: Population) -> bool:
-    """Whether a typical female first breeds too young for the allometry."""
-    return bool(life.traits(life.prior.medians()).first_breeding < YOUNGEST_BREEDER)
+def breeds_early(life: AnyPopulation) -> bool:
+    """Whether a typical female first breeds too young for the allometry, under any option."""
+    return any(one.traits(one.prior.medians()).first_breeding < YOUNGEST_BREEDER for one in life.lives)
 
 
-def _objections(life: Population, skipped: Collection[str], failures: Mapping[str, str]) -> dict[str, str]:
+def _objections(life: AnyPopulation, skipped: Collection[str], failures: Mapping[str, str]) -> dict[str, str]:
     """By estimate, why advice may not rest on it for this population."""
     found = dict.fromkeys(skipped, "the priors do not reach the allometry, so check both")
     found |= {name: f"the sampling of the {LABELS[name]} estimate failed" for name in failures}
     if life.rt_is_fixed:
-        found["rt_adjusted"] = f"{Allometry.sigma_rt.term} is 0, which makes the rT-adjusted interval far too narrow"
+        found["rt_adjusted"] = f"{Allometry.sigma_rt.key} is 0, which makes the rT-adjusted interval far too narrow"
     if not life.has_allometry:
         found["rt_adjusted"] = f"the priors {'' if life.animal else 'name no animal, and '}have no allometry"
     if life.kind.is_a_turtle:
@@ -54,7 +54,7 @@ def _objections(life: Population, skipped: Collection[str], failures: Mapping[st
     return found
 
 
-def _likely_cause(life: Population, is_too_slow: bool) -> str:
+def _likely_cause(life: AnyPopulation, is_too_slow: bool) -> str:
     """What most often puts such a life table in conflict with the allometry."""
     if is_too_slow and life.estimators:
         return "The likely cause is an estimated natural mortality that is too high."
@@ -65,7 +65,7 @@ def _likely_cause(life: Population, is_too_slow: bool) -> str:
     return "The likely cause is too many young, or too high a survival for them."
 
 
-def _reason(life: Population, name: str | None, objections: Mapping[str, str]) -> str:
+def _reason(life: AnyPopulation, name: str | None, objections: Mapping[str, str]) -> str:
     if name == "rt_adjusted":
         return (
             "It combines this life history with the growth of similar animals. Give the matrix-only estimate beside it."
@@ -95,7 +95,7 @@ def _lower(estimates: Mapping[str, Estimate]) -> str:
 
 
 def choose_lead(
-    life: Population,
+    life: AnyPopulation,
     estimates: Mapping[str, Estimate],
     skipped: Collection[str],
     failures: Mapping[str, str],

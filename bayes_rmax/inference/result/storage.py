@@ -12,12 +12,10 @@ from typing import Any
 import numpy as np
 
 from ...inputs.entries import as_written, flatten
-from ...inputs.population import build
-from ...migrations import as_fitted_in_format_1
-from ...support import strict_json
+from ...inputs.resolving import build
+from ...migrations import as_fitted_in_format_1, saved_warnings
 from ...support.errors import InputError, located
-from ...support.files import PathLike, as_path, atomic, read_start
-from ...support.warning_records import UNCODED, WarningRecord, from_details, uncoded, warning_fields
+from ...support.files import PathLike, as_path, atomic, json_text, read_start
 from ..estimate import Estimate, Settings
 from .arviz_groups import posterior_attrs
 from .contents import Result
@@ -25,8 +23,6 @@ from .contents import Result
 FIT_FORMAT = 2
 MAX_MEGABYTES = 4096
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
-_OLD_FISHING_PHRASES = ("The limit (", "of the draws of [fishing] are", "of the prior for fishing.", "[fishing] is in")
-"""From the sentences about fishing in fits saved by version 0.2.0. Those files cannot change, so neither can these."""
 
 
 def is_netcdf(path: Path, start: bytes) -> bool:
@@ -44,10 +40,15 @@ def is_saved_fit(source: object) -> bool:
         return is_netcdf(Path(source), b"")
 
 
+def _about_each_draw(estimate: Estimate) -> dict[str, np.ndarray]:
+    found = {"diverging": (estimate.diverging, "int8"), "combination": (estimate.combination, "int16")}
+    return {key: column.astype(kind) for key, (column, kind) in found.items() if column is not None}
+
+
 def _checksum(texts: list[str], estimates: Mapping[str, Estimate]) -> str:
     digest = hashlib.sha256("\n".join(texts).encode())
     for estimate in estimates.values():
-        for column in [*estimate.draws.values(), *([] if estimate.diverging is None else [estimate.diverging])]:
+        for column in (estimate.draws | _about_each_draw(estimate)).values():
             digest.update(np.ascontiguousarray(column, "<f8").tobytes())
     return digest.hexdigest()
 
@@ -60,8 +61,7 @@ def _write_estimate(group: Any, fit: Result, name: str) -> None:
     for dimension, size in zip(("chain", "draw"), estimate.draws["r_max"].shape, strict=True):
         scales.append(group.create_dataset(dimension, data=np.arange(size), track_order=True))
         scales[-1].make_scale(dimension)
-    diverging = {} if estimate.diverging is None else {"diverging": estimate.diverging.astype("int8")}
-    for key, column in (estimate.draws | diverging).items():
+    for key, column in (estimate.draws | _about_each_draw(estimate)).items():
         variable = group.create_dataset(key, data=column, track_order=True)
         for dimension, scale in zip(variable.dims, scales, strict=True):
             dimension.attach_scale(scale)
@@ -73,22 +73,22 @@ def to_bytes(fit: Result) -> bytes:
 
     life, settings = fit.life, fit.settings
     priors = json.dumps(life.to_dict())
-    record = strict_json.dumps(
+    record = json_text(
         {
             "settings": {key: getattr(settings, key) for key in ("engine", "draws", "seed", "tolerance", "sampler")},
             "version": fit.version,
-            "errors_are_bounded": life.plan.errors_are_bounded,
+            "errors_are_bounded": life.errors_are_bounded,
             "variables": {name: list(estimate.draws) for name, estimate in fit.estimates.items()},
-            "skipped": fit.skip_reasons(),
+            "skipped": dict(fit.skipped),
             "diagnostics": fit.diagnostics(),
-            **warning_fields(fit.warnings),
-            "warning_records": [asdict(each) for each in fit.warnings],  # with their terms, for a page to fill in
+            "warning_records": [asdict(each) for each in fit.warnings],
         }
     )
     attrs = {"bayes_rmax_format": FIT_FORMAT, "bayes_rmax_version": fit.version}
     attrs |= {"engine": settings.engine, "seed": settings.seed}
     attrs |= {"priors": priors, "record": record, "sha256": _checksum([priors, record], fit.estimates)}
-    with h5py.File(buffer := io.BytesIO(), "w", track_order=True) as file:
+    buffer = io.BytesIO()
+    with h5py.File(buffer, "w", track_order=True) as file:
         file.attrs.update(attrs)
         for name in fit.estimates:
             _write_estimate(file.create_group(name, track_order=True), fit, name)
@@ -112,16 +112,6 @@ def _own(group: Any, name: str) -> Any:
     return member
 
 
-def is_old_fishing_warning(warning: WarningRecord) -> bool:
-    """Whether a warning that was saved without a code is about [fishing], so that a change to that outdates it."""
-    return warning.code == UNCODED and any(phrase in warning.message for phrase in _OLD_FISHING_PHRASES)
-
-
-def _warnings(record: Mapping[str, Any]) -> list[WarningRecord]:
-    stored = record.get("warning_records", record.get("warning_details"))
-    return uncoded(record["warnings"]) if stored is None else from_details(stored)
-
-
 def _read(source: Path | io.BytesIO, origin: str) -> Result:
     import h5py
 
@@ -140,12 +130,13 @@ def _read(source: Path | io.BytesIO, origin: str) -> Result:
                 {key: _own(_own(file, name), key)[...] for key in keys},
                 record["diagnostics"][name],
                 diverging=_own(file[name], "diverging")[...].astype(bool) if "diverging" in file[name] else None,
+                combination=_own(file[name], "combination")[...].astype(int) if "combination" in file[name] else None,
             )
             for name, keys in record["variables"].items()
         }
     if _checksum([attrs["priors"], attrs["record"]], estimates) != attrs["sha256"]:
         raise ValueError("the checksum does not match")
-    priors, warnings = json.loads(attrs["priors"]), _warnings(record)
+    priors, warnings = json.loads(attrs["priors"]), saved_warnings(record)
     notes = tuple(each for each in warnings if each.code == "ambiguous_count")  # the numbers alone no longer show it
     if int(attrs["bayes_rmax_format"]) == 1:
         life = build(as_fitted_in_format_1(as_written(priors)), origin, notes, errors_are_bounded=False)

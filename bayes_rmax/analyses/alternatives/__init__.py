@@ -1,0 +1,1 @@
+"""The results under each option of a question, and under each value of a discrete input."""

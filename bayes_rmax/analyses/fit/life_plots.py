@@ -1,0 +1,154 @@
+"""Plots of the life history: its schedules by age, and r_max against survival."""
+
+from collections.abc import Callable
+from typing import Any, cast
+
+import numpy as np
+
+from ...demography import aggregated
+from ...demography.backend import Array
+from ...demography.growth import Growth
+from ...demography.life_table import LifeTable
+from ...demography.maturity import KnifeEdge, Maturity
+from ...demography.survival import Mortality
+from ...formatting.labels import NAMES
+from ...inference.engines.forward import evaluate
+from ...inference.estimate import worth_showing
+from ...plotting.style import COLOURS, LINES, NEUTRAL, axes, label, legend_clear_of_curves, name_axes, plot
+from ...support.errors import InputError, choose
+from ...support.warning_records import warn
+from ..draws import LifeDraws, at_means, input_draws
+from ..sources import fit_and_warn
+from .result import PriorsOrFit
+
+_ROUNDS = 10
+
+
+def survival_curves(means: LifeDraws, survival: np.ndarray) -> dict[str, np.ndarray]:
+    """r_max under the matrix model and under DIM, as the base M is scaled to give each mean adult survival."""
+    curves, life = {}, means.life
+    traits = means.traits
+    if life.has_fecundity:
+        multiplier = traits.part(Mortality).m_multiplier * np.ones_like(survival)
+        for _ in range(_ROUNDS):  # the mean M is not quite in proportion, since the ages' weights move with it
+            scaled = means.values | {Mortality.m_multiplier.key: multiplier}
+            values, possible, _ = evaluate(scaled, life.plan, len(survival))
+            multiplier = multiplier * np.log(survival) / np.log(values["adult_survival"])
+        curves["matrix"] = np.where(possible, values["r_max"], np.nan)
+    if life.has_allometry:
+        curves["dim"] = aggregated.dim(traits.allometry.a_rt, traits.first_breeding, survival)
+    return curves
+
+
+SCHEDULES: dict[str, tuple[str, Callable[[LifeTable], Array]]] = {
+    "growth": ("length (cm)", lambda table: table.traits.growth.length(table.ages)),
+    "maturity": ("proportion mature", lambda table: table.traits.maturity.share_mature(table.ages)),
+    "mortality": ("natural mortality M (1/yr)", lambda table: table.m),
+    "survivorship": (
+        "survivorship from birth",
+        lambda table: np.exp(table.log_survivorship) * table.within_lifespan(table.ages),
+    ),
+}
+_MAX_POINTS = 2000
+_LEVELS = (0.025, 0.5, 0.975)
+
+
+@plot
+def plot_by_age(
+    source: PriorsOrFit, schedule: str = "survivorship", *, estimate: str | None = None, ax: Any = None
+) -> Any:
+    """The median and 95% band of "growth", "maturity", "mortality" or "survivorship" by age.
+
+    The curve runs to the lifespan, or to the age that 1% of adults reach if that comes first.
+
+    Parameters
+    ----------
+    source
+        Priors, whose own draws are then used; or a `Fit` or the path of a saved fit.
+    schedule
+        "growth", "maturity", "mortality" or "survivorship".
+    estimate
+        The estimate whose draws to use, such as "rt_adjusted". Given priors, this makes a fit of them first.
+    ax
+        The Matplotlib axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bayes_rmax as br
+    >>> ax = br.plot_by_age("blacktip", "mortality")
+    """
+    schedule = choose("schedule", schedule, SCHEDULES)
+    drawn = input_draws(source, estimate)
+    if schedule == "growth" and drawn.life.lacks("length"):
+        fix = f"Give {Growth.linf.key}, {Growth.k.key}, and {Growth.t0.key} or {Growth.l0.key}."
+        raise InputError(f"there is no growth curve to draw. {fix}", origin=drawn.life.origin)
+    if schedule != "growth":
+        drawn.life.require(Maturity if schedule == "maturity" else Mortality)
+    warn(drawn.warnings)
+    text, function = SCHEDULES[schedule]
+    ages, colour = np.arange(drawn.age_reached() + 1.0), COLOURS.get(drawn.estimate or "", NEUTRAL)
+    stepped, method = schedule == "mortality", "linear"  # M is constant within a year of age
+    if schedule == "maturity" and all(isinstance(each.traits.maturity, KnifeEdge) for each in drawn.each):
+        steps = np.sort(drawn.pooled(lambda traits: traits.maturity.age_at_maturity))
+        at_levels = [int(len(steps) * level) + shift for level in _LEVELS for shift in (-1, 0, 1)]
+        ages, stepped, method = np.union1d(ages, steps.take(at_levels, mode="clip")), True, "nearest"
+    elif schedule in ("maturity", "growth"):
+        ages = np.linspace(0, ages[-1], 200)
+    low, median, high = np.quantile(drawn.at_ages(ages, function), _LEVELS, axis=1, method=cast(Any, method))
+    ax = axes(ax)
+    ax.fill_between(ages, low, high, color=colour, alpha=0.2, lw=0, step="post" if stepped else None)
+    words = f"{NAMES.get(drawn.estimate or '', 'priors')}, median and 95% interval"
+    ax.plot(ages, median, color=colour, drawstyle="steps-post" if stepped else None, label=words)
+    name_axes(ax, "age (yr)", text)
+    ax.set(xlim=(0, ages[-1]), ylim=(0, None))
+    legend_clear_of_curves(ax)
+    return ax
+
+
+@plot
+def plot_survival(source: PriorsOrFit, *, ax: Any = None) -> Any:
+    """r_max against adult survival, as in Dillingham et al.'s Fig. 1.
+
+    The curves hold the other inputs at their prior means, in each combination of any options. The points
+    are the constrained draws.
+
+    Parameters
+    ----------
+    source
+        A `Fit`, the path of a saved fit, or priors, which are then fitted with the default settings.
+    ax
+        The Matplotlib axes to draw on. By default, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import bayes_rmax as br
+    >>> ax = br.plot_survival(br.fit("petrel"))
+    """
+    fit = fit_and_warn(source)
+    low, high = np.quantile(fit.columns(fit.pick(None))["adult_survival"], [0.0005, 0.9995])
+    for name in fit.estimates:
+        low = min(low, np.quantile(fit.columns(name)["adult_survival"], 0.0005))
+        high = max(high, np.quantile(fit.columns(name)["adult_survival"], 0.9995))
+    survival = np.linspace(max(low - 0.01, low / 2), min(high + 0.01, (1 + high) / 2), 200)
+    ax = axes(ax)
+    for name in worth_showing(name for name in ("rt_adjusted", "rt_exact") if name in fit.estimates):
+        columns = fit.columns(name, _MAX_POINTS)
+        size, alpha = (2, 0.3) if np.ptp(columns["r_max"]) > 1e-6 else (30, 1)
+        ax.scatter(columns["adult_survival"], columns["r_max"], size, COLOURS[name], alpha=alpha, lw=0, zorder=3)
+        ax.scatter([], [], 12, COLOURS[name], lw=0, label=f"{NAMES[name]} draws")
+    for position, means in enumerate(at_means(fit.life).each):
+        for name, r_max in survival_curves(means, survival).items():
+            ax.plot(survival, r_max, color=COLOURS[name], ls=LINES[name], label=None if position else NAMES[name])
+    name_axes(ax, label("adult_survival"), label("r_max"), fit.life.own_name)
+    legend_clear_of_curves(ax)
+    return ax

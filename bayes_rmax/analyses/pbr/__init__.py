@@ -1,0 +1,1 @@
+"""How many deaths can it take? Potential biological removal (Wade 1998)."""

@@ -1,0 +1,3 @@
+"""When will it recover?"""
+
+from . import findings as findings  # so that a result can show itself in any process that unpickles it

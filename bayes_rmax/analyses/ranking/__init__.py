@@ -1,0 +1,1 @@
+"""Which populations of a table are most at risk?"""

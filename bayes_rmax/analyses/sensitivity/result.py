@@ -1,0 +1,136 @@
+"""The three tables of a study of the priors, and the scenarios in words and in order of their effect."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ...demography.forms import Plan
+from ...formatting.findings import records
+from ...formatting.labels import PART_WORDS, choices_in_words, input_label, plan_of
+from ...inference.residuals import RESIDUALS
+from ...inference.result import Result
+from ...inputs.alternatives import is_about_alternatives
+from ...inputs.keys import number_of
+from ...inputs.lengths import unit_of
+from ...support.errors import listing
+from ..results import AnalysisResult, TableResult
+from ..summaries import Summaries
+
+BASE = "base"
+PERCENTILE = "th percentile"
+"""How the value of a scenario ends, where each option has its own."""
+TABLES = ("scenarios", "power_scaling", "variance_shares")
+"""The fields of `Sensitivity` that are tables, and the names of their plots."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ScenarioTable(Summaries):
+    """The result of `scenarios`."""
+
+    kind = "scenarios"
+    owner = varies = "scenario"
+    identity = ("scenario", "estimate", "quantity")
+    needs = ("varied", "value", "varied_label", "value_label")
+
+    plan: dict[str, Any]
+
+    def label(self, row: Mapping[str, Any]) -> str:
+        return scenario_label(row, plan_of(self.table))
+
+    def endorsed(self) -> dict[Any, str]:
+        """None, since the estimate that is marked is that of the base priors."""
+        return {}
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PowerScaling(TableResult):
+    """The result of `power_scaling`."""
+
+    kind = "power_scaling"
+    identity = ("estimate", "component", "quantity", "power")
+    needs = ("sensitivity",)
+
+    alpha_hat: str
+    plan: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class VarianceShares(TableResult):
+    """The result of `variance_shares`."""
+
+    kind = "variance_shares"
+    identity = ("estimate", "quantity", "input")
+    needs = ("share",)
+
+    alpha_hat: str
+    plan: dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Sensitivity(AnalysisResult):
+    """A whole study of some quantities in one estimate. Power-scaling may be left out."""
+
+    fit: Result
+    estimate: str
+    quantities: list[str]
+    scenarios: pd.DataFrame
+    power_scaling: pd.DataFrame | None
+    variance_shares: pd.DataFrame
+    is_one_at_a_time: bool
+
+
+def varied_label(key: str, plan: Plan | None = None) -> str:
+    """What a scenario changed, as the column `varied_label` names it."""
+    others = {"priors": "choice of priors"} | {each.title: each.label for each in RESIDUALS.values()}
+    return others.get(key) or input_label(key, plan)
+
+
+def scenario_changes(row: Mapping[str, Any], plan: Plan | None = None) -> list[tuple[str, str]]:
+    """Each input that a row of `scenarios` changed, and its value with any unit."""
+    is_one_change = row["scenario"] == f"{row['varied']} = {row['value']}"  # a question's name may have commas
+    keys = [row["varied_label"]] if is_one_change else row["varied_label"].split(", ")
+    values = [row["value_label"]]
+    if len(keys) > 1:  # a value may hold commas, so only the keys can part them
+        values = re.split("|".join(rf"(?:^|, ){re.escape(key)} = " for key in keys), row["scenario"])[1:]
+    found = []
+    for key, value in zip(keys, values, strict=True):
+        kind = None if value.endswith(PERCENTILE) else number_of(key)
+        unit = kind.unit if kind and kind.unit in ("yr", "cm") else ""
+        if plan and unit == "cm":
+            unit = unit_of(plan.options)
+        is_a_name = key == "priors" or is_about_alternatives(key)
+        words = choices_in_words(key, value) if is_a_name or "(" not in value else _parts_in_words(value)
+        found.append((varied_label(key, plan), f"{words} {unit}".strip()))
+    return found
+
+
+def _parts_in_words(described: str) -> str:
+    return re.sub(r"\w+", lambda word: PART_WORDS.get(word[0], word[0]), described).replace("(", " (")
+
+
+def scenario_label(row: Mapping[str, Any], plan: Plan | None = None) -> str:
+    """A row of `scenarios` in words."""
+    return ", ".join(map(" = ".join, scenario_changes(row, plan))) if row["varied"] else "base priors"
+
+
+def by_effect(rates: Any) -> list[list[dict[str, Any]]]:
+    """The rows of one quantity in groups by what was varied, in order of how far any estimate moves."""
+    changed = rates[rates["varied"] != ""].reindex(columns=list(dict.fromkeys([*rates, "change"])))
+    groups = [group for _, group in changed.groupby("varied", sort=False)]
+    return [records(group) for group in sorted(groups, key=lambda group: -group["change"].abs().fillna(0).max())]
+
+
+def matters_most(groups: list[list[dict[str, Any]]], plan: Plan | None = None) -> tuple[str, dict[str, Any]] | None:
+    """A sentence on the one input that moves the result furthest, and the row in which it does."""
+    changed = ([row for row in group if row["change"]] for group in groups)
+    moved = [rows for rows in changed if rows]
+    if not moved:
+        return None
+    alone = next((rows for rows in moved if len(scenario_changes(rows[0])) == 1), moved[0])
+    row = max(alone, key=lambda row: abs(row["change"]))
+    inputs = [words for words, _ in scenario_changes(row, plan)]
+    opening = "The inputs that matter most are" if len(inputs) > 1 else "The input that matters most is"
+    return f"{opening} {listing(inputs)}", row

@@ -1,0 +1,1 @@
+"""Cortés's (2020) six methods for r_max."""

@@ -1,1 +1,0 @@
-"""One question about one population each."""

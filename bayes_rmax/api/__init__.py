@@ -1,1 +1,0 @@
-"""The public classes `LifeHistory` and `Fit`, and the functions that make them."""

@@ -1,0 +1,1 @@
+"""Priors from the posterior draws of another model."""

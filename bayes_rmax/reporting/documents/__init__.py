@@ -1,1 +1,0 @@
-"""Tables for a paper, in Word, LaTeX and Markdown. A user's text stays text in each."""

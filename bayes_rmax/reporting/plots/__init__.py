@@ -1,1 +1,0 @@
-"""The plots, by what they show, and the style that they share."""

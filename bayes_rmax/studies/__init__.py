@@ -1,1 +1,0 @@
-"""Many fits: batches and scenarios, and the workers and checkpoint under them."""
