@@ -7,10 +7,13 @@ import numpy as np
 import pandas as pd
 
 from ..demography import leslie
-from ..demography.euler_lotka import Equation, solve
+from ..demography.euler_lotka import root_of, solve_matrix
 from ..demography.life_table import LifeTable
+from ..demography.stage_matrix import StageMatrix
+from ..demography.traits import Traits
 from ..formatting.findings import Findings, Interval, Table, UsersText, records
 from ..formatting.glossary import glossary
+from ..formatting.labels import input_label
 from ..formatting.text import intervals_of
 from ..inference.availability import NEEDS_FECUNDITY
 from ..inference.estimate import KINDS
@@ -25,6 +28,7 @@ from .over_draws import OverDraws
 from .results import findings_of, paper_tables
 
 _FEW = 0.05
+_OF_AN_ENTRY = "entry_elasticity: "
 _LABELS = {
     "elasticity_fecundity": "elasticity to fecundity",
     "elasticity_juvenile_survival": "elasticity to juvenile survival",
@@ -78,15 +82,27 @@ class MatrixByAge(OverDraws):
     index = identity = ("quantity", "age")
 
 
+def _of_entries(traits: Traits) -> dict[str, np.ndarray]:
+    """The elasticity to each entry of any stage matrix, as that stands without errors or other changes."""
+    if not traits.has(StageMatrix):
+        return {}
+    cycle = traits.part(StageMatrix).life_cycle
+    of_births, of_transitions = cycle.elasticities(np.exp(solve_matrix(cycle).r))
+    by_key = {f"{StageMatrix.births.key}[{stage}]": each for stage, each in of_births.items()}
+    by_key |= {f"{StageMatrix.transitions.key}[{i}][{j}]": each for (i, j), each in of_transitions.items()}
+    return {f"{_OF_AN_ENTRY}{input_label(key, traits.plan)}": each for key, each in by_key.items()}
+
+
 def _of_one(inputs: LifeDraws, ages: np.ndarray, last: int) -> list[dict[Any, np.ndarray]]:
     with np.errstate(all="ignore"):
         table = LifeTable(inputs.traits, ages)
-        root = solve(Equation.of(table))
+        root = root_of(table)
         vectors = leslie.by_age(table, root.r)
         vectors["stable_age"][last - 1] = vectors["stable_age"][last - 1 :].sum(axis=0)
         rows = {(name, age): vector[age - 1] for name, vector in vectors.items() for age in range(1, last + 1)}
         parts = leslie.elasticities, leslie.stage_elasticities, leslie.generation_times
-        return [{name: row for part in parts for name, row in part(table, root).items()}, rows]
+        summary = {name: row for part in parts for name, row in part(table, root).items()}
+        return [summary | _of_entries(table.traits), rows]
 
 
 def _analyse(inputs: InputDraws, ages: np.ndarray, last: int) -> list[dict[Any, np.ndarray]]:
@@ -115,7 +131,8 @@ def matrix_analysis(
 
     The generation times are the mean age of mothers in the stable population (`_stable`, the T of
     rT), in a cohort (`_cohort`), and the time to grow by a factor R0 (`_r0`). The last age of the
-    stable distribution includes all older ones. Each named stage has the elasticity to its annual survival.
+    stable distribution includes all older ones. Each named stage has the elasticity to its annual survival, and a
+    `[stage_matrix]` has that of its own λ to each of its entries.
 
     Parameters
     ----------
@@ -193,6 +210,8 @@ def matrix_findings(result: MatrixAnalysis) -> Findings:
 
 
 def _label(key: str) -> str:
+    if key.startswith(_OF_AN_ENTRY):
+        return UsersText(f"Elasticity to {key.removeprefix(_OF_AN_ENTRY)}")
     return _LABELS.get(key) or UsersText(f"Elasticity to survival in a stage ({key.partition(': ')[2]})")
 
 

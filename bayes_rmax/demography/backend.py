@@ -130,12 +130,21 @@ def log_normal_cdf(x: Array) -> Array:
 def by_age(values: list[Array], ages: Array) -> Array:
     """The value of each age's year, from a list by whole age whose last value goes on."""
     library = _library(ages, *values)
+    if library is np:
+        return rows_at(np.stack(np.broadcast_arrays(*values)), ages)
     year = library.clip(library.floor(ages), 0, len(values) - 1).astype("int64")
-    if library is not np:
-        return library.stack([library.as_tensor(value, dtype="float64") for value in values])[year]
-    table = np.stack(np.broadcast_arrays(*values))
-    year = year.clip(0, len(values) - 1)  # the age of an impossible draw may be NaN
-    return table[year] if table.ndim == 1 else table[year, np.arange(table.shape[1])]
+    return library.stack([library.as_tensor(value, dtype="float64") for value in values])[year]
+
+
+def rows_at(table: Array, ages: Array) -> Array:
+    """The row of each numeric age's year, from a table by whole age. In NumPy, its last row goes on."""
+    if is_symbolic(table):
+        return table[np.floor(ages).astype("int64")]
+    last = len(table) - 1
+    year = np.clip(np.floor(ages), 0, last).astype("int64").clip(0, last)  # the age of an impossible draw may be NaN
+    if table.ndim == 1:
+        return table[year]
+    return table[year[:, 0]] if year.shape[1:] == (1,) else table[year, np.arange(table.shape[1])]
 
 
 @_with_speedup

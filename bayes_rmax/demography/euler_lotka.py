@@ -6,9 +6,14 @@ import numpy as np
 
 from . import backend as xp
 from .backend import Array
+from .life_cycle import LifeCycle
 from .life_table import LifeTable
+from .stage_cohort import young_and_rest
+from .stage_matrix import StageMatrix
 
 TOLERANCE = 1e-10
+_MATRIX_TOLERANCE = 1e-8
+"""One more step then brings r within `TOLERANCE`, and would move T by about this share."""
 MAX_STEPS = 60
 _LAST_STEP = 1e-6
 """From this near the root, a bent step leaves an error under `TOLERANCE`."""
@@ -135,3 +140,43 @@ def _curvature(step: Array, log_sum: Array, mean_age: Array, new_log_sum: Array,
     step = np.where(long_enough, step, 1.0)
     cubic = -6 * ((new_log_sum - log_sum) / step + (mean_age + 2 * new_age) / 3) / step
     return np.where(long_enough, np.maximum(cubic, 0.0), old)
+
+
+def solve_matrix(cycle: LifeCycle, added_hazard: np.ndarray | None = None) -> Root:
+    """The root for a stage matrix, whose first years may have more M. All later ages are summed in closed form.
+
+    A step down may pass the pole, below which the sum has no limit. It is then halved, until it does not.
+    """
+    young = None if added_hazard is None else young_and_rest(cycle, added_hazard)
+
+    def evaluate(r: Array) -> tuple[Array, Array]:
+        if young is None:
+            total, aged = cycle.discounted_births(np.exp(r))
+            return np.log(total), aged / total
+        (net_births, rest), years = young, len(young[0])
+        discount = xp.powers(np.atleast_1d(np.exp(-r)), years + 1)[1:]
+        total, aged = xp.age_moments(np.arange(1.0, years + 1)[:, None], net_births * discount)
+        later, years_later = cycle.discounted_births(np.exp(r), rest)
+        total, aged = total + discount[-1] * later, aged + discount[-1] * (years_later + years * later)
+        return np.log(total), aged / total
+
+    r: Array = 0.0
+    log_sum, mean_age = evaluate(r)
+    r0, step = np.exp(log_sum), log_sum / mean_age
+    for _ in range(MAX_STEPS):
+        if not np.any(abs(log_sum) > _MATRIX_TOLERANCE):
+            break
+        new_log_sum, new_age = evaluate(r + step)
+        past_pole = np.isnan(new_log_sum)
+        r = xp.where(past_pole, r, r + step)
+        log_sum = xp.where(past_pole, log_sum, new_log_sum)
+        mean_age = xp.where(past_pole, mean_age, new_age)
+        step = xp.where(past_pole, step / 2, log_sum / mean_age)
+    return Root(r + step, mean_age, r0, abs(log_sum) <= _MATRIX_TOLERANCE)
+
+
+def root_of(table: LifeTable) -> Root:
+    """That of a life table, from its stage matrix where that allows a closed form."""
+    if table.traits.root_is_of_the_matrix:
+        return solve_matrix(table.traits.part(StageMatrix).life_cycle, table.juvenile_error)
+    return solve(Equation.of(table))

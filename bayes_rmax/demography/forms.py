@@ -5,7 +5,7 @@ of it, and declares the inputs that all its forms share. Its own subclasses are 
 whose required inputs are in the prior file is chosen once, and kept in a `Plan`.
 """
 
-from collections.abc import Collection, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, ClassVar, NamedTuple, TypeVar, cast
@@ -17,6 +17,7 @@ from .inputs import Input
 STANDARD_NORMAL = {"dist": "normal", "mean": 0.0, "sd": 1.0}
 """The prior of a hidden residual, which an error's sd then scales."""
 _Part = TypeVar("_Part", bound="Form")
+_Shared = TypeVar("_Shared")
 
 
 @dataclass(frozen=True)
@@ -43,8 +44,15 @@ class Violation(NamedTuple):
 class InputValues:
     """A plan, with values for its inputs by key."""
 
-    def __init__(self, values: Mapping[str, Array], plan: Plan) -> None:
+    def __init__(self, values: Mapping[str, Array], plan: Plan, known: dict[type, Any] | None = None) -> None:
         self.values, self.plan = values, plan
+        self._known = {} if known is None else known
+
+    def once(self, kind: type[_Shared], make: Callable[[], _Shared]) -> _Shared:
+        """Something that several parts work out from these values, and that is made only for the first to ask."""
+        if kind not in self._known:
+            self._known[kind] = make()
+        return cast(_Shared, self._known[kind])
 
     def has(self, part: type["Form"]) -> bool:
         """Whether the life history gives this part."""
@@ -52,7 +60,7 @@ class InputValues:
 
     def part(self, part: type[_Part]) -> _Part:
         """A part, in the form that was chosen for it."""
-        return cast(_Part, self.plan.forms[part](self.values, self.plan))
+        return cast(_Part, self.plan.forms[part](self.values, self.plan, self._known))
 
 
 class Form(InputValues):

@@ -13,6 +13,7 @@ from .backend import Array
 
 MAX_AGE = 1000
 OLDEST_BREEDER = MAX_AGE // 2
+MAX_STAGES = 200
 
 
 @dataclass(eq=False)
@@ -55,6 +56,11 @@ class Option(Input):
 @dataclass(eq=False)
 class Names(Option):
     """A list of some of a few words."""
+
+
+@dataclass(eq=False)
+class Texts(Input):
+    """A list of the user's own names."""
 
 
 @dataclass(eq=False)
@@ -131,6 +137,25 @@ class ByAge(OneOrMore):
         if self.key in form.values:
             return Schedule([form.values[self.key]])
         return Schedule(form.values[f"{self.key}[{age}]"] for age in range(form.plan.lengths[self.key]))
+
+
+@dataclass(eq=False)
+class ByStage(OneOrMore):
+    """A list with a number for each stage. Its value has those that are not 0, by the stages that the plan lists."""
+
+    def read(self, form: Any) -> dict[Any, Array]:
+        return {stage: form.values[f"{self.key}[{stage}]"] for stage in form.plan.options[self.key]}
+
+
+@dataclass(eq=False)
+class ByTwoStages(ByStage):
+    """A list of rows, whose items are `key[row][column]`.
+
+    For each that is not 0, the plan has its place, and how far rounding may have moved it, which is 0 for a prior.
+    """
+
+    def read(self, form: Any) -> dict[Any, Array]:
+        return {place: form.values["{}[{}][{}]".format(self.key, *place)] for place in form.plan.options[self.key]}
 
 
 @dataclass(eq=False)

@@ -35,8 +35,12 @@ class LifeTable:
     """
 
     def __init__(self, traits: Traits, ages: np.ndarray | None = None) -> None:
-        self.traits = traits
-        self.ages = traits.ages() if ages is None else ages
+        self.traits, self._ages = traits, ages
+
+    @cached_property
+    def ages(self) -> np.ndarray:
+        """Those given, or else all that the traits need."""
+        return self.traits.ages() if self._ages is None else self._ages
 
     @cached_property
     def offset(self) -> Array:
@@ -81,7 +85,7 @@ class LifeTable:
     def _given_m_at_alpha(self) -> Array:
         """The M of an adult at first breeding: the base M of that year of age, or that of a stage which outlasts α."""
         alpha = self.traits.first_breeding
-        m = self.traits.part(Mortality).base_m(xp.floor(alpha))
+        m = self.traits.part(Mortality).at_first_breeding(alpha)
         for start, end, of_stage in self.intervals if self._stages_may_outlast_alpha else ():
             m = xp.where((start <= alpha + xp.ROUNDING) & (alpha + xp.ROUNDING < end), of_stage, m)
         return m
@@ -113,7 +117,7 @@ class LifeTable:
         return self.years_before(self.traits.first_breeding)
 
     @cached_property
-    def _juvenile_error(self) -> Array | None:
+    def juvenile_error(self) -> Array | None:
         """What that error adds to the hazard of each row; None without it.
 
         It takes no M below that of adults, and leaves one that is already lower no lower than it is.
@@ -128,7 +132,7 @@ class LifeTable:
     def _hazard_within(self, part: Array) -> Array:
         """∫M over the first `part` of each row's year, which must take in all of that year's time before α."""
         hazard = self._hazard_between(0.0, part, self._natural)
-        return hazard if self._juvenile_error is None else hazard + self._juvenile_error
+        return hazard if self.juvenile_error is None else hazard + self.juvenile_error
 
     @cached_property
     def m(self) -> Array:
@@ -224,8 +228,9 @@ class LifeTable:
     @property
     def adult_m(self) -> Array:
         """M over the adult years, each weighted by the share of adults who live to begin it."""
-        if not self.traits.part(Mortality).follows_age and not self._stages_may_outlast_alpha:
-            return self._natural_part(self._given_base)
+        direct = self.traits.part(Mortality).of_adults(self._natural_part)
+        if direct is not None and not self._stages_may_outlast_alpha:
+            return direct
         hazard, last_m = self._adult_hazard, self._natural_base[-1]
         alive = xp.exp(xp.total_before(-hazard))
         beyond = alive[-1] / xp.expm1(last_m) if self.traits.lifespan is None else 0.0

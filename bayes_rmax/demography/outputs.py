@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 from . import backend as xp
 from .backend import Array
 from .caching import cached_property
-from .euler_lotka import Equation, Root, solve
+from .euler_lotka import Equation, Root, root_of
 from .fishing import FishedLifeTable
 from .life_table import LifeTable
 from .selectivity import HIGHEST_F, Selectivity
+from .stage_matrix import AFTER_BIRTHS, StageMatrix
 from .survival import Mortality
 from .traits import Conventions, Traits
 
@@ -29,7 +30,7 @@ class Solution:
 
     @cached_property
     def root(self) -> Root:
-        return solve(self.equation) if self._root is None else self._root
+        return root_of(self.table) if self._root is None else self._root
 
     @cached_property
     def fished(self) -> FishedLifeTable:
@@ -115,7 +116,12 @@ def r0(model: Solution) -> Array:
     return model.root.r0
 
 
-@output("first-year survival")
+def _has_first_year(traits: Traits) -> bool:
+    """With a census before the births, a matrix does not tell the first year's survival from the births."""
+    return not traits.has(StageMatrix) or traits.part(StageMatrix).census == AFTER_BIRTHS
+
+
+@output("first-year survival", needs=_has_first_year)
 def s0(model: Solution) -> Array:
     return xp.exp(-model.table.m[0])
 

@@ -106,6 +106,24 @@ class Mortality(Form):
         """`rate`, scaled by the multiplier."""
         return self.rate(ages) if xp.is_zero(self.m_multiplier - 1) else self.rate(ages) * self.m_multiplier
 
+    def at_first_breeding(self, alpha: Array) -> Array:
+        """The base M of a female that breeds for the first time."""
+        return self.base_m(xp.floor(alpha))
+
+    @property
+    def jumps_with_first_breeding(self) -> bool:
+        """Whether that jumps as α passes a whole age."""
+        return self.follows_age
+
+    def of_adults(self, natural: Callable[[Array], Array]) -> Array | None:
+        """The mean M of adults, where that needs no life table. `natural` takes out the deaths that people cause."""
+        return None if self.follows_age else natural(self.base_m(0.0))
+
+    @property
+    def is_as_given(self) -> bool:
+        """Whether neither a multiplier nor the deaths that people cause change it."""
+        return self.human_share is None and xp.is_zero(self.m_multiplier - 1)
+
     def least_natural_m(self, ages: Array) -> Array:
         """A floor under what is left of `base_m` once the deaths that people cause are taken out."""
         return self.base_m(ages) if self.human_share is None else (1 - self.human_share) * self.base_m(ages)

@@ -15,6 +15,7 @@ from .juveniles import FirstYear, Juveniles
 from .likelihoods import LIKELIHOODS, Allometry, Likelihood
 from .maturity import Maturity
 from .selectivity import Selectivity
+from .stage_matrix import StageBirths, StageMatrix
 from .status import ProjectionOptions, Status
 from .survival import Longevity, Mortality
 
@@ -37,7 +38,7 @@ class Conventions(Form):
 
 PARTS: tuple[type[Form], ...] = (
     *(Animal, Conventions, LengthUnit),
-    *(Growth, Weight, Maturity, Fecundity, Mortality, Juveniles, FirstYear, Longevity),
+    *(Growth, Weight, StageMatrix, Maturity, Fecundity, Mortality, Juveniles, FirstYear, Longevity),
     *LIKELIHOODS,
     Selectivity,
     Status,
@@ -86,11 +87,21 @@ class Traits(InputValues):
         return self.part(Longevity).lifespan
 
     @property
+    def has_juvenile_error(self) -> bool:
+        """Whether M before first breeding has that error."""
+        return self.has(Allometry) and self.allometry.juvenile_residual is not None
+
+    @property
+    def root_is_of_the_matrix(self) -> bool:
+        """Whether a stage matrix gives the rates of all ages from first breeding on, so that they need no table."""
+        has_its_births = self.plan.forms.get(Fecundity) is StageBirths
+        return has_its_births and self.lifespan is None and self.part(Mortality).is_as_given
+
+    @property
     def smooth_region(self) -> Array:
         """A number for the region of input values within which the outputs change smoothly. Between two, they jump."""
         of_births, mortality = self.fecundity.smooth_region, self.part(Mortality)
-        has_juvenile_error = self.has(Allometry) and self.allometry.juvenile_factor is not None
-        if mortality.follows_age and (mortality.human_share is not None or has_juvenile_error):
+        if mortality.jumps_with_first_breeding and (mortality.human_share is not None or self.has_juvenile_error):
             return of_births + np.floor(self.first_breeding)  # both rest on M in the year of first breeding
         return of_births
 
@@ -106,5 +117,15 @@ class Traits(InputValues):
         """
         lifespan = self.lifespan
         ends = [end for form in self.forms for end in form.constant_after()] if lifespan is None else [lifespan + 1]
-        last = max((np.max(end, initial=3.0, where=np.isfinite(end)) for end in ends), default=3.0)
-        return np.arange(min(math.ceil(last), MAX_AGE + 1) + 1, dtype=float)[:, None]
+        return _ages_up_to(ends)
+
+    def ages_for_the_outputs(self) -> np.ndarray:
+        """As many of the `ages` as the root and the outputs need."""
+        if self.has(Selectivity) or not self.root_is_of_the_matrix:
+            return self.ages()
+        return _ages_up_to([self.first_breeding - 1])
+
+
+def _ages_up_to(ends: list[Array]) -> np.ndarray:
+    last = max((np.max(end, initial=3.0, where=np.isfinite(end)) for end in ends), default=3.0)
+    return np.arange(min(math.ceil(last), MAX_AGE + 1) + 1, dtype=float)[:, None]

@@ -6,16 +6,18 @@ from typing import Any
 
 from ..demography import mortality
 from ..demography.forms import Plan
-from ..demography.inputs import Option, Records, Scenarios
+from ..demography.inputs import ByStage, Option, Records, Scenarios, Texts
 from ..demography.likelihoods import Allometry, Trend
 from ..demography.outputs import OUTPUTS
+from ..demography.stage_matrix import StageMatrix
 from ..inference.discrete import ESTIMATOR, probability_text, value_names
 from ..inference.estimate import LABELS
 from ..inference.residuals import RESIDUALS
 from ..inputs.alternatives import is_about_alternatives
 from ..inputs.distributions import Choice
-from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, item_of, number_of
+from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, Item, item_of, number_of
 from ..inputs.lengths import UNIT, unit_of
+from ..inputs.stage_matrices import unnamed_stage
 from ..inputs.values import describe, split_key
 from ..support.errors import listing
 from .findings import Name
@@ -64,6 +66,8 @@ _CHOICE_WORDS = {
     "mature": "mature animals",
     "heavy_tailed": "heavy-tailed",
     "sharks_adjusted": "sharks, allowing for measurement error",
+    "after_births": "just after the births",
+    "before_births": "just before the births",
     "min": "the lowest",
     "mean": "the mean",
     "median": "the median",
@@ -122,7 +126,7 @@ def choice_in_a_sentence(prior: Choice) -> str:
 
 def plan_as_data(plan: Plan) -> dict[str, Any]:
     """What a table must keep so that its rows can name a stage, the last item of a list, and a length."""
-    stages = {key: list(names) for key, names in plan.options.items() if isinstance(INPUTS.get(key), Records)}
+    stages = {key: list(names) for key, names in plan.options.items() if isinstance(INPUTS.get(key), Records | Texts)}
     return {"options": stages | {UNIT: unit_of(plan.options)}, "lengths": dict(plan.lengths)}
 
 
@@ -130,6 +134,19 @@ def plan_of(table: Any) -> Plan:
     """As much of a plan as a table keeps. One that was read from a file has none."""
     kept = table.attrs.get("plan", {"options": {}, "lengths": {}})
     return Plan({}, kept["options"], kept["lengths"])
+
+
+def _entry_label(item: Item, names: Sequence[str]) -> str:
+    """An entry of a stage matrix, by its stages."""
+
+    def name(stage: int) -> str:
+        return names[stage] if stage < len(names) else unnamed_stage(stage)
+
+    if item.column is None:
+        return f"births from {name(item.position)}"
+    if item.column == item.position:
+        return f"staying in {name(item.column)}"
+    return f"transition from {name(item.column)} to {name(item.position)}"
 
 
 def input_label(key: str, plan: Plan | None = None) -> str:
@@ -149,6 +166,8 @@ def input_label(key: str, plan: Plan | None = None) -> str:
         return words
     if isinstance(INPUTS[item.key], Scenarios):
         return f"{words} (scenario {item.position + 1})"
+    if isinstance(INPUTS[item.key], ByStage):
+        return _entry_label(item, plan.options.get(StageMatrix.stages.key, ()) if plan else ())
     if item.field is None:
         is_last = plan is not None and plan.lengths.get(item.key) == item.position + 1
         return f"{words} {'from' if is_last else 'at'} age {item.position}"
@@ -183,6 +202,18 @@ def group_label(name: str, plan: Plan | None = None) -> str:
         return input_label(name)
     titles = _LIKELIHOODS | {each.name: each.title for each in RESIDUALS.values()}
     return listing(titles.get(key) or input_label(key, plan) for key in name.split(", "))
+
+
+def is_entry_of_a_matrix(key: str) -> bool:
+    """Whether a key is one of those that only count stages, and so need words wherever people read them."""
+    item = item_of(key)
+    return item is not None and isinstance(INPUTS[item.key], ByStage)
+
+
+def titled(name: str, plan: Plan | None = None) -> str:
+    """`group_label` for an error or the entries of a matrix. Any other input keeps its key."""
+    is_an_error = any(each.name == name for each in RESIDUALS.values())
+    return group_label(name, plan) if is_an_error or any(map(is_entry_of_a_matrix, name.split(", "))) else name
 
 
 def choices_in_words(key: str, text: str) -> str:
@@ -222,6 +253,8 @@ def value_words(key: str, value: Any) -> str:
     if key == CHECKED:
         return "; ".join(map(input_label, value))
     if isinstance(value, list):
-        start = "" if isinstance(kind, Option | Scenarios) else "by age from 0: "
+        if isinstance(kind, ByStage) and value and isinstance(value[0], list):
+            return " | ".join(value_words(key, row) for row in value)
+        start = "" if isinstance(kind, Option | Scenarios | ByStage | Texts) else "by age from 0: "
         return start + "; ".join(value_words(key, each) for each in value)
     return _distribution_words(value) if isinstance(value, Mapping) else choices_in_words(key, describe(value))

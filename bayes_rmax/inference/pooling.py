@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..demography.backend import Array
-from ..demography.outputs import OUTPUTS
+from ..demography.outputs import OUTPUTS, human_mortality, outputs_of
 from ..inputs.joint import JointPrior
 from ..inputs.keys import DEFAULTS
 from ..inputs.population import AnyPopulation, Population
@@ -82,10 +82,13 @@ def joined_columns(
 ) -> dict[str, np.ndarray]:
     """The outputs among the values of each part, and the inputs that are uncertain or differ between the options.
 
-    Where a combination lacks an input, that has its default, or else is NaN. The one output that it can lack is the
-    mortality that people cause, which is then 0.
+    Where a combination lacks an input, that has its default, or else is NaN. Where it lacks the mortality that people
+    cause, that is 0. Any other output is left out unless every combination has it.
     """
     keys = [key for key in (*OUTPUTS, *life.marginals.keys) if any(key in values for values in of_each)]
+    own_outputs = [set(outputs_of(one.traits(one.prior.inputs))) for one in life.lives]
+    of_some = set.union(*own_outputs) - set.intersection(*own_outputs) - {human_mortality.__name__}
+    keys = [key for key in keys if key not in of_some]
     lacking = {key: 0.0 if key in OUTPUTS else DEFAULTS.get(key, np.nan) for key in keys}
     return {key: joined(parts, (values.get(key, lacking[key]) for values in of_each)) for key in keys}
 

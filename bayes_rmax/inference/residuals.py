@@ -11,6 +11,7 @@ from ..demography.inputs import Number
 from ..demography.life_table import LifeTable
 from ..demography.likelihoods import Allometry
 from ..demography.survival import EstimatedMortality
+from ..demography.traits import Traits
 from ..inputs.population import Population
 from .engines.forward import life_tables
 from .pooling import Part, joined
@@ -34,7 +35,7 @@ class Residual(NamedTuple):
         inputs = life.prior.medians() | {key: draws[key] for key in life.prior.keys if key in draws}
         found = np.empty(max(map(np.size, draws.values()), default=1))
         with np.errstate(all="ignore"):
-            for part, table in life_tables(inputs, life.plan, len(found)):
+            for part, table in life_tables(inputs, life.plan, len(found), ages_of=Traits.ages_for_the_outputs):
                 found[part] = self.of_table(table)
         return found
 
@@ -64,8 +65,3 @@ RESIDUALS = {
         lambda table: table.traits.fecundity.recruitment_factor,
     ),
 }
-
-
-def titled(name: str) -> str:
-    """The name of an input or a group of them, with the quantity that an error moves in place of that error."""
-    return next((each.title for each in RESIDUALS.values() if each.name == name), name)

@@ -72,7 +72,7 @@ def check_typical_animal(traits: Traits) -> None:
                 keys=violation.keys,
             )
     if traits.has(Fecundity) and traits.has(Maturity) and not np.any(table.births > 0):
-        keys = traits.fecundity.required()
+        keys = list(traits.fecundity.main_keys())
         raise ImpossibleInputs(
             f"{listing(keys)}: no young are born at any breeding age. Check the values, and the ages.", keys=keys
         )

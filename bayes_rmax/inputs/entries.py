@@ -4,7 +4,7 @@ import copy
 from collections.abc import Collection, Mapping
 from typing import Any, TypeAlias
 
-from ..demography.inputs import Records
+from ..demography.inputs import ByStage, Records
 from ..demography.likelihoods import Allometry
 from ..demography.selectivity import Selectivity
 from ..migrations import RENAMED, migrated
@@ -209,6 +209,8 @@ def value_at(entries: Entries, key: str) -> Any:
         return entries.get(key)
     listed = entries.get(item.key)
     found = listed[item.position] if isinstance(listed, list) and item.position < len(listed) else None
+    if item.column is not None:
+        return found[item.column] if found and item.column < len(found) else None
     return found.get(item.field) if found and item.field else found
 
 
@@ -218,6 +220,13 @@ def _put(entries: Entries, key: str, value: Any) -> None:
         entries[key] = value
         return
     listed = entries[item.key] = copy.deepcopy(entries.get(item.key, []))
+    if isinstance(INPUTS[item.key], ByStage):
+        if value_at(entries, key) is None:
+            has = f"has {len(listed)} stages" if listed else "is not given"
+            raise InputError(f"{key} is not an entry of {item.key}, which {has}. Count from 0.", keys=[key])
+        row, position = (listed, item.position) if item.column is None else (listed[item.position], item.column)
+        row[position] = value
+        return
     if not isinstance(listed, list) or item.position > len(listed):
         size = f"has {len(listed)} items" if isinstance(listed, list) else "is not a list"
         raise InputError(

@@ -13,6 +13,7 @@ from scipy.sparse.csgraph import connected_components
 from ..demography.fecundity import Fecundity
 from ..demography.growth import Growth
 from ..demography.maturity import Maturity
+from ..demography.stage_matrix import StageMatrix
 from ..demography.status import ProjectionOptions
 from ..demography.survival import Mortality
 from ..support.errors import InputError, about, listing
@@ -20,7 +21,7 @@ from .distributions import Prior, mixture
 from .keys import CORRELATIONS, DEFAULTS, number_of
 from .suggestions import suggest_key
 
-_LIFE_HISTORY = {part.section for part in (Growth, Maturity, Fecundity, Mortality)}
+_LIFE_HISTORY = {part.section for part in (Growth, StageMatrix, Maturity, Fecundity, Mortality)}
 
 
 class Correlation(NamedTuple):

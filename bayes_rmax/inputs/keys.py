@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ..demography.inputs import Input, Number, OneOrMore, Records, Scenarios
+from ..demography.inputs import ByTwoStages, Input, Number, OneOrMore, Records, Scenarios
 from ..demography.traits import PARTS
 
 FORMAT = 2
@@ -34,22 +34,25 @@ KEYS = ("format", *TEXTS, CHECKED, *INPUTS, *CORRELATIONS)
 
 
 class Item(NamedTuple):
-    """One place in a list: `survival.m[3]`, or with a field, `survival.stages[1].years`."""
+    """One place in a list: `survival.m[3]`, `survival.stages[1].years`, or `stage_matrix.transitions[2][1]`."""
 
     key: str
     position: int
     field: str | None
+    column: int | None = None
 
 
 def item_of(key: str) -> Item | None:
     """The place that a key names, or None if it names none."""
-    match = re.fullmatch(r"(.+)\[(\d{1,4})\](?:\.(\w+))?", key)
+    match = re.fullmatch(r"([^\[]+)\[(\d{1,4})\](?:\.(\w+)|\[(\d{1,4})\])?", key)
     if match is None:
         return None
-    item, kind = Item(match[1], int(match[2]), match[3]), INPUTS.get(match[1])
+    item = Item(match[1], int(match[2]), match[3], None if match[4] is None else int(match[4]))
+    kind = INPUTS.get(item.key)
     if isinstance(kind, Records):
         return item if item.field in ("name", *kind.fields) else None
-    return item if isinstance(kind, OneOrMore) and item.field is None else None
+    has_its_indices = (item.column is not None) == isinstance(kind, ByTwoStages)
+    return item if isinstance(kind, OneOrMore) and item.field is None and has_its_indices else None
 
 
 def number_of(key: str) -> Number | None:
@@ -72,7 +75,7 @@ def quantity(key: str) -> Number:
 
 IN_A_SENTENCE = re.compile(
     rf"""(?<![\w./-])(?:
-        (?:{"|".join(SECTIONS)})\.\w+(?:\[\d+\])?(?:\.\w+)*  # a dotted key, with any item of it and any part of that
+        (?:{"|".join(SECTIONS)})\.\w+(?:\[\d+\])*(?:\.\w+)*  # a dotted key, with any item of it and any part of that
         | (?:{"|".join(key for key in KEYS if "." not in key and "_" in key)})\b  # a top-level key that is no word
         | \[(?:{"|".join(SECTIONS)})\]
         | "\w+"  # a choice

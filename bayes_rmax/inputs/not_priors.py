@@ -15,7 +15,7 @@ from ..support.files import WORD_ENDINGS, is_office_file
 from ..support.interfaces import advice
 from ..tables.delimited import text_grids
 from ..tables.grid import Grid, numbered
-from ..tables.recognition import LIFE_TABLE_GUIDE, refuse_recognised
+from ..tables.recognition import refuse_recognised, to_read_it
 
 PAGE_OPENS = "This page opens prior files (.toml) and saved fits (.nc)."
 _LINE_OF_PRIORS = re.compile(r"(?m)^[ \t]*(\[[a-zA-Z ]+\][ \t]*$|(?!sep=)\w[\w. ]*=)")
@@ -28,9 +28,7 @@ def _refuse(grids: Iterable[Grid], origin: str, what: str) -> NoReturn:
         command_line="Give a table of populations to bayes-rmax batch, or one of animals or counts to field-data.",
         page=PAGE_OPENS,
     )
-    raise InputError(
-        f"{origin}: is {what}, and not a prior file. {uses} To type in a life table or a matrix, {LIFE_TABLE_GUIDE}."
-    )
+    raise InputError(f"{origin}: is {what}, and not a prior file. {uses} {to_read_it('a life table or a matrix')}")
 
 
 def refuse_workbook(content: bytes, origin: str) -> None:

@@ -12,6 +12,7 @@ from ..demography.traits import PARTS, Traits
 from ..support.errors import InputError, listing
 from ..support.interfaces import advice
 from .keys import INPUTS
+from .stage_matrices import refuse_rivals_of_a_matrix, structure_of_a_matrix
 
 _GROWTH = ("growth.linf", "growth.k", ("growth.t0", "growth.l0"))
 _KEYS_FOR_TRAIT: dict[str, tuple[str | tuple[str, ...], ...]] = {
@@ -109,10 +110,12 @@ def make_plan(entries: Mapping[str, Any]) -> Plan:
             f"{Growth.l0.key} is given without {Growth.linf.key}. Add what is missing, or remove it.",
             keys=["growth.l0", "growth.linf"],
         )
+    refuse_rivals_of_a_matrix(entries)
     plan = Plan(
         {part: form for part in PARTS if (form := _choose(part, entries))},
         {key: value for key, value in entries.items() if isinstance(INPUTS.get(key), Option)}
-        | {key: _record_names(key, value) for key, value in entries.items() if isinstance(INPUTS.get(key), Records)},
+        | {key: _record_names(key, value) for key, value in entries.items() if isinstance(INPUTS.get(key), Records)}
+        | structure_of_a_matrix(entries),
         {key: len(value) for key, value in entries.items() if isinstance(value, list)},
     )
     for part in Traits(entries, plan).forms:

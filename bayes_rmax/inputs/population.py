@@ -35,6 +35,7 @@ from .lengths import in_centimetres
 from .planning import lacking_for, make_plan, ways_to_give
 from .prior_file import without_placeholders
 from .quantities import make_input
+from .stage_matrices import lifespan_of_a_matrix
 from .values import items_of
 
 OUTSIDE_THE_MODEL = (Selectivity.section, Status.section, ProjectionOptions.section)
@@ -369,11 +370,11 @@ def _end_of_life(entries: Entries) -> Entries:
 
 
 def completed(entries: Entries) -> Entries:
-    """The entries with their lengths in cm, and then any that they imply: defaults, and the lifespan of a list."""
+    """The entries with their lengths in cm, and then any that they imply: defaults, and the end of life of a table."""
     whole = entries | in_centimetres(entries)
     for key, default in defaults_for(entries).items():
         whole.setdefault(key, default)
-    whole.update(_end_of_life(entries))
+    whole.update(_end_of_life(entries) | lifespan_of_a_matrix(entries))
     return whole
 
 

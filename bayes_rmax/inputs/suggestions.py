@@ -5,11 +5,17 @@ import re
 from collections.abc import Mapping, Sequence
 
 from ..demography.inputs import Records
+from ..demography.stage_matrix import StageMatrix
 from ..migrations import RETIRED
 from ..support.errors import listing, suggest
-from ..tables.recognition import LIFE_TABLE_GUIDE
+from ..tables.recognition import to_read_it
 from .keys import ALTERNATIVES, CHECKED, INPUTS, KEYS, SECTIONS, item_of, number_of
 
+SEVERAL_KINDS_OF_OFFSPRING = (
+    "The model needs every newborn to start in the first stage, so it cannot take several kinds of offspring, such as "
+    "sons or the young of two colonies. Give the matrix of the females of one population."
+)
+NOT_A_YEAR = "The model needs a step of one year, since its births and its rates are yearly. Give the annual matrix."
 _OFFERED = [key for key in KEYS if key not in RETIRED]
 OTHER_NAMES = {
     "animal": "taxon",
@@ -29,6 +35,8 @@ OTHER_NAMES = {
     "survival.by_age": "px sx survival_at_age survival_by_age",
     "survival.juvenile": "juvenile_survival",
     "survival.first_year": "first_year_survival pup_survival calf_survival s0",
+    "stage_matrix.births": "fertility fertilities top_row",
+    "stage_matrix.stages": "names classes",
     "growth.l0": "length_at_birth birth_length",
     "status.abundance": "population population_size n_best nbest",
     "status.breeding_pairs": "pairs breeding_females nesting_females",
@@ -77,11 +85,18 @@ def suggest_key(key: str) -> str:
     if listed := re.match(r"(.+)\[", key):
         if isinstance(kind := INPUTS.get(listed[1]), Records):
             return f"Each item of {kind.key} has name, {', '.join(kind.fields)}, as in {kind.key}[0].name."
+        if listed[1].startswith(StageMatrix.section):
+            row, entry = f"{StageMatrix.births.key}[2]", f"{StageMatrix.transitions.key}[2][1]"
+            return f"Count from 0, as in {row}, or by row and then column, as in {entry}."
         return "Only a list by age takes an index, as in survival.m[0]."
     if difflib.get_close_matches(key.partition(".")[0], [ALTERNATIVES], cutoff=0.8):
         return f"Did you mean {ALTERNATIVES}? Each option begins with a line such as [[{ALTERNATIVES}.ageing]]."
-    if name in ("lx", "survivorship", "qx") or "matrix" in key:
-        return f"A life table or a matrix is entered by its rates: {LIFE_TABLE_GUIDE}."
+    if section == StageMatrix.section and re.search("step|interval|period|years|months", name):
+        return NOT_A_YEAR
+    if name in ("lx", "survivorship", "qx"):
+        return to_read_it("a life table")
+    if section != StageMatrix.section and re.search("matrix|leslie|lefkovitch", key):
+        return f"A matrix goes under [{StageMatrix.section}]. {to_read_it('one from a table')}"
     candidates = [
         *(known for known in _OFFERED if name == "by_age" and known.startswith(section) and item_of(f"{known}[0]")),
         *(known for known in _OFFERED if known.rpartition(".")[2] == name),

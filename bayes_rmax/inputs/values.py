@@ -9,18 +9,39 @@ from typing import Any
 
 import numpy as np
 
-from ..demography.inputs import MAX_AGE, ByAge, Names, Number, Option, Records, Scenarios
+from ..demography.inputs import (
+    MAX_AGE,
+    MAX_STAGES,
+    ByAge,
+    ByStage,
+    ByTwoStages,
+    Names,
+    Number,
+    Option,
+    Records,
+    Scenarios,
+    Texts,
+)
 from ..migrations import FORMER_OPTIONS
 from ..support.errors import InputError, about, choose, listing, one_or_more, plain, suggest
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, warning
-from ..tables.cells import doubt_about_count, keeping_doubt, read_number, read_value, split_list, tidy, value_syntax
+from ..tables.cells import (
+    doubt_about_count,
+    keeping_doubt,
+    read_number,
+    read_value,
+    shown,
+    split_list,
+    tidy,
+    value_syntax,
+)
 from .defaults import ALLOMETRY
 from .distributions import MOST_VALUES
 from .keys import CHECKED, FORMAT, INPUTS, KEYS, TEXTS, item_of, number_of
 from .objects import is_distribution, table_of
 from .spec import LISTS, Spec
-from .suggestions import suggest_key
+from .suggestions import SEVERAL_KINDS_OF_OFFSPRING, suggest_key
 
 _MAX_RECORDS = 100
 _MAX_DESCRIBED = 9
@@ -87,6 +108,25 @@ def _numeric(key: str, kind: Number, value: Any, mark: str | None = None) -> Any
             raise InputError(f"{key} lists {len(value)} ages. Give 1 to {MAX_AGE:,} values, from age 0.")
         return [_numeric(f"{key}[{age}]", kind.item, item, mark) for age, item in enumerate(value)]
     return read_number(key, value)
+
+
+def _by_stage(key: str, value: Any, what: str) -> list[Any]:
+    """A list with an item for each stage, however it is held."""
+    if isinstance(value, str) and value.strip().startswith("["):
+        value = read_value(key, value)
+    value = _python(value.to_numpy() if hasattr(value, "to_numpy") else value)
+    if not isinstance(value, list | tuple) or not value:
+        raise InputError(f"{key} is {value!r}. Give a list of {what}, with one for each stage.")
+    if len(value) > MAX_STAGES:
+        raise InputError(f"{key} has {len(value):,} stages, and the limit is {MAX_STAGES}. Join the oldest into one.")
+    return list(value)
+
+
+def _matrix_row(key: str, kind: ByStage, value: Any, mark: str | None) -> list[Any]:
+    entries = _by_stage(key, value, "numbers or priors")
+    if key == kind.key and any(isinstance(each, list | tuple) for each in entries):
+        raise InputError(f"{key} has several rows. {SEVERAL_KINDS_OF_OFFSPRING}")
+    return [_numeric(f"{key}[{stage}]", kind.item, each, mark) for stage, each in enumerate(entries)]
 
 
 def _may_be_thousands(text: str) -> bool:
@@ -245,6 +285,13 @@ def _standard_form(key: str, value: Any, mark: str | None) -> Any:
         return _part(entry, part, value, mark)
     if isinstance(kind := INPUTS.get(key), Scenarios):
         return _scenarios(kind, value, mark)
+    if isinstance(kind, ByTwoStages):
+        return [_matrix_row(f"{key}[{at}]", kind, row, mark) for at, row in enumerate(_by_stage(key, value, "rows"))]
+    if isinstance(kind, ByStage):
+        return _matrix_row(key, kind, value, mark)
+    if isinstance(kind, Texts):
+        is_typed = isinstance(value, str) and not value.strip().startswith("[")
+        return [shown(name) for name in _by_stage(key, value.split(",") if is_typed else value, "names")]
     if number := number_of(key):
         return _numeric(key, number, value, mark)
     if isinstance(kind, Records):
@@ -263,13 +310,21 @@ def _standard_form(key: str, value: Any, mark: str | None) -> Any:
 
 
 def items_of(key: str, value: Any) -> dict[str, Any]:
-    """An entry's numbers and distributions by name: itself, each item of a list, or each field of its records."""
+    """An entry's numbers and distributions by name: itself, each item of a list, or each field of its records.
+
+    The zeros of a matrix are its structure, and no inputs.
+    """
     kind = INPUTS[key]
     if isinstance(kind, Records):
         for position, record in enumerate(value):
             if lacking := [name for name in kind.fields if name not in record]:
                 raise InputError(f"{key}[{position}] lacks {listing(lacking)}. Add what is missing.", keys=[key])
         return {f"{key}[{i}].{name}": record[name] for i, record in enumerate(value) for name in kind.fields}
+    if isinstance(kind, ByTwoStages):
+        rows = enumerate(value)
+        return {f"{key}[{i}][{j}]": entry for i, row in rows for j, entry in enumerate(row) if entry != 0}
+    if isinstance(kind, ByStage):
+        return {f"{key}[{stage}]": entry for stage, entry in enumerate(value) if entry != 0}
     if not isinstance(kind, Number):
         return {}
     return {f"{key}[{age}]": item for age, item in enumerate(value)} if isinstance(value, list) else {key: value}

@@ -7,13 +7,14 @@ from ..demography.fecundity import Fecundity
 from ..demography.juveniles import FirstYear, Juveniles
 from ..demography.likelihoods import Allometry
 from ..demography.maturity import Maturity, MaturityByAge, Ogive
+from ..demography.stage_matrix import StageMatrix
 from ..demography.survival import EstimatedMortality, Longevity, Mortality
-from ..formatting.labels import choice_in_a_sentence, estimator_basis
+from ..formatting.labels import choice_in_a_sentence, choice_words, estimator_basis
 from ..inference.estimate import KINDS
 from ..inputs.distributions import Prior, is_discrete
 from ..inputs.keys import INPUTS
 from ..inputs.population import Population
-from ..support.errors import listing
+from ..support.errors import counted, listing
 
 DILLINGHAM = "Dillingham et al. 2016"
 _RULES = {
@@ -44,7 +45,21 @@ class LifeMethods:
     def _is_given(self, key: str) -> bool:
         return key in self._life.entries
 
+    def _stage_matrix(self) -> list[str]:
+        matrix = self._life.traits().part(StageMatrix)
+        sentences = [
+            f"The life history was a yearly projection matrix of {counted(len(matrix.stages), 'stage')}, with a census "
+            f"{choice_words(matrix.census)}. Following a cohort through it gave survivorship and births by age, "
+            "and from those the maximum population growth rate (r_max) and the generation time (T). The "
+            "age at first breeding was the mean among the females that ever breed."
+        ]
+        if self._is_given(key := Longevity.lifespan.key):
+            sentences.append(f"Life ended at an age of {self._value(key)} years.")
+        return sentences
+
     def model(self) -> list[str]:
+        if self._life.has(StageMatrix):
+            return self._stage_matrix()
         if not self._structured:
             return []
         maturity = self._life.traits().part(Maturity)
@@ -102,7 +117,9 @@ class LifeMethods:
 
     def mortality(self) -> list[str]:
         form = self._life.traits().part(Mortality)
-        if not isinstance(form, EstimatedMortality):
+        if self._life.has(StageMatrix):
+            sentences = ["Natural mortality (M) followed from the transitions of the matrix."]
+        elif not isinstance(form, EstimatedMortality):
             sentences = ["Natural mortality (M) was given directly, without an empirical estimator."]
         else:
             *others, last = map(self._estimator, form.estimators)

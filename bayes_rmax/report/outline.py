@@ -23,6 +23,7 @@ from ..analyses.sensitivity.plots import plot_variance_shares
 from ..analyses.sensitivity.variance import shares_in
 from ..demography.maturity import Maturity, Ogive
 from ..demography.outputs import HEADLINE, OUTPUTS
+from ..demography.stage_matrix import StageMaturity
 from ..demography.survival import AnnualMortality, AnnualSurvival, Mortality
 from ..formatting.findings import Figure, Findings, Paragraph, Table, each_sentence_once
 from ..formatting.labels import group_label
@@ -142,7 +143,7 @@ def _by_age(fit: Result, name: str) -> list[Figure]:
     m_may_vary = not all(isinstance(each.part(Mortality), AnnualSurvival | AnnualMortality) for each in traits)
     shown = {
         "growth": not fit.life.lacks("length"),
-        "maturity": any(isinstance(each.part(Maturity), Ogive) for each in traits),
+        "maturity": any(isinstance(each.part(Maturity), Ogive | StageMaturity) for each in traits),
         "mortality": m_may_vary and _m_varies(fit, name),
         "survivorship": True,
     }

@@ -7,17 +7,26 @@ from itertools import islice
 from typing import Any
 
 from ..support.errors import InputError, some_of
+from ..support.interfaces import advice
 from .cells import is_missing, read_number, shown, tidy
 from .grid import Grid, is_blank
 from .headers import loose
 
-LIFE_TABLE_GUIDE = 'see "Enter a published life table or matrix" in the manual (docs/how-to/life-table.md)'
 _ROWS_TRIED = 300
 _SCHEDULE = re.compile(r"[lpsqmfb]x|surviv\w*|fecundity|fertility")
 _NO_COLONY = re.compile(
     r"s[de]|cv|[lu]c[il]\w*|(low(er)?|upper|high|min|max)(\d\w*%?|c[il]|imum)?|[\d%]+|total|.*error|effort"
 )
 _Rows = list[list[Any]]
+
+
+def to_read_it(what: str) -> str:
+    """The sentence that says how a life table or a matrix is read."""
+    return advice(
+        python=f"To read {what}, use read_life_table.",
+        command_line=f"To read {what}, use bayes-rmax life-table.",
+        page=f"To read {what}, copy its cells and paste them into adult survival.",
+    )
 
 
 def _number(cell: Any) -> float | None:
@@ -87,10 +96,10 @@ def _recognised(grid: Grid) -> str | None:
             f'prior file. For one column alone, add --column "{colonies[0]}=count".'
         )
     if _is_matrix(titles, rows):
-        return f"is a projection matrix, by stage or age. Enter its rates in a prior file: {LIFE_TABLE_GUIDE}."
+        return f"is a projection matrix, by stage or age. {to_read_it('it into priors')}"
     names = [loose(title) for title in titles]
     if any(name == "x" or name.startswith("age") for name in names) and any(map(_SCHEDULE.fullmatch, names)):
-        return f"is a life table. Enter its columns in a prior file, as lists by age: {LIFE_TABLE_GUIDE}."
+        return f"is a life table. {to_read_it('it into priors')}"
     return None
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from scipy.special import ndtri
 
-from ...demography.inputs import Records
+from ...demography.inputs import ByStage, Records
 from ...formatting.findings import Interval, Table, UsersText
 from ...formatting.glossary import glossary
 from ...formatting.labels import (
@@ -64,7 +64,7 @@ def _input_rows(life: Population, entries: Entries, indent: str = "") -> Iterato
     priors = {key: prior for key, prior in life.every_marginal.items() if not isinstance(prior, float)}
     for entry in (key for key in entries if key not in ("format", *TEXTS, *SECTIONS)):
         items = items_of(entry, entries[entry]) if entry in INPUTS else {}
-        is_long = isinstance(INPUTS.get(entry), Records) or any(key in priors for key in items)
+        is_long = isinstance(INPUTS.get(entry), Records | ByStage) or any(key in priors for key in items)
         for key, value in (items if is_long else {entry: entries[entry]}).items():
             spread: Interval | str | None = None
             if is_discrete(prior := priors.get(key)):

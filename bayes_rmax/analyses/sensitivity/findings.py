@@ -8,12 +8,12 @@ from typing import Any
 from ...demography.outputs import ASSESSED
 from ...formatting.findings import Figure, Findings, Name, Paragraph, Table, records
 from ...formatting.glossary import glossary
-from ...formatting.labels import estimate_name, group_label, plan_of, quantity_label
+from ...formatting.labels import estimate_name, group_label, plan_of, quantity_label, titled
 from ...formatting.own_columns import own_columns, with_columns
 from ...formatting.text import CONVENTIONS, LIMIT_WORDS, RowsByLabel, first_table, interval_of
 from ...inference.estimate import KINDS, LABELS
 from ...inference.fishing_outputs import RISKS
-from ...inference.residuals import JUVENILE, titled
+from ...inference.residuals import JUVENILE
 from ...inference.result import Result
 from ...support.errors import counted, listing
 from ...support.rounding import fixed
@@ -40,7 +40,9 @@ _CAPTIONS = {
 
 def _shown_as(row: Mapping[str, str]) -> str:
     """A scenario, as people are shown it."""
-    return row["scenario"] if row["varied"] == row["varied_label"] else f"{row['varied_label']} = {row['value_label']}"
+    if row["varied"] == row["varied_label"]:
+        return row["scenario"]
+    return f"{row['varied_label']} = {row['value_label']}"
 
 
 def _percent(change: float, base: float) -> str:
@@ -126,8 +128,9 @@ def _scenario_tables(cases: Any, names: Sequence[str]) -> list[Table]:
 
 
 def _power_table(power: Any, name: str) -> Table:
+    wide = power.pivot_table("sensitivity", "component", "quantity").sort_values("r_max", ascending=False)
     return Table.of_frame(
-        power.pivot_table("sensitivity", "component", "quantity").sort_values("r_max", ascending=False).rename(titled),
+        wide.rename(partial(titled, plan=plan_of(power))),
         f"Power-scaling sensitivity of the {LABELS[name]} estimate. A value above 0.05 means that the result depends "
         "noticeably on the width of that prior. A uniform prior always gives 0.",
     )
@@ -136,7 +139,8 @@ def _power_table(power: Any, name: str) -> Table:
 def _share_table(shares: Any) -> Table:
     wide = shares.assign(title=shares["quantity"] + "\n" + shares["estimate"]).pivot_table("share", "input", "title")
     wide = wide.sort_values(wide.columns[0], ascending=False).map("{:.0%}".format, na_action="ignore")
-    return Table.of_frame(wide.rename(titled), "The share of the variance that each input explains.")
+    named = wide.rename(partial(titled, plan=plan_of(shares)))
+    return Table.of_frame(named, "The share of the variance that each input explains.")
 
 
 def _largest_shares(shares: Any, quantity: str) -> str:

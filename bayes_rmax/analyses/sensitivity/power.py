@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, rel_entr
 
-from ...formatting.labels import plan_as_data
+from ...formatting.labels import group_label, plan_as_data
 from ...inference.engines.sobol import SobolScores
 from ...inference.engines.weights import effective_size, normalise
 from ...inference.pooling import Part
@@ -119,7 +119,8 @@ def power_scaling(
     -------
     pandas.DataFrame
         A row for each component, quantity and power, with the reweighted `mean` and `sd`, and
-        whether the weights are `reliable`. A `sensitivity` above 0.05 is worth a look.
+        whether the weights are `reliable`. A `sensitivity` above 0.05 is worth a look. `label` has the component in
+        words.
 
     References
     ----------
@@ -164,5 +165,6 @@ def power_scaling(
     warn(warnings)
     order = "estimate component quantity power mean sd sensitivity pareto_k ess reliable"
     frame = pd.DataFrame(rows, columns=order.split())
+    frame["label"] = [group_label(each, fit.life.shared_plan) for each in frame["component"]]
     plan, every = plan_as_data(fit.life.shared_plan), [*fit.warnings_to_show, *warnings]
     return PowerScaling(table=frame, records=every, alpha_hat=fit.life.convention, plan=plan).table

@@ -91,7 +91,8 @@ def varied_label(key: str, plan: Plan | None = None) -> str:
 def scenario_changes(row: Mapping[str, Any], plan: Plan | None = None) -> list[tuple[str, str]]:
     """Each input that a row of `scenarios` changed, and its value with any unit."""
     is_one_change = row["scenario"] == f"{row['varied']} = {row['value']}"  # a question's name may have commas
-    keys = [row["varied_label"]] if is_one_change else row["varied_label"].split(", ")
+    is_of_an_error = any(each.title == row["varied_label"] for each in RESIDUALS.values())
+    keys = [row["varied_label" if is_of_an_error else "varied"]] if is_one_change else row["varied"].split(", ")
     values = [row["value_label"]]
     if len(keys) > 1:  # a value may hold commas, so only the keys can part them
         values = re.split("|".join(rf"(?:^|, ){re.escape(key)} = " for key in keys), row["scenario"])[1:]

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 from scipy.special import ndtri
 
+from ...demography.forms import Plan
 from ...demography.outputs import OUTPUTS
 from ...demography.survival import EstimatedMortality
-from ...formatting.labels import plan_as_data
+from ...formatting.labels import input_label, is_entry_of_a_matrix, plan_as_data
 from ...formatting.text import fishing_sentence
 from ...inference.availability import lacks_inputs
 from ...inference.discrete import ESTIMATOR
@@ -67,9 +68,11 @@ class _Scenario(NamedTuple):
     def label(self) -> str:
         return ", ".join(f"{key} = {value}" for key, value in self.changes.items()) or BASE
 
-    def columns(self) -> dict[str, str]:
+    def columns(self, plan: Plan) -> dict[str, str]:
         """How a table's row names it."""
-        shown = self.moved or self.changes
+        shown = self.moved or {
+            input_label(key, plan) if is_entry_of_a_matrix(key) else key: value for key, value in self.changes.items()
+        }
         names = {"varied": self.changes, "value": self.changes.values()}
         names |= {"varied_label": shown, "value_label": shown.values()}
         return {"scenario": self.label} | {column: ", ".join(parts) for column, parts in names.items()}
@@ -192,12 +195,12 @@ def _without_effect(
     ]
 
 
-def _rows(case: _Scenario, result: Mapping[str, Any], base: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
+def _rows(names: dict[str, str], result: Mapping[str, Any], base: Mapping[str, Any]) -> Iterator[dict[str, Any]]:
     """One for each estimate and output of a scenario that was fitted."""
     for name, quantities in result["estimates"].items():
         diagnostics, before = result["diagnostics"][name], base["estimates"].get(name, {})
         for quantity in (key for key in quantities if key in OUTPUTS):
-            row = case.columns() | {"estimate": name, "quantity": quantity} | quantities[quantity]
+            row = names | {"estimate": name, "quantity": quantity} | quantities[quantity]
             row["mcse"] = diagnostics["mcse"][quantity]
             row |= {risk: diagnostics[risk] for risk in RISKS if risk in diagnostics}
             if quantity in before:
@@ -244,10 +247,10 @@ def run_scenarios(
         result = results[case.label]
         if "error" in result:
             labelled.append((case.words, warning("not_fitted.scenario", error=result["error"])))
-            impossible.append(case.columns() | {"error": result["error"], "recommended": False})
+            impossible.append(case.columns(life.shared_plan) | {"error": result["error"], "recommended": False})
         else:
             labelled += [(case.words, each) for each in _new_warnings(result, base, not vary and not swap)]
-            rows += _rows(case, result, base)
+            rows += _rows(case.columns(life.shared_plan), result, base)
     warnings += once_each(labelled, "scenarios")
     if not rows:
         raise InputError(f"no scenario gave an estimate. {' '.join(messages(warnings[-1:]))}", origin=life.origin)
@@ -305,7 +308,8 @@ def scenarios(
         A row for each scenario, estimate and output. `change` is its median less the base median, and
         `recommended` marks the estimate to report for the base priors. An impossible scenario has one row, with the
         reason under `error`. `varied_label` and `value_label` are for people: where a scenario fixes the draw of an
-        error, they give the quantity that it moves, such as survival to first breeding.
+        error, they give the quantity that it moves, such as survival to first breeding, and they name an entry of a
+        stage matrix by its stages.
 
     Examples
     --------

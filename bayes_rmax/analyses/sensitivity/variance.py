@@ -10,7 +10,7 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from ...demography.likelihoods import Allometry
-from ...formatting.labels import plan_as_data
+from ...formatting.labels import group_label, plan_as_data
 from ...inference.pooling import Part
 from ...inference.result import Result
 from ...support.errors import one_or_more
@@ -79,6 +79,7 @@ def shares_in(fit: Result, name: str, quantities: Iterable[str]) -> pd.DataFrame
         if not (name == "matrix" and group[0].startswith(Allometry.section)):
             rows += [(name, key, title, share) for key, share in _shares(parts, columns, group, wanted).items()]
     frame = pd.DataFrame(rows, columns=["estimate", "quantity", "input", "share"]).astype({"share": float})
+    frame["label"] = [group_label(each, fit.life.shared_plan) for each in frame["input"]]
     frame = frame.sort_values("share", ascending=False, kind="stable")
     plan = plan_as_data(fit.life.shared_plan)
     return VarianceShares(table=frame, records=fit.warnings_to_show, alpha_hat=fit.life.convention, plan=plan).table
@@ -102,7 +103,7 @@ def variance_shares(source: PriorsOrFit, *, quantities: Iterable[str] = ("r_max"
     Returns
     -------
     pandas.DataFrame
-        A row for each estimate, quantity and input.
+        A row for each estimate, quantity and input. `label` has the input in words.
 
     Examples
     --------

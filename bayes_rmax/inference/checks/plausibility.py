@@ -13,6 +13,7 @@ from ...demography.life_table import LifeTable
 from ...demography.likelihoods import Allometry
 from ...demography.maturity import Ogive
 from ...demography.outputs import OUTPUTS
+from ...demography.stage_matrix import StageMatrix
 from ...demography.survival import Longevity, Mortality, estimate_m
 from ...demography.traits import Traits
 from ...inputs.doubts import without_confirmed
@@ -54,6 +55,8 @@ def _sample(size: int) -> np.ndarray:
 
 def _likely_cause(life: Population, traits: Traits) -> tuple[str, tuple[str, ...]]:
     """What to check, in words and as keys."""
+    if life.has(StageMatrix):
+        return phrase("implausible_growth.matrix"), StageMatrix.main_keys()
     if (alpha := np.median(traits.first_breeding)) < 1.5:
         keys = traits.maturity.main_keys()
         return phrase("implausible_growth.young", age=alpha, name=keys[0]), keys

@@ -49,19 +49,26 @@ class Simulation(NamedTuple):
 
 
 def life_tables(
-    values: Mapping[str, Array], plan: Plan, size: int, cells: int = CELLS
+    values: Mapping[str, Array],
+    plan: Plan,
+    size: int,
+    cells: int = CELLS,
+    ages_of: Callable[[Traits], np.ndarray] = Traits.ages,
 ) -> Iterator[tuple[slice, LifeTable]]:
     """The life tables of `size` draws, a chunk at a time, so that memory stays bounded."""
     warm_up_allocator()
     values = {key: value if np.ndim(value) else np.float64(value) for key, value in values.items()}
-    if not varying(values):  # every draw is the same
-        yield slice(0, size), LifeTable(Traits(values, plan))
+    whole = Traits(values, plan)
+    ages = ages_of(whole)
+    chunks = math.ceil(size * len(ages) / cells)
+    if chunks == 1 or not varying(values):  # with none that varies, every draw is the same
+        yield slice(0, size), LifeTable(whole, ages)
         return
-    chunks = math.ceil(size * len(Traits(values, plan).ages()) / cells)
     step = math.ceil(size / chunks)
     for start in range(0, size, step):
         part = slice(start, min(start + step, size))
-        yield part, LifeTable(Traits({key: v[part] if v.ndim else v for key, v in values.items()}, plan))
+        traits = Traits({key: v[part] if v.ndim else v for key, v in values.items()}, plan)
+        yield part, LifeTable(traits, ages_of(traits))
 
 
 _Model: TypeAlias = Callable[[LifeTable, slice], tuple[dict[str, Array], dict[Violation, Array]]]
@@ -71,7 +78,7 @@ def _run(model: _Model, values: Mapping[str, Array], plan: Plan, size: int) -> S
     found: Columns = {}
     possible, violations = np.ones(size, bool), Counter[Violation]()
     with np.errstate(all="ignore"):  # impossible draws give NaN on their way to being counted
-        for part, table in life_tables(values, plan, size):
+        for part, table in life_tables(values, plan, size, ages_of=Traits.ages_for_the_outputs):
             results, requirements = model(table, part)
             for name, result in results.items():
                 if name not in found:

@@ -57,7 +57,7 @@ class PilotSample:
         self.values = {name: value[possible] if np.ndim(value) else value for name, value in values.items()}
         self.traits = life.traits(self.values)
         with np.errstate(all="ignore"):
-            self.ages = len(self.traits.ages())
+            self.ages = len(self.traits.ages_for_the_outputs())
 
     def block(self, start: int, stop: int) -> tuple[np.ndarray, Simulation]:
         """The scores of a run of the shared draws, and the model at them."""

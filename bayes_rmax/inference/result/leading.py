@@ -7,6 +7,7 @@ import numpy as np
 
 from ...demography.juveniles import FirstYear, Juveniles
 from ...demography.likelihoods import Allometry
+from ...demography.stage_matrix import StageMatrix
 from ...inputs.population import AnyPopulation
 from ..estimate import COMPARED, KINDS, LABELS, Estimate
 
@@ -60,7 +61,7 @@ def _likely_cause(life: AnyPopulation, is_too_slow: bool) -> str:
         return "The likely cause is an estimated natural mortality that is too high."
     if is_too_slow:
         return "The likely cause is survival or breeding that was measured under fishing, bycatch or crowding."
-    if not (life.has(Juveniles) or life.has(FirstYear)):
+    if not any(map(life.has, (Juveniles, FirstYear, StageMatrix))):
         return "The likely cause is that the young are given the survival of adults."
     return "The likely cause is too many young, or too high a survival for them."
 
