@@ -45,6 +45,8 @@ from .evidence.draws.priors import priors_from_draws as priors_from_draws
 from .evidence.field_data.compute import fit_field_data as fit_field_data
 from .evidence.field_data.plots import plot_field_data as plot_field_data
 from .evidence.field_data.result import FieldFit as FieldFit
+from .evidence.life_tables.compute import read_life_table as read_life_table
+from .evidence.life_tables.result import LifeTableChanges as LifeTableChanges
 from .exports.programs import export as export
 from .report.writing import write_report as write_report
 from .support.errors import InputError as InputError

@@ -6,13 +6,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..demography.inputs import Names, Number, Records, Scenarios
+from ..demography.inputs import ByStage, ByTwoStages, Names, Number, Records, Scenarios, Texts
 from ..inference.discrete import prior_text
 from ..inputs.defaults import ALLOMETRY, has_allometry, switch_allometry
 from ..inputs.distributions import is_discrete
 from ..inputs.entries import Entries, drop_correlations_of_fixed
 from ..inputs.keys import ALTERNATIVES, CHECKED, CORRELATIONS, INPUTS
 from ..inputs.quantities import make_input
+from ..inputs.stage_matrices import unnamed_stage
 from ..inputs.values import for_writing, items_of, read_entry
 from ..plotting.density import sketch
 from ..support.errors import InputError, reason_of
@@ -56,8 +57,22 @@ class Request:
         return f"{self.number}.{self.edit}"
 
 
-def _state_of(key: str, value: Any) -> Any:
+def _as_a_list(value: Any) -> list[Any]:
+    """What an unfinished file has in place of a list is its one item."""
+    return value if isinstance(value, list) else [value]
+
+
+def _row_of_boxes(entries: Any) -> list[str]:
+    return ["" if entry in (0, "0") else list_text([entry]) for entry in _as_a_list(entries)]
+
+
+def state_of(key: str, value: Any) -> Any:
+    """An entry, which may be unfinished, as its field holds it."""
     kind = FIELDS[key]
+    if isinstance(kind, ByStage):
+        return list(map(_row_of_boxes, _as_a_list(value))) if isinstance(kind, ByTwoStages) else _row_of_boxes(value)
+    if isinstance(kind, Texts):
+        return list(map(str, _as_a_list(value)))
     if isinstance(kind, Scenarios):
         return list_text(for_writing(key, value))
     if isinstance(kind, Number):
@@ -74,13 +89,23 @@ def form_of(entries: Entries) -> dict[str, Any]:
     given = {*entries, ALLOMETRY} if has_allometry(entries) else entries.keys() - {ALLOMETRY}
     ways = {name: way_of(group, given) for name, group in GROUPS.items()}
     taken = {key for name, way in ways.items() for key in GROUPS[name].ways[way].keys}
-    fields = {key: _state_of(key, value) for key, value in entries.items() if key in FIELDS}
+    fields = {key: state_of(key, value) for key, value in entries.items() if key in FIELDS}
     kept = [key for key in fields if key not in taken]
     return {"ways": ways, "kept": kept, "fields": fields, ALTERNATIVES: alternatives.state_of(entries)}
 
 
+def _row_as_given(boxes: list[str | None]) -> list[str]:
+    return [(text or "").strip() or "0" for text in boxes]
+
+
 def _as_given(key: str, state: Any) -> Any:
     kind = FIELDS[key]
+    if isinstance(kind, ByTwoStages):
+        return list(map(_row_as_given, state)) if any(map(any, state)) else []
+    if isinstance(kind, ByStage):
+        return _row_as_given(state) if any(state) else []
+    if isinstance(kind, Texts):
+        return [name.strip() or unnamed_stage(at) for at, name in enumerate(state)] if any(state) else []
     if isinstance(kind, Number) and not isinstance(kind, Scenarios):
         return as_given(state)
     if isinstance(kind, Records):
@@ -138,7 +163,7 @@ def read_form(form: Mapping[str, Any]) -> Draft:
     for key in [key for key in required if key not in draft.entries]:
         draft.unfilled.append(key)
         if key in active:
-            draft.entries[key] = [] if isinstance(FIELDS[key], Names | Records) else ""
+            draft.entries[key] = [] if isinstance(FIELDS[key], Names | Records | ByStage) else ""
     if draft.is_ready:
         draft.notes.extend(drop_correlations_of_fixed(None, draft.entries, alternatives.changed_fields(draft.entries)))
     return draft

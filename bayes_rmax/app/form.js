@@ -35,6 +35,7 @@ function control(key, id, describedBy) {
   if (field.control === "number") return numberControl((form.fields[key] ??= empty), key, field.label, { ...field, id, describedBy });
   if (field.control === "option") return dropdown(Object.entries(field.choices), form.fields[key] ?? "", about, store);
   if (field.control === "text") return textBox(form.fields[key] ?? "", { ...about, rows: field.lines }, store, field.lines > 1 ? "textarea" : "input");
+  if (field.control.startsWith("stage")) return matrixControl(field.control);
   const rows = (form.fields[key] ??= []);
   if (field.control === "records") return recordsControl(rows, key, field);
   return field.control === "names" ? namesControl(rows, field) : correlationsControl(rows, field);
@@ -68,8 +69,8 @@ function drawField(key) {
 // The fields of the way chosen. Those that are empty and seldom needed are folded away.
 function drawFields(name) {
   const way = wayOf(name);
-  const isOffered = (key) => key in OUTLINE.fields && (isFilled(key) || !OUTLINE.fields[key].isHiddenWhileEmpty);
-  const keys = [...way.keys.filter(isOffered), ...form.kept.filter((key) => groupOf(key) === name)];
+  const isDrawn = (key) => key in OUTLINE.fields && (isFilled(key) || !OUTLINE.fields[key].isHiddenWhileEmpty);
+  const keys = [...way.keys.filter(isDrawn), ...form.kept.filter((key) => groupOf(key) === name)];
   const inView = keys.filter((key) => way.shown.includes(key) || isFilled(key));
   const others = keys.filter((key) => !inView.includes(key));
   const titles = others.map((key) => OUTLINE.fields[key].label.replace(/ \(.*/, "").replace(/^./, (first) => first.toLowerCase()));
@@ -91,16 +92,33 @@ function waysWith(name, keys) {
 }
 
 // A way can need a key of another group, as maturity at the end of the last stage does. The two come and go together.
-function chooseWayAndPartners(name, chosen) {
-  chooseWay(name, chosen);
-  for (const key of wayOf(name).required.filter((key) => !wayOf(groupOf(key)).keys.includes(key))) chooseWay(groupOf(key), waysWith(groupOf(key), [key])[0]);
-  for (const [other, { ways }] of Object.entries(OUTLINE.groups).filter(([other]) => other !== name)) {
-    const borrowed = (way) => ways[way].required.filter((key) => groupOf(key) === name);
-    const isMet = (way) => borrowed(way).every((key) => wayOf(name).keys.includes(key));
-    const partner = Object.keys(ways).find((way) => borrowed(way).length && isMet(way));
-    if (!isMet(form.ways[other])) chooseWay(other, Object.keys(ways)[0]);
-    else if (partner && !wayOf(other).required.some(isFilled)) chooseWay(other, partner);
+const borrowedBy = (name, way) => OUTLINE.groups[name].ways[way].required.filter((key) => groupOf(key) !== name);
+const isOffered = (key) => wayOf(groupOf(key)).keys.includes(key);
+
+function dropWaysWithoutPartners() {
+  for (const [name, { ways }] of Object.entries(OUTLINE.groups)) {
+    if (!borrowedBy(name, form.ways[name]).every(isOffered)) chooseWay(name, Object.keys(ways)[0]);
   }
+}
+
+// A stage matrix takes the place of what the other groups hold, while stages leave a maturity that is filled in.
+function takeUpPartnersOf(name) {
+  for (const [other, { ways }] of Object.entries(OUTLINE.groups)) {
+    const partner = Object.keys(ways).find((way) => borrowedBy(other, way).some((key) => groupOf(key) === name && isOffered(key)));
+    if (partner && (name === "matrix" || !wayOf(other).required.some(isFilled))) chooseWay(other, partner);
+  }
+}
+
+function chooseWayAndPartners(name, chosen) {
+  const wasOfTheMatrix = borrowedBy(name, form.ways[name]).includes(TOP_ROW);
+  chooseWay(name, chosen);
+  if (wasOfTheMatrix) chooseWay("matrix", "none");
+  for (const key of borrowedBy(name, chosen).filter((key) => !isOffered(key))) {
+    chooseWay(groupOf(key), waysWith(groupOf(key), [key])[0]);
+    takeUpPartnersOf(groupOf(key));
+  }
+  takeUpPartnersOf(name);
+  dropWaysWithoutPartners();
 }
 
 // Make a change to the form without moving the box that is in use.

@@ -9,6 +9,7 @@ from ..demography.forms import Form
 from ..demography.growth import Growth, LengthUnit, Weight
 from ..demography.inputs import Input
 from ..demography.likelihoods import Allometry, Trend
+from ..demography.stage_matrix import StageMatrix
 from ..demography.traits import Conventions
 from ..formatting.labels import input_label
 from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, KEYS, TEXTS
@@ -76,6 +77,11 @@ def _ways(forms: dict[type[Form], str], *shown: Input, none: Way | None = None) 
     return found if none is None else {"none": none} | found
 
 
+def _of_the_matrix(*own: Input) -> dict[str, Way]:
+    """The way of a part that a stage matrix gives."""
+    return {"matrix": Way("given by the stage matrix", _keys(*own), required=(StageMatrix.births.key,))}
+
+
 _Fecundity, _Status, _Estimated = fecundity.Fecundity, status.Status, survival.EstimatedMortality
 _MATURITY = _ways(
     {
@@ -126,6 +132,7 @@ _FIRST_YEAR = _ways(
     {juveniles.FirstYearSurvival: "a survival", juveniles.FirstYearRatio: "a multiple of adult survival"},
     none=Way("the same as for juveniles"),
 )
+_MATRIX = _ways({StageMatrix: "a Leslie or stage matrix"}, StageMatrix.stages, none=Way("not used"))
 _GROWTH = {
     "none": Way("not used"),
     "t0": _way(Growth, "a curve with t0", Growth.linf, Growth.k, Growth.t0, without=Growth.l0),
@@ -157,12 +164,15 @@ _POPULATION = Way(
 
 GROUPS = {
     "population": Group("Population", "", {"only": _POPULATION}),
-    "maturity": Group("Maturity", maturity.Maturity.section, _MATURITY),
-    "fecundity": Group("Fecundity", _Fecundity.section, _FECUNDITY),
-    "adults": Group("Adult survival", survival.Mortality.section, _MORTALITY),
+    "matrix": Group("Stage matrix", StageMatrix.section, _MATRIX),
+    "maturity": Group("Maturity", maturity.Maturity.section, _MATURITY | _of_the_matrix()),
+    "fecundity": Group("Fecundity", _Fecundity.section, _FECUNDITY | _of_the_matrix()),
+    "adults": Group(
+        "Adult survival", survival.Mortality.section, _MORTALITY | _of_the_matrix(*survival.Mortality.inputs())
+    ),
     "longevity": Group("Longevity", survival.Longevity.section, _ways({survival.Longevity: ""})),
-    "juveniles": Group("Juvenile survival", juveniles.Juveniles.section, _JUVENILES),
-    "first_year": Group("First-year survival", juveniles.FirstYear.section, _FIRST_YEAR),
+    "juveniles": Group("Juvenile survival", juveniles.Juveniles.section, _JUVENILES | _of_the_matrix()),
+    "first_year": Group("First-year survival", juveniles.FirstYear.section, _FIRST_YEAR | _of_the_matrix()),
     "growth": Group("Growth", Growth.section, _GROWTH, on_demand=True),
     "weight": Group("Weight", Weight.section, _ways({Weight: "a power of length"}, none=Way("not used")), True),
     "allometry": Group(
@@ -181,10 +191,11 @@ def _count(keys: Iterable[str], given: Collection[str]) -> int:
 
 
 def way_of(group: Group, given: Collection[str]) -> str:
-    """The way that holds most of the keys given. Among equals, it is the first that lacks least."""
+    """The way that holds most of the keys given. Among equals, it lacks least, and has most of what it needs."""
 
-    def merit(name: str) -> tuple[int, int]:
+    def merit(name: str) -> tuple[int, int, int]:
         way = group.ways[name]
-        return _count(way.keys, given), _count(way.required, given) - len(way.required)
+        met = _count(way.required, given)
+        return _count(way.keys, given), met - len(way.required), met
 
     return max(group.ways, key=merit)

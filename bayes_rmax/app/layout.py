@@ -7,7 +7,7 @@ from typing import Any
 from shiny import ui
 
 from ..demography import mortality
-from ..demography.inputs import ByAge, Input, Names, Number, Option, Records, Scenarios
+from ..demography.inputs import ByAge, ByStage, ByTwoStages, Input, Names, Number, Option, Records, Scenarios, Texts
 from ..formatting.labels import PART_WORDS, capitalised, choice_words, estimator_basis
 from ..inputs import prior_file
 from ..inputs.keys import CORRELATIONS
@@ -18,7 +18,6 @@ from . import documents
 from .boxes import LAYOUTS, number_text
 from .groups import FIELDS, GROUPS
 from .options import CONTROLS
-from .pasting import USES
 from .views import VIEWS
 
 
@@ -30,6 +29,10 @@ def _control(key: str) -> dict[str, Any]:
     kind = FIELDS[key]
     if isinstance(kind, Scenarios):
         return {"control": "text", "lines": 1}
+    if isinstance(kind, ByStage):
+        return {"control": "stageGrid" if isinstance(kind, ByTwoStages) else "stageRow"}
+    if isinstance(kind, Texts):
+        return {"control": "stageNames"}
     if isinstance(kind, Number):
         default = kind.default_words if kind.default is None else number_text(kind.default)
         by_age = {"byAge": isinstance(kind, ByAge), "startsAsList": key.endswith(".by_age")}
@@ -67,13 +70,12 @@ def outline() -> dict[str, Any]:
         "fields": {key: _field(key) for key in FIELDS},
         "layouts": [layout._asdict() for layout in LAYOUTS],
         "boxWords": PART_WORDS,
-        "uses": {name: use.words for name, use in USES.items()},
     }
 
 
 tags = ui.tags
 _HERE = Path(__file__).parent
-_SCRIPTS = ("controls.js", "tables.js", "form.js", "pasting.js", "results.js", "explorer.js")
+_SCRIPTS = ("controls.js", "tables.js", "matrix.js", "form.js", "pasting.js", "results.js", "explorer.js")
 
 
 def button(words: Any, style: str = "outline-primary", **attributes: Any) -> Any:

@@ -1,109 +1,40 @@
-"""The columns of a pasted life table as the form's lists by age. A column whose meaning is not clear is asked about."""
+"""A pasted life table, table of stages or matrix as fields of the form. What is not clear is asked about."""
 
-import re
-from collections.abc import Callable, Sequence
-from itertools import pairwise
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from typing import Any
 
-from ..demography.fecundity import Fecundity, LitterSize
-from ..demography.inputs import MAX_AGE, Input
+from ..demography.fecundity import LitterSize
+from ..demography.juveniles import Stages
 from ..demography.maturity import MaturityByAge
 from ..demography.selectivity import Listed
+from ..demography.stage_matrix import StageMatrix
 from ..demography.survival import InstantaneousRate, SurvivalByAge
+from ..evidence.life_tables.columns import LifeColumns, identified
+from ..evidence.life_tables.compute import doubt_about_the_end, growth_of_reading, growth_sentence, keys_replaced_by
+from ..evidence.life_tables.matrices import is_a_matrix, reading_of_matrix
+from ..evidence.life_tables.meanings import ANY, LAYOUT, MEANINGS, UNUSED
+from ..evidence.life_tables.result import Doubt, Reading, Unanswered
+from ..evidence.life_tables.schedules import reading_of
 from ..formatting.labels import capitalised
 from ..support.errors import InputError, reason_of
-from ..tables.cells import read_number
-from ..tables.life_table import Column, read_life_table, title_words
-from .groups import GROUPS
+from ..tables.life_table import Column, columns_of, pasted_grid, table_of
+from ..tables.matrices import find_square
+from .fields import state_of
+from .groups import FIELDS, GROUPS, way_of
 from .terms import plain_words
 
 _CELLS_SHOWN = 4
-_OF_PRECISION = {"se", "sd", "cv", "ci", "lcl", "ucl", "lower", "upper", "min", "max", "n"}
 _BEFORE_BREEDING = ("juveniles", "first_year")
-_OF_DAUGHTERS = {"mx", "fx", "bx", "fecundity", "fertility", "daughters", "female"}
-
-
-def _numbers(cells: list[str]) -> list[float]:
-    return [read_number("a value of that column", cell) for cell in cells]
-
-
-def _from_survivorship(cells: list[str]) -> list[str]:
-    alive = _numbers(cells)
-    if len(alive) < 2 or min(alive) < 0 or alive[0] == 0 or any(after > before for before, after in pairwise(alive)):
-        raise InputError("Survivorship l(x) starts above 0 and never rises, so that column is something else.")
-    return [f"{after / before:.6g}" for before, after in pairwise(alive) if before]
-
-
-def _from_deaths(cells: list[str]) -> list[str]:
-    return [f"{1 - share:.10g}" for share in _numbers(cells)]
-
-
-class Use(NamedTuple):
-    """What a column can be: its list, a pattern for a word of its title, and any way in which it becomes that list."""
-
-    words: str
-    input: Input
-    title: str
-    convert: Callable[[list[str]], list[str]] = list
-    how: str = ""
-
-    @property
-    def group(self) -> str:
-        """The title of the part that its list gives."""
-        return next(group.title for group in GROUPS.values() if self.input.key in group.keys)
-
-
-USES = {
-    "survival": Use("annual survival", SurvivalByAge.by_age, r"surv(ival)?|[sp]x|s|phi"),
-    "survivorship": Use(
-        "survivorship from birth, l(x)", SurvivalByAge.by_age, "lx", _from_survivorship, ", as l(x + 1) / l(x)"
-    ),
-    "deaths": Use("the share that die, q(x)", SurvivalByAge.by_age, "qx?", _from_deaths, ", as 1 − q(x)"),
-    "m": Use("natural mortality rate, M", InstantaneousRate.m, "m|natural"),
-    "maturity": Use("proportion mature", MaturityByAge.by_age, r"p?mat(ur\w+)?|ogive"),
-    "litter": Use("litter size, of both sexes", LitterSize.litter_size, "litter|clutch|pups|eggs"),
-    "selectivity": Use("selectivity", Listed.selectivity, r"sel(ect\w+)?"),
+_OF_A_LIST = {
+    SurvivalByAge.by_age.key: ("sx", "px", "qx", "lx", "dx"),
+    InstantaneousRate.m.key: ("m",),
+    MaturityByAge.by_age.key: ("maturity",),
+    LitterSize.litter_size.key: ("litter",),
+    Listed.selectivity.key: ("selectivity",),
 }
-_UNCLEAR = {"survivorship": {"survival", "survivorship"}, "mortality": {"deaths", "m"}, "mx": {"m", "litter"}}
-_UNCLEAR |= {word: {"litter"} for word in _OF_DAUGHTERS - {"mx", "female"}}
-"""Words that papers use in more than one sense."""
-
-
-def _meanings(column: Column) -> tuple[set[str], bool]:
-    """The uses that its title allows, which are all of them if it says nothing, and whether it names one for sure."""
-    words = title_words(column.title)
-    if _OF_PRECISION & set(title_words(column.title.partition("(")[0])):  # "survival (SE)" has both in a cell
-        return set(), False
-    named = {name for name, use in USES.items() if any(re.fullmatch(use.title, word) for word in words)}
-    if named:
-        named = named & {"survivorship"} or named  # as in "survival l(x)"
-        return named, len(named) == 1
-    return {name for word in words for name in _UNCLEAR.get(word, ())} or set(USES), False
-
-
-def _suggested(columns: Sequence[Column]) -> list[str]:
-    """Each column's use where its title leaves no doubt. Survival as given goes before any that is worked out."""
-    sure = [min(names) if is_sure else "" for names, is_sure in map(_meanings, columns)]
-    first = {USES[name].group: name for name in reversed(USES) if name in sure}
-    return [name if name in first.values() and sure.count(name) == 1 else "" for name in sure]
-
-
-def _for_the_list(key: str, columns: Sequence[Column], suggested: list[str]) -> list[str]:
-    """The use of the one column that is clearly meant for the list that was pasted into, and of no other."""
-    own = [name for name, use in USES.items() if use.input.key == key]
-    if len(columns) == 1 and not suggested[0]:
-        allowed = _meanings(columns[0])[0]
-        is_clear = allowed == set(USES) or len(allowed & set(own)) == 1
-        return [own[0] if own and own[0] in allowed and is_clear else ""]
-    return [name if name in own else "" for name in suggested]
-
-
-def _sentence(use: Use, column: Column, first: int, count: int) -> str:
-    source = f" from “{column.title}”" if column.title else ""
-    text = f"{capitalised(use.input.label)} was pasted{source} for ages {first} to {first + count - 1}{use.how}."
-    if use is USES["litter"] and _OF_DAUGHTERS & set(title_words(column.title)):
-        text += f" If those are daughters a year, set {Fecundity.female_fraction.key} and {Fecundity.cycle.key} to 1."
-    return text
+"""The meanings of a column that give each list and nothing else. The first is that of the list itself."""
+_Answers = Mapping[str, str]
 
 
 def _start(column: Column) -> str:
@@ -111,51 +42,109 @@ def _start(column: Column) -> str:
     return shown + (" …" if column.cells[_CELLS_SHOWN:] else "")
 
 
-def _overriding(use: Use) -> dict[str, str]:
-    """By group, what to say if that group is in use, and so takes the place of the start of this list."""
-    if use.input.key not in GROUPS["adults"].keys:
+def _question(name: str, title: str, detail: str, answers: Mapping[str, str], answer: str) -> dict[str, Any]:
+    """Unless it has an answer, its menu starts with none."""
+    choices = [*([] if answer else [["", "choose…"]]), *map(list, answers.items())]
+    return {"name": name, "title": title, "detail": detail, "choices": choices, "answer": answer}
+
+
+def _about_columns(table: LifeColumns) -> list[dict[str, Any]]:
+    """Each column with any meaning that it has, but for those that say what a row is."""
+    found = []
+    for at, (names, column) in enumerate(zip(table.meanings, table.columns, strict=True)):
+        if len(names) != 1 or names[0] not in LAYOUT:
+            answer = "" if len(names) > 1 else next(iter(names), UNUSED)
+            offered = {name: MEANINGS[name] for name in (*names, *MEANINGS)} | {UNUSED: "leave it out"}
+            found.append(_question(f"column {at}", column.title or f"Column {at + 1}", _start(column), offered, answer))
+    return found
+
+
+def _about(doubts: Sequence[Doubt]) -> list[dict[str, Any]]:
+    return [_question(each.name, each.text, "", each.answers, "") for each in doubts]
+
+
+def _for_the_list(key: str, table: LifeColumns) -> dict[int, str]:
+    """A column that stands alone is for the list that it was pasted into, unless its title says otherwise."""
+    own = _OF_A_LIST.get(key, ())
+    values = [at for at, names in enumerate(table.meanings) if names and not set(names) <= set(LAYOUT)]
+    if len(values) != 1 or not own:
+        return {}
+    names = table.meanings[values[0]]
+    is_clear = (names == list(ANY) and not table.ages.is_abridged) or len(set(names) & set(own)) == 1
+    return {values[0]: own[0]} if own[0] in names and is_clear and "mx" not in names[:1] else {}
+
+
+def _overriding(reading: Reading) -> dict[str, str]:
+    """By group, what to say if that group is in use, and so takes the place of the start of a list of survival."""
+    if reading.values.keys().isdisjoint((SurvivalByAge.by_age.key, InstantaneousRate.m.key)):
         return {}
     caution = "“{}” changes the start of the list. To stop that, choose “{}”."
     return {name: caution.format(GROUPS[name].title, GROUPS[name].ways["none"].words) for name in _BEFORE_BREEDING}
 
 
-def _pasted(key: str, age: int, text: str, chosen: list[str] | None) -> dict[str, Any]:
-    first_age, columns = read_life_table(text)
-    first, suggested = age if first_age is None else first_age, _suggested(columns)
-    if (last := first + max(len(each.cells) for each in columns) - 1) >= MAX_AGE:
-        raise InputError(f"It runs to age {last:,}, but a list has at most {MAX_AGE:,} ages, from 0.")
-    uses = _for_the_list(key, columns, suggested) if chosen is None else chosen
-    taken = [(USES[name], column) for name, column in zip(uses, columns, strict=True) if name]
-    groups = [use.group for use, _ in taken]
-    if twice := next((name for name in groups if groups.count(name) > 1), None):
-        raise InputError(f"Two columns would give “{twice}”. Leave one out.")
-    lists = {use.input.key: use.convert(column.cells) for use, column in taken}
-    said = [_sentence(use, column, first, len(lists[use.input.key])) for use, column in taken]
-    if taken and first:
-        said.append(f"Ages below {first} were not in it, so check those.")
-    offered = [
-        {
-            "title": column.title or f"Column {position + 1}",
-            "start": _start(column),
-            "use": uses[position] or suggested[position],
-        }
-        for position, column in enumerate(columns)
-    ]
-    return {
-        "first": first,
-        "lists": lists,
-        "said": plain_words(" ".join(said)),
-        "overriding": {name: text for use, _ in taken for name, text in _overriding(use).items()},
-        "columns": [] if chosen or all(uses) else offered,
-    }
+def _as_fields(reading: Reading) -> dict[str, Any]:
+    """The lists by age, the other fields, and the way in which each group concerned is then known."""
+    lists = {key: value for key, value in reading.values.items() if key in _OF_A_LIST and isinstance(value, list)}
+    overriding, replaced = _overriding(reading), keys_replaced_by(reading)
+    groups = {name: group for name, group in GROUPS.items() if set(group.keys) & set(replaced)}
+    ways = {name: way_of(group, reading.values) for name, group in groups.items() if name not in overriding}
+    taken = {key for name, way in ways.items() for key in GROUPS[name].ways[way].keys}
+    emptied = {key: None for key in replaced if key in taken and key in FIELDS and key not in reading.values}
+    fields = {key: state_of(key, value) for key, value in reading.values.items() if key not in lists}
+    notes = list(reading.notes)
+    if reading.first and lists:
+        notes.append(f"Ages below {reading.first} were not in it, so check those.")
+    with suppress(InputError):  # the form shows what is wrong with it
+        if growth := growth_of_reading(reading):
+            notes.insert(0, growth_sentence("By itself, it", growth))
+    found = {"first": reading.first, "lists": lists, "fields": emptied | fields, "ways": ways}
+    return found | {"said": plain_words(" ".join(notes)), "overriding": overriding}
 
 
-def read_paste(key: str, age: int, text: str, chosen: list[str] | None = None) -> dict[str, Any]:
-    """What a paste into one age of a field gives. `chosen` has the use of each column, once the user has said.
+def _life_table(key: str, age: int, columns: list[Column], answers: _Answers) -> dict[str, Any]:
+    """Only the list that was pasted into is filled at once. For the rest, the user confirms the columns."""
+    chosen = {int(name.split()[1]): answer for name, answer in answers.items() if name.startswith("column ") and answer}
+    table = identified(columns, chosen, age)
+    if not answers and (own := _for_the_list(key, table)):
+        table = identified(columns, own, age)
+    questions = _about_columns(table)
+    if doubts := table.doubts():
+        said = " ".join(each.text for each in doubts if len(each.answers) == 1)
+        return {"said": said, "questions": questions}
+    for_other_fields = [each for each in table.known if each.meaning not in (*LAYOUT, *_OF_A_LIST.get(key, ()))]
+    is_a_table_of_stages = key == Stages.stages.key and len(questions) == 1 and table.giving("years")
+    if not answers and not is_a_table_of_stages and (for_other_fields or not table.giving(*ANY)):
+        return {"questions": questions}
+    if not answers.get("last_age") and (doubts := doubt_about_the_end(table)):
+        return {"questions": questions + _about(doubts)}
+    if not (reading := reading_of(table, answers.get("last_age") or None)).values:
+        return {"questions": questions}
+    return _as_fields(reading)
 
-    The `lists` by key run from the age `first`. Any `columns` are to be asked about, each with a suggested use.
+
+def _pasted(key: str, age: int, text: str, answers: _Answers) -> dict[str, Any]:
+    grid = pasted_grid(text)
+    square = find_square(grid)
+    is_for_a_matrix = key.startswith(StageMatrix.section)
+    if square and is_a_matrix(square) and (is_for_a_matrix or square.row_names or len(square.entries) > 2):
+        try:
+            return _as_fields(reading_of_matrix(square, answers.get("census") or None, answers.get("top_left") or None))
+        except Unanswered as error:
+            return {"questions": _about(error.doubts)}
+    if is_for_a_matrix:
+        raise InputError("is not square. Copy the whole matrix, with its top row of births.")
+    return _life_table(key, age, columns_of(table_of(grid, "")), answers)
+
+
+def read_paste(key: str, age: int, text: str, answers: _Answers | None = None) -> dict[str, Any]:
+    """What a paste into one age of a field gives: a `problem`, some `questions`, or the content of fields.
+
+    `answers` has those to earlier questions, by name. The `lists` by key run from the age `first`, and a field that is
+    None is emptied.
     """
     try:
-        return _pasted(key, age, text, chosen)
+        return _pasted(key, age, text, answers or {})
     except InputError as error:
-        return {"problem": f"Nothing was pasted. {capitalised(plain_words(reason_of(error)))}"}
+        reason = plain_words(reason_of(error))
+        is_about_the_table = reason.startswith(("has ", "is ", "cannot ", "runs "))
+        return {"problem": f"Nothing was pasted. {f'It {reason}' if is_about_the_table else capitalised(reason)}"}

@@ -73,9 +73,9 @@ function agesTable(ages, place, label, touched) {
 // A correlation names a stage by its place, so it follows the stage. That of a stage that is gone is left to fill in.
 function renumberCorrelations(key, places) {
   const renumbered = (name) => {
-    const [, place, rest] = (name.startsWith(`${key}[`) && name.match(/\[(\d+)\](.*)/)) || [];
-    if (place === undefined) return name;
-    return places.includes(Number(place)) ? `${key}[${places.indexOf(Number(place))}]${rest}` : "";
+    if (!name.startsWith(`${key}[`)) return name;
+    const moved = name.replace(/\[(\d+)\]/g, (_, place) => `[${places.indexOf(Number(place))}]`);
+    return moved.includes("[-1]") ? "" : moved;
   };
   for (const pair of form.fields.correlation ?? []) pair.splice(0, 2, ...pair.slice(0, 2).map(renumbered));
   drawFields(groupOf("correlation"));

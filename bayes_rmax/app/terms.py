@@ -7,9 +7,9 @@ from typing import Any, TypeAlias
 
 from shiny import ui
 
-from ..demography.inputs import Option, Scenarios
+from ..demography.inputs import ByStage, Option, Scenarios
 from ..demography.mortality import ESTIMATORS, SOURCES
-from ..formatting.labels import PART_WORDS, capitalised, choice_words, value_words
+from ..formatting.labels import PART_WORDS, capitalised, choice_words, input_label, value_words
 from ..inputs.keys import HIDDEN, IN_A_SENTENCE, INPUTS, item_of
 from ..inputs.values import read_entry, split_key
 from ..support.errors import InputError
@@ -42,7 +42,9 @@ def _for_key(key: str) -> _Piece | None:
     if (field := item.key if item else entry) not in FIELDS:
         return None
     words = FIELDS[field].label
-    if item and not isinstance(FIELDS[field], Scenarios):
+    if item and isinstance(FIELDS[field], ByStage):
+        words = input_label(entry)
+    elif item and not isinstance(FIELDS[field], Scenarios):
         words += f" (row {item.position + 1}, {item.field})" if item.field else f" at age {item.position}"
     return f"{words} ({PART_WORDS.get(box, box)})" if box else words, {"data-field": field}
 

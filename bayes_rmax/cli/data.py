@@ -45,6 +45,64 @@ def allometry(
         print(result.to_toml(), end="")
 
 
+def life_table(
+    table: o.Table,
+    column: Annotated[
+        list[str] | None,
+        Option(metavar="HEADER=MEANING", help='Say what a column is, as in "Mx=dx", or "Fx=none". Repeatable.'),
+    ] = None,
+    census: Annotated[str | None, Option(metavar="WHEN", help="For a matrix: after_births, or before_births.")] = None,
+    top_left: Annotated[
+        str | None, Option(metavar="WHAT", help="For a matrix: births, survival, or the part that is survival.")
+    ] = None,
+    last_age: Annotated[
+        str | None, Option(metavar="NAME", help="closed if life ends in the last row, or open if it goes on.")
+    ] = None,
+    sheet: o.Sheet = None,
+    where: o.Where = None,
+    prior: Annotated[
+        str | None, Option("--prior", metavar="PRIOR", help="Give this whole prior file, with the table in it.")
+    ] = None,
+    json: o.Json = False,
+    out: Annotated[Path | None, Option(metavar="FILE", help="Write the TOML to a file.")] = None,
+    force: o.Force = False,
+) -> None:
+    """Read a published life table or matrix into priors.
+
+    A life table has a column of ages, one of lx, qx, sx or M, and any mx. A table of stages has the years that each
+    lasts. A matrix is square, with its births in the top row. Where a table could be read two ways, it asks.
+    """
+    from ..evidence.life_tables.compute import growth_of, growth_sentence
+    from ..evidence.life_tables.result import findings_of_changes
+    from ..inputs.prior_file import as_comments, to_toml
+    from ..inputs.resolving import resolve
+
+    o.check_outputs(force, [table, prior], others=[out])
+    changes = br.read_life_table(
+        table,
+        o.pairs("--column", column),
+        census=census,
+        top_left=top_left,
+        last_age=last_age,
+        sheet=sheet,
+        where=o.conditions(where) or None,
+    )
+    life = resolve({"name": table.stem}, changes) if prior is None else unwrap(br.load(prior, changes))
+    if prior is not None and (growth := growth_of(life)) and growth["lambda_max"] != changes.lambda_max:
+        whole = growth_sentence("With the rest of the priors, it", growth)
+        changes.notes[: changes.lambda_max is None] = [whole]
+    text = as_comments([f"From {table.name}.", *changes.notes]) + to_toml(life.to_dict())
+    if out is not None:
+        write_text(out, text)
+        wrote(out)
+    if json:
+        show_json({"lambda_max": changes.lambda_max, "notes": changes.notes, "priors": life.to_dict()})
+    elif out is None:
+        print(text, end="")
+    else:
+        show(findings_of_changes(changes))
+
+
 def field_data(
     table: o.Table,
     column: o.Column = None,

@@ -29,7 +29,7 @@ GROUPS: dict[str, list[Callable[..., None]]] = {
         analyses.lambda_sensitivity,
     ],
     "Look at the life history": [analyses.mortality, analyses.matrix],
-    "Make priors from data": [data.field_data, data.priors_from_draws, data.allometry],
+    "Make priors from data": [data.life_table, data.field_data, data.priors_from_draws, data.allometry],
     "Use the result": [fitting.export, fitting.plot],
 }
 """The commands, by what a user is doing."""

@@ -1,7 +1,7 @@
 """A prior file's content as entries by dotted key, and changes to them."""
 
 import copy
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any, TypeAlias
 
 from ..demography.inputs import ByStage, Records
@@ -47,6 +47,23 @@ class SomeKeys(dict[str, Any]):
 
 class SomePairs(list[list[Any]]):
     """Correlations that, as a change, leave those among other keys as they are. A plain list replaces them all."""
+
+
+class InPlaceOf(list[Any]):
+    """A list that, as a change, also removes any of some other keys, which give the same thing in another way."""
+
+    def __init__(self, items: Iterable[Any] = (), keys: Collection[str] = ()) -> None:
+        super().__init__(items)
+        self.replaces = keys
+
+
+def _made_room_for(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, list[WarningRecord]]:
+    """The entries without the keys that any changes are `InPlaceOf`, and a warning that names them."""
+    rivals = {key for value in changes.values() if isinstance(value, InPlaceOf) for key in value.replaces}
+    if not (removed := [key for key in entries if key in rivals and key not in changes]):
+        return entries, []
+    kept = {key: value for key, value in entries.items() if key not in removed}
+    return kept, [warning("replaced_by_table", removed=listing(removed)), *drop_correlations_of_fixed(entries, kept)]
 
 
 def _spread(changes: Mapping[str, Any]) -> dict[str, Any]:
@@ -370,8 +387,9 @@ def override(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, lis
     entries, of_options = _with_questions(entries, questions)
     asked = distinct(others, "")
     alternatives.refuse_overridden(entries, _spread(asked))
+    entries, replaced = _made_room_for(entries, asked)
     unit = unit_of(_changed({}, {UNIT: asked[UNIT]})[0] if UNIT in asked else entries)
     changed, notes = _changed(entries, {key: change_in_unit(key, value, unit) for key, value in asked.items()})
     changed = migrated(changed, entries)
     given = {split_key(key)[0] for key in _spread(asked)}
-    return changed, of_options + notes + _apply_published(entries, changed, given)
+    return changed, of_options + replaced + notes + _apply_published(entries, changed, given)

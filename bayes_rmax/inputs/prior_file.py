@@ -1,14 +1,15 @@
 """Finding, reading and writing prior files."""
 
 import re
+import textwrap
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ..support.errors import InputError, listing, plain
+from ..support.errors import InputError, listing, plain, printable
 from ..support.files import PathLike, decode, read_bytes
 from ..support.warning_records import WarningRecord
 from ..tables import grid
@@ -128,6 +129,15 @@ def parse(text: str, origin: str) -> dict[str, Any]:
         ) from None
 
 
+def as_comments(sentences: Iterable[str]) -> str:
+    """Lines for the top of a prior file."""
+    return "".join(f"# {line}\n" for line in textwrap.wrap(printable(" ".join(sentences)), 100))
+
+
+def _is_a_matrix(value: list[Any]) -> bool:
+    return len(value) > 1 and all(isinstance(row, list) and not isinstance(row[0], str) for row in value if row != [])
+
+
 def inline(value: Any) -> Any:
     """A value as a TOML item, with each table on one line."""
     import tomlkit
@@ -139,7 +149,7 @@ def inline(value: Any) -> Any:
     if isinstance(value, list):
         items = tomlkit.array()
         items.extend(inline(item) for item in value)
-        return items.multiline(any(isinstance(item, Mapping) for item in value))
+        return items.multiline(any(isinstance(item, Mapping) for item in value) or _is_a_matrix(value))
     return value
 
 

@@ -9,6 +9,8 @@ TYPICAL = {
     "weight.b": "Typically 2.8 to 3.3.",
     "weight.length_intercept": "Typically -10 to 10.",
     "weight.length_slope": "Typically 0.8 to 0.9, from total to fork length.",
+    "stage_matrix.births": "For example, 0, 0 and 0.13-0.18.",
+    "stage_matrix.transitions": "For example, 0.85 from calf to juvenile. You can paste a whole matrix here.",
     "maturity.age": "Typically 4 to 20.",
     "maturity.length": "Typically 70 to 85% of the asymptotic length.",
     "maturity.intercept": "Typically -20 to -5.",

@@ -1,16 +1,17 @@
 """What a table is, where it cannot be read as what was asked for: a matrix, a census or a life table."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import islice
 from typing import Any
 
 from ..support.errors import InputError, some_of
 from ..support.interfaces import advice
-from .cells import is_missing, read_number, shown, tidy
+from .cells import read_number, shown, tidy
 from .grid import Grid, is_blank
 from .headers import loose
+from .matrices import find_square
 
 _ROWS_TRIED = 300
 _SCHEDULE = re.compile(r"[lpsqmfb]x|surviv\w*|fecundity|fertility")
@@ -45,22 +46,13 @@ def _split(grid: Grid) -> tuple[list[str], _Rows]:
     return [shown(cell) for cell in rows[first - 1]] if first else [], rows[first:]
 
 
-def _counts_up(cells: Sequence[Any]) -> bool:
-    return [_number(cell) for cell in cells] in (list(range(len(cells))), list(range(1, len(cells) + 1)))
-
-
-def _is_matrix(titles: list[str], rows: _Rows) -> bool:
+def _is_matrix(grid: Grid) -> bool:
     """Whether the numbers are square, with transitions below the first row, and zeros or the same names both ways."""
-    if rows and _counts_up(rows[0][1:]) and len(rows[0]) == len(rows):  # its columns are numbered
-        titles, rows = list(map(shown, rows[0])), rows[1:]
-    columns = [column for column in zip(*rows, strict=True) if any(_number(cell) is not None for cell in column)]
-    block = columns[1:] if columns and _counts_up(columns[0]) and len(columns) > len(rows) else columns
-    numbers = [[0.0 if is_missing(cell) else _number(cell) for cell in column] for column in block]
-    if not 1 < len(numbers) == len(rows) or any(None in column for column in numbers):
+    if (square := find_square(grid)) is None:
         return False
-    transitions = [number or 0.0 for column in numbers for number in column[1:]]
-    has_the_same_names = {loose(shown(row[0])) for row in rows} <= set(map(loose, titles))
-    is_a_life_cycle = has_the_same_names or min(transitions) == 0 or not titles
+    transitions = [_number(cell) or 0.0 for row in square.entries[1:] for cell in row]
+    has_the_same_names = list(map(loose, square.row_names)) == list(map(loose, square.column_names))
+    is_a_life_cycle = has_the_same_names or min(transitions) == 0
     return is_a_life_cycle and min(transitions) >= 0 and transitions[0] > 0 and max(transitions) <= 1
 
 
@@ -95,7 +87,7 @@ def _recognised(grid: Grid) -> str | None:
             "were counted, and give the columns year and count to bayes-rmax field-data, which writes a trend for a "
             f'prior file. For one column alone, add --column "{colonies[0]}=count".'
         )
-    if _is_matrix(titles, rows):
+    if _is_matrix(grid):
         return f"is a projection matrix, by stage or age. {to_read_it('it into priors')}"
     names = [loose(title) for title in titles]
     if any(name == "x" or name.startswith("age") for name in names) and any(map(_SCHEDULE.fullmatch, names)):

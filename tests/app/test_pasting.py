@@ -3,19 +3,28 @@
 import itertools
 import random
 
+import numpy as np
 import pytest
 
 import bayes_rmax as br
 from bayes_rmax.app.pasting import read_paste
 
+from ..helpers import CASES, FILES
 from .driving import PETREL, SURVIVAL, expected, field, known_as, listed, look, paste, r_max, start
 from .driving import in_a_browser as marks
 
 BY_AGE, MATURE, LITTER = "survival.by_age", "maturity.by_age", "fecundity.litter_size"
+WAYS = {"matrix": "none", "adults": "SurvivalByAge"}
 FROM_LIBREOFFICE = "Age (yr)\tAnnual survival\tMature\n0\t0.7\t\n1\t0.9\t5%\n2+\t0.93-0.96\t100%\n"
 FROM_EXCEL = (
     '"Age\n(yr)"\tl(x)\tMature (%)\tm(x)\r\n0\t1\t0\t0\r\n1\t0,5\t0\t0\r\n2\t0,45\t50\t1\r\n3\t0,423\t100\t1\r\n'
 )
+
+
+def answer(page, answers):
+    for question, choice in answers.items():
+        page.locator(".pasted").get_by_label(question, exact=True).select_option(choice)
+    page.get_by_role("button", name="Use this table").click()
 
 
 def in_a_browser(test):
@@ -34,7 +43,7 @@ def test_a_column_reads_the_same_however_it_was_copied(header, ages, line_end, m
         rows = [row[not ages :] for row in rows]
         text = "".join("\t".join(row) + line_end for row in (zip(*rows, strict=True) if is_across else rows))
         found = read_paste(BY_AGE, 0, text)
-        assert (found["first"], list(map(float, found["lists"][BY_AGE])), found["columns"]) == (0, values, [])
+        assert (found["first"], list(map(float, found["lists"][BY_AGE])), found["ways"]) == (0, values, WAYS)
 
 
 @pytest.mark.parametrize(
@@ -43,7 +52,11 @@ def test_a_column_reads_the_same_however_it_was_copied(header, ages, line_end, m
         (BY_AGE, "1\t0.5\n2\t0.8\n", 1, ["0.5", "0.8"]),
         (BY_AGE, "0.5\n0.8\n", 4, ["0.5", "0.8"]),
         (BY_AGE, "Table 2\t\n\t\nAge\tSurvival\n(yr)\t(%)\n0-1\t50\n\t\n1-2\t80 ± 2\n", 0, ["50%", "80% ± 2%"]),
-        (BY_AGE, "x\tlx\tqx\tpx\n0\t1\t0.5\t0.5\n1\t0.5\t0.2\t0.8\n2\t0.4\tNA\tNA\n", 0, ["0.5", "0.8"]),
+        (BY_AGE, "x\tlx\tqx\tpx\n0\t1\t0.5\t0.5\n1\t0.5\t0.2\t0.8\n2\t0.4\tNA\tNA\n", 0, ["0.5", "0.8", "0"]),
+        (BY_AGE, "x\tlx\n0\t1\n1\t0.5\n2+\t0.4\n", 0, ["0.5", "0.8"]),
+        (BY_AGE, "x\tlx\n0\t1\n1\t0.5\n3\t0.32\n", 0, ["0.5", "0.8", "0.8", "0"]),
+        (BY_AGE, "age\tsx\n0\t0.5\n1\t0.8\nTotal\t1.3\n", 0, ["0.5", "0.8"]),
+        (BY_AGE, "age\tfemale survival\tmale survival\n0\t0.5\t0.4\n1\t0.8\t0.7\n", 0, ["0.5", "0.8"]),
         (BY_AGE, "age\tl_x\n0\t1000\n1\t500\n2\t400\n3\t0\n4\t0\n", 0, ["0.5", "0.8", "0"]),
         (BY_AGE, "age\tq(x)\n0\t0.3\n1\t7%\n", 0, ["0.7", "0.93"]),
         (BY_AGE, "age\tsurvival\tsurvival SE\n0\t0.5\t0.1\n1\t0.8\t0.1\n", 0, ["0.5", "0.8"]),
@@ -70,37 +83,37 @@ def test_a_table_that_is_pasted_at_age_4(key, text, first, values):
     [
         (BY_AGE, "0\t0.5\t0\n1\t0.8\t1\n", ["", ""]),
         (BY_AGE, "0.5\t0.1\n0.8\t0.1\n0.9\t0.1\n", ["", ""]),
-        (BY_AGE, "age\tfemale survival\tmale survival\n0\t0.5\t0.4\n1\t0.8\t0.7\n", ["", ""]),
+        (BY_AGE, "0\t0.5\n5\t0.8\n10\t0.9\n", [""]),
+        (BY_AGE, "age\tsx\tqx\n0\t0.5\t0.5\n1\t0.8\t0.4\n", ["sx", "qx"]),
         (BY_AGE, "age\tsurvivorship\n0\t0.8\n1\t0.7\n", [""]),
         (BY_AGE, "age\tmortality\n0\t0.3\n1\t0.2\n", [""]),
         (BY_AGE, "age\tM (1/yr)\n0\t0.3\n1\t0.2\n", ["m"]),
-        (MATURE, "age\tsurvival\n0\t0.5\n1\t0.8\n", ["survival"]),
+        (MATURE, "age\tsurvival\n0\t0.5\n1\t0.8\n", ["sx"]),
         ("survival.adult", "0.5\n0.8\n", [""]),
     ],
 )
 def test_a_column_that_may_be_something_else_is_asked_about(key, text, suggested):
     found = read_paste(key, 0, text)
-    assert (found["lists"], [each["use"] for each in found["columns"]]) == ({}, suggested)
+    assert ("lists" in found, [each["answer"] for each in found["questions"]]) == (False, suggested)
 
 
 @pytest.mark.parametrize(
-    ("text", "chosen", "problem"),
+    ("text", "problem"),
     [
-        ("0\t0.5\n5\t0.8\n10\t0.9\n", None, "“5” in place of age 1"),
-        ("0.5\t0.5\n1.5\t0.8\n", None, "“0.5” in place of age 0"),
-        ("2\t0.5\n1\t0.8\n0\t0.9\n", None, "“1” in place of age 3"),
-        ("age\tsx\n0\t0.5\n1\t0.8\nTotal\t1.3\n", None, "“Total” in place of age 2"),
-        ("Age (months)\tsx\n0\t0.5\n1\t0.8\n", None, "ages are in months"),
-        ("2001\t0.5\n2002\t0.8\n", None, "runs to age 2,002"),
-        ("3\t0.8\n", None, "an age and its value, or two values"),
-        ("Age\n0\n1\n", None, "no column of values"),
-        ("\t\n\t\n", None, "no column of values"),
-        ("lx\n0.5\n0.8\n", None, "never rises"),
-        ("0.5\t0.1\n0.8\t0.1\n", ["survival", "m"], "Two columns would give “Adult survival”"),
+        ("0.5\t0.5\n1.5\t0.8\n", "“0.5” as its first age"),
+        ("2\t0.5\n1\t0.8\n0\t0.9\n", "“1” after “2”"),
+        ("stage\tsurvival\n1\t0.5\n2\t0.8\n3\t0.9\n", "not how long each lasts"),
+        ("calf\t0.5\njuvenile\t0.8\nadult\t0.9\n", "not how long each lasts"),
+        ("Age (months)\tsx\n0\t0.5\n1\t0.8\n", "ages in months"),
+        ("2001\t0.5\n2002\t0.8\n", "runs to age 2,002"),
+        ("3\t0.8\n", "an age and its value, or two values"),
+        ("Age\n0\n1\n", "no column of values"),
+        ("\t\n\t\n", "no column of values"),
+        ("lx\n0.5\n0.8\n", "that rise"),
     ],
 )
-def test_a_table_that_cannot_be_placed_changes_nothing(text, chosen, problem):
-    found = read_paste(BY_AGE, 0, text, chosen)
+def test_a_table_that_cannot_be_placed_changes_nothing(text, problem):
+    found = read_paste(BY_AGE, 0, text)
     assert list(found) == ["problem"]
     assert problem in found["problem"]
 
@@ -110,17 +123,19 @@ def test_no_text_makes_a_paste_fail():
     for _ in range(3000):
         rows = [rng.choices(cells, k=rng.randint(0, 4)) for _ in range(rng.randint(1, 5))]
         found = read_paste(BY_AGE, 0, "\n".join(rng.choice("\t\t\t ,").join(row) for row in rows))
-        assert found.get("problem") or found["columns"] or found["lists"][BY_AGE]
+        assert found.get("problem") or found.get("questions") or found["lists"] or found["fields"]
 
 
-def test_births_that_may_be_daughters_are_said_to_be():
-    assert "set female share of births and time between litters to 1" in read_paste(LITTER, 0, "mx\n0\n1\n")["said"]
+def test_a_closing_row_ends_life():
+    found = read_paste(BY_AGE, 0, (FILES / "closed_life_table.tsv").read_text())
+    life = br.load(CASES / "closed_life_table.toml", {"survival.adult": None, **found["lists"]})
+    assert br.fit(life).draws()["r_max"].median() == pytest.approx(0.0695, abs=5e-5)
 
 
 def test_survival_from_survivorship_gives_that_survivorship_back():
     alive = [1, 0.4, 0.3, 0.27, 0.25, 0.2]
     survival = read_paste(BY_AGE, 0, "lx\n" + "\n".join(map(str, alive)))["lists"][BY_AGE]
-    life = {"maturity": {"age": 5}, "fecundity": {"litter_size": 2}, "survival": {"by_age": survival, "lifespan": 5}}
+    life = {"maturity": {"age": 5}, "fecundity": {"litter_size": 2}, "survival": {"by_age": survival}}
     assert br.fit(life).draws()["r0"].median() == pytest.approx(alive[5], rel=1e-5)
 
 
@@ -132,6 +147,7 @@ def test_a_shorter_paste_ends_the_list_and_a_list_can_be_cleared_and_brought_bac
     assert listed(page, "Annual survival") == ["0.9"] * 30
     page.wait_for_selector("text=It ends at age 29.")
     paste(field(page, "Annual survival at age 5"), FROM_LIBREOFFICE)
+    answer(page, {"Mature": "none"})
     assert listed(page, "Annual survival") == ["0.7", "0.9", "0.93-0.96"]
     assert page.locator(".ages th").all_inner_texts() == ["Age", "Annual survival\nDistribution"]
     by_age = {"survival.adult": None, "survival.by_age": [0.7, 0.9, "0.93-0.96"]}
@@ -140,7 +156,7 @@ def test_a_shorter_paste_ends_the_list_and_a_list_can_be_cleared_and_brought_bac
         "“First-year survival” changes the start of the list. To stop that, choose “the same as for juveniles”."
     ]
     look(page, "pasted")
-    paste(field(page, "Annual survival at age 0"), "0\t0.5\n5\t0.8\n")
+    paste(field(page, "Annual survival at age 0"), "0.5\t0.5\n1.5\t0.8\n")
     page.wait_for_selector(".pasted:has-text('Nothing was pasted')")
     page.get_by_role("button", name="Clear the list").click()
     assert listed(page, "Annual survival") == [""]
@@ -153,16 +169,48 @@ def test_a_shorter_paste_ends_the_list_and_a_list_can_be_cleared_and_brought_bac
 def test_a_whole_life_table_fills_each_list_once_its_columns_are_confirmed(page):
     start(page, PETREL)
     paste(field(page, SURVIVAL), FROM_EXCEL)
-    uses = [page.get_by_label(f"Use of {title}").input_value() for title in ("l(x)", "Mature (%)", "m(x)")]
-    assert uses == ["survivorship", "maturity", ""]
+    uses = [page.get_by_label(title, exact=True).input_value() for title in ("l(x)", "Mature (%)", "m(x)")]
+    assert uses == ["lx", "maturity", ""]
     assert r_max(page) == expected("petrel")
     look(page, "columns asked about")
-    page.get_by_label("Use of m(x)").select_option("m")
-    page.get_by_role("button", name="Use these columns").click()
-    page.wait_for_selector(".pasted:has-text('Two columns would give')")
-    page.get_by_label("Use of m(x)").select_option("")
-    page.get_by_role("button", name="Use these columns").click()
-    page.wait_for_selector(".pasted:has-text('as l(x + 1) / l(x)')")
-    lists = {"survival.adult": None, "survival.by_age": [0.5, 0.9, 0.94], "maturity": {"by_age": [0, 0, 0.5, 1]}}
-    assert r_max(page, "matrix") == expected("petrel", lists, "matrix")
+    answer(page, {"m(x)": "sx"})
+    page.wait_for_selector(".pasted:has-text('give different survivals')")
+    answer(page, {"m(x)": "mx"})
+    page.wait_for_selector(".pasted:has-text('it has λ = 0.9469')")
+    known_as(page, "First-year survival", "the same as for juveniles")
+    assert r_max(page, "matrix").startswith(f"{np.log(np.roots([1, 0, -0.45, -0.423]).real.max()):.4f}")
     look(page, "columns used")
+
+
+@in_a_browser
+def test_a_table_of_stages_keeps_their_lengths(page):
+    start(page, PETREL)
+    paste(field(page, SURVIVAL), "Stage\tDuration\tSurvival\nchick\t1\t0.7\njuvenile\t5\t0.85-0.9\nadult\t\t0.95\n")
+    answer(page, {})
+    page.wait_for_selector(".pasted:has-text('3 stages')")
+    stages = [{"name": "chick", "years": 1, "survival": 0.7}, {"name": "juvenile", "years": 5, "survival": "0.85-0.9"}]
+    assert r_max(page, "matrix") == expected("petrel", {"survival": {"adult": 0.95, "stages": stages}}, "matrix")
+    look(page, "stages pasted")
+
+
+@in_a_browser
+def test_a_pasted_matrix_takes_the_place_of_the_life_table_and_can_be_edited(page):
+    start(page, PETREL)
+    paste(field(page, SURVIVAL), (FILES / "whale_matrix.csv").read_text().replace(",", "\t"))
+    look(page, "census asked about")
+    answer(page, {"When were the animals counted?": "after_births"})
+    page.wait_for_selector("#group-matrix .pasted:has-text('λ = 1.0268')")
+    whale = br.load("petrel", br.read_life_table(FILES / "whale_matrix.csv", census="after_births"))
+    assert r_max(page) == expected(whale)
+    look(page, "matrix pasted")
+    field(page, "From stage 3 to stage 3").fill("0.94-0.96")
+    page.get_by_role("button", name="Remove matrix stage 4").click()
+    smaller = {"stages": ["calf", "juvenile", "mother"], "births": [0, 0.005, 0.12], "census": "after_births"}
+    smaller["transitions"] = [[0, 0, 0], [0.96, 0.905, 0], [0, 0.075, "0.94-0.96"]]
+    assert r_max(page) == expected(whale, {"stage_matrix": smaller})
+    page.reload()
+    assert r_max(page) == expected(whale, {"stage_matrix": smaller})
+    known_as(page, "Stage matrix", "not used")
+    known_as(page, "Fecundity", "a litter or clutch size")
+    known_as(page, "First-year survival", "a multiple of adult survival")
+    assert r_max(page) == expected("petrel")

@@ -9,9 +9,8 @@ import pytest
 
 import bayes_rmax as br
 from bayes_rmax.app import documents
-from bayes_rmax.tables.recognition import LIFE_TABLE_GUIDE
 
-from ..helpers import DOCS, FILES
+from ..helpers import FILES
 from .test_files_as_saved import TABLE_HABITS
 
 MATRIX = (FILES / "stage_matrix.csv").read_text()
@@ -51,9 +50,8 @@ def test_however_it_is_saved(tmp_path, habit, kind, text):
 
 
 @pytest.mark.parametrize("command", ["fit", "methods", "matrix", "pbr", "fishing", "project", "sensitivity", "explore"])
-def test_every_command_points_to_the_guide(cli, command):
-    assert LIFE_TABLE_GUIDE in cli(command, FILES / "stage_matrix.csv", status=2).err
-    assert (DOCS / "how-to" / "life-table.md").read_text().partition("\n")[0][2:] in LIFE_TABLE_GUIDE
+def test_every_command_points_to_the_reader(cli, command):
+    assert "bayes-rmax life-table" in cli(command, FILES / "stage_matrix.csv", status=2).err
 
 
 def test_in_python_too():
