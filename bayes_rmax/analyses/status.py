@@ -1,6 +1,7 @@
 """Draws of [status] beside those of a fit, with any count of breeding pairs turned into animals."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,7 +18,7 @@ from ..demography.status import Abundance, BreedingPairs, Status
 from ..inference.engines.forward import life_tables
 from ..inference.engines.sobol import shuffled_scores
 from ..inference.estimate import Settings
-from ..inference.pooling import Part, joined, size_of, undrawn_inputs
+from ..inference.pooling import Part, in_proportion, joined, parts_of, size_of, undrawn_inputs
 from ..inference.result import Result
 from ..inputs.distributions import Prior
 from ..inputs.population import AnyPopulation, Population
@@ -42,8 +43,8 @@ def gives(life: AnyPopulation, item: Input) -> bool:
 
 def describes_today(life: AnyPopulation) -> bool:
     """Whether [status] has any value of the population, and not only the year or the measure of one."""
-    keys = (*COUNTS, Status.deaths.key, Status.recovery_factor.key, Status.depletion.key)
-    return any(map(life.gives, keys))
+    items = (Status.n_min, Status.r_max, Status.deaths, Status.recovery_factor, Status.depletion)
+    return any(map(life.gives, (*COUNTS, *(item.key for item in items))))
 
 
 def count_key(life: AnyPopulation) -> str | None:
@@ -172,10 +173,20 @@ def draw_status(fit: Result, parts: Sequence[Part]) -> StatusDraws:
     return StatusDraws(drawn.status, count, median, np.quantile(count, _LOW_PERCENTILE))
 
 
-def unfished_status(fit: Result, name: str) -> StatusDraws:
-    """[status] for an estimate's draws, with any pairs as the animals of a steady, unfished population."""
-    drawn = draw_status(fit, fit.parts(name))
-    return drawn.in_animals(lambda: of_each_draw(lambda table, _: table.animals_per_pair(), model_inputs(fit, name)))
+def unfished_status(fit: Result, name: str | None) -> StatusDraws:
+    """[status] for an estimate's draws, with any pairs as the animals of a steady, unfished population.
+
+    Without an estimate, it is for draws of the priors. A published N_min takes the place of the count's.
+    """
+    if name is None:
+        combinations = in_proportion(fit.life.weights, fit.settings.draws, fit.settings.rng("combinations"))
+        drawn = draw_status(fit, parts_of(fit.life, combinations))
+        drawn = StatusDraws(drawn.status) if isinstance(drawn.status, BreedingPairs) else drawn
+    else:
+        inputs = partial(model_inputs, fit, name)
+        drawn = draw_status(fit, fit.parts(name))
+        drawn = drawn.in_animals(lambda: of_each_draw(lambda table, _: table.animals_per_pair(), inputs()))
+    return drawn if drawn.status.n_min is None else drawn._replace(n_min=drawn.status.n_min)
 
 
 def status_warnings(fit: Result) -> list[WarningRecord]:

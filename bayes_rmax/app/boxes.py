@@ -16,7 +16,7 @@ from ..inputs.lengths import is_length
 from ..inputs.prior_file import inline
 from ..inputs.quantities import make_input
 from ..inputs.spec import FAMILIES, LISTS, USUAL
-from ..inputs.values import for_writing, read_entry
+from ..inputs.values import BOUND_PARTS, BOUND_SIGNS, for_writing, read_entry
 from ..support.errors import InputError
 from ..support.rounding import significant
 
@@ -81,8 +81,9 @@ def _in_one_box(value: Any) -> str | None:
         return str(number_text(value))
     parts = {name: part for name, part in value.items() if name != "dist"}
     numbers = [item for part in parts.values() for item in (part if isinstance(part, list) else [part])]
-    patterns = {
+    patterns: dict[tuple[str, ...], str] = {
         ("uniform", "lower", "upper"): "{lower} to {upper}",
+        **{(bound, part): f"{BOUND_SIGNS[bound]}{{{part}}}" for bound, part in BOUND_PARTS.items()},
         ("normal", "mean", "sd"): "{mean} ± {sd}",
         ("estimate", "interval", "median"): "{median} ({interval[0]} to {interval[1]})",
     }

@@ -26,6 +26,7 @@ _OTHERS = {
     )
     for key in CORRELATIONS
 }
+_RISK = selectivity.AcceptedRisk.risk.key
 FIELDS = {key: INPUTS.get(key) or _OTHERS[key] for key in KEYS if key != "format"}
 
 
@@ -62,7 +63,7 @@ def _keys(*inputs: Input) -> tuple[str, ...]:
 def _way(form: type[Form], words: str, *shown: Input, without: Input | None = None) -> Way:
     keys = [item.key for item in form.inputs() if item.key in FIELDS and item is not without]
     if issubclass(form, selectivity.Selectivity):  # its section means something even when it is empty
-        keys = [form.f.key, *(key for key in keys if key != form.f.key), form.section]
+        keys = [form.f.key, *(key for key in keys if key != form.f.key), _RISK, form.section]
     elif form is Allometry:
         keys.append(form.section)
     return Way(words, tuple(keys), (*form.signature(), *_keys(*shown)), tuple(form.required()))
@@ -148,13 +149,16 @@ _FISHING = _ways(
         selectivity.Listed: "a selectivity for each age",
     },
     selectivity.Selectivity.f,
-    none=Way("not given"),
+    none=Way("not given", (_RISK,)),
 )
 _STATUS = _ways(
     {status.Abundance: "a number of animals", status.BreedingPairs: "a number of breeding pairs"},
-    *_Status.inputs(),
+    *(item for item in _Status.inputs() if item not in (_Status.n_min, _Status.r_max)),
     none=Way("not given"),
 ) | {"Status": _way(_Status, "a depletion, with no count", _Status.depletion, _Status.depletion_of, _Status.year)}
+_STATUS["n_min"] = _way(
+    _Status, "a published minimum abundance", _Status.n_min, _Status.deaths, _Status.recovery_factor
+)._replace(required=_keys(_Status.n_min))
 _Options = status.ProjectionOptions
 _POPULATION = Way(
     "",

@@ -3,9 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from ..analyses.pbr.compute import read_r_max
 from ..demography.inputs import Number
-from ..inference.checks.disagreement import DEFAULT_RISK
+from ..demography.selectivity import AcceptedRisk
 from ..inference.estimate import LABELS
 from ..inputs.quantities import make_input
 from ..support.interfaces import option
@@ -25,14 +24,14 @@ def _number(name: str, kind: Number) -> Callable[[str], Any]:
     return lambda text: make_input(option(name), kind, read_number(option(name), text), [])
 
 
-_RISK = Number("a probability", "", 0, 1, "()", is_plain=True)
+_AS_IN_THE_FORM = "as in the form"
 _ANY = Number("", is_plain=True)
 """The export checks the range."""
 CONTROLS = {
     "estimate": Control("estimate", "the one that leads", choices=LABELS),
-    "risk": Control("accepted risk", f"{DEFAULT_RISK:.0%}", _number("risk", _RISK)),
+    "risk": Control("accepted risk", _AS_IN_THE_FORM, _number("risk", AcceptedRisk.risk)),
     "by": Control("map of critical F", "as the selectivity is", choices={"age": "by age", "length": "by length"}),
-    "r_max": Control("agreed R_max", "none", read_r_max),
+    "r_max": Control("agreed R_max", _AS_IN_THE_FORM),
     "shape": Control("shape for JABBA and SPiCT", "2 (Schaefer)", _number("shape", _ANY)),
     "nages": Control("Nages for Stock Synthesis", "from the life history", _number("nages", _ANY)),
     "sexes": Control("sexes in Stock Synthesis", "1", int, {"2": "2"}),

@@ -13,8 +13,8 @@ from ..analyses.fishing.compute import analyse_fishing
 from ..analyses.fishing.findings import ASKS_FOR_F, fishing_findings
 from ..analyses.fit.findings import fit_findings
 from ..analyses.fit.life_plots import SCHEDULES
-from ..analyses.pbr.compute import analyse_pbr
 from ..analyses.pbr.findings import pbr_findings
+from ..analyses.pbr.limits import analyse_pbr, read_status_arguments
 from ..analyses.projection.compute import analyse_own_recovery
 from ..analyses.projection.findings import projection_findings
 from ..analyses.sensitivity.compute import analyse_sensitivity
@@ -22,7 +22,6 @@ from ..analyses.sensitivity.findings import sensitivity_findings
 from ..demography.selectivity import Selectivity
 from ..demography.status import ProjectionOptions
 from ..formatting.findings import Findings, Table, each_sentence_once
-from ..inference.checks.disagreement import DEFAULT_RISK
 from ..inference.result import Result
 from ..support.errors import InputError, reason_of
 from . import downloads, figures, results
@@ -112,7 +111,7 @@ def _sensitivity(shown: Shown) -> Content:
 
 
 def _risk(fit: Result, options: Options, with_map: bool = False) -> Findings:
-    level = options.given("risk").get("risk", DEFAULT_RISK)
+    level = options.given("risk").get("risk")
     return fishing_findings(analyse_fishing(fit, level, with_map=with_map, **options.given("estimate", "by")))
 
 
@@ -127,7 +126,7 @@ def _fishing(shown: Shown) -> Content:
 
 
 def _removal(fit: Result, options: Options) -> Findings:
-    return pbr_findings(analyse_pbr(fit, **options.given("estimate", "r_max")))
+    return pbr_findings(analyse_pbr(fit, options.estimate, read_status_arguments(**options.given("r_max"))))
 
 
 def _projection(fit: Result, options: Options) -> Findings:

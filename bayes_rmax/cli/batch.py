@@ -8,7 +8,6 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-import typer
 from typer import Option
 
 import bayes_rmax as br
@@ -18,9 +17,9 @@ from ..plotting.sizes import Size
 from ..render.terminal import show
 from ..support.errors import InputError, choose
 from ..support.files import is_document, remove_earlier
-from ..support.warning_records import WarningRecord, messages
+from ..support.warning_records import messages
 from . import options as o
-from .output import is_closed_pipe, note, write_figure, write_for_a_paper, write_for_a_program
+from .output import exit_if_any, is_closed_pipe, note, write_figure, write_for_a_paper, write_for_a_program
 
 if TYPE_CHECKING:
     from ..analyses.batch.checkpoint import Checkpoint
@@ -93,15 +92,6 @@ def _check_outputs(force: bool, inputs: list[Any], out: Path | None, plot: Path 
     o.check_outputs(True, inputs, others=[out and Path(f"{out}.checkpoint")])
 
 
-def _exit_if_any(errors: list[WarningRecord], total: int, done: str) -> None:
-    """Report each bad row."""
-    for text in messages(errors):
-        note(f"Error: {text}")
-    if errors:
-        note(f"Error: {len(errors):,} of {total:,} rows could not be {done}.")
-        raise typer.Exit(2)
-
-
 def _draw(figure: Figure, has_a_result: bool, path: Path, size: Size) -> None:
     """Write a plot of the rows, if any has a result."""
     if has_a_result:
@@ -165,7 +155,7 @@ def batch(
         errors, warnings = problems(results)
         for text in messages(warnings):
             note(f"Warning: {text}")
-    _exit_if_any(errors, len(rows), "fitted")
+    exit_if_any(errors, len(rows), "fitted")
 
 
 def rank(
@@ -200,12 +190,14 @@ def rank(
 ) -> None:
     """Rank the populations of a table by their risk.
 
-    It reads what batch reads, and any column susceptibility. A bad row is left out of the ranks, and makes the exit
-    status 2. After an interrupt, the same command goes on from the finished rows.
+    It reads what batch reads, a published table of stocks, and any columns productivity and susceptibility. A bad row
+    is left out of the ranks, and makes the exit status 2. After an interrupt, the same command goes on from the
+    finished rows.
     """
     from ..analyses.fit.life_history import priors_in
-    from ..analyses.ranking.compute import SUSCEPTIBILITY, ranking_of, read_measure, what_ranks_need
+    from ..analyses.ranking.compute import ranking_of, read_measure, what_ranks_need
     from ..analyses.ranking.findings import ranking_findings
+    from ..analyses.ranking.published import EXTRAS
     from ..analyses.ranking.result import COLUMNS, PLOTS, with_a_rank
     from ..inference.estimate import Settings
     from ..inputs.species_table import SpeciesTable
@@ -216,7 +208,7 @@ def rank(
     _check_outputs(force, [table, template], out, plot)
     settings = Settings(**o.given(engine=engine, draws=draws, seed=seed, tolerance=tolerance))
     mapped, kept = o.pairs("--column", column), o.conditions(where)
-    rows = SpeciesTable(table, priors_in(template), mapped, sheet, kept, SUSCEPTIBILITY)
+    rows = SpeciesTable(table, priors_in(template), mapped, sheet, kept, EXTRAS)
     with _finished(rows, settings, what_ranks_need, (table, out), workers, scheduler) as results:
         ranking = ranking_of(results, by)
         if out and is_document(out):
@@ -227,4 +219,4 @@ def rank(
             figure = Figure(partial(br.plot_rank, ranking.as_table().table, kind))
             _draw(figure, bool(with_a_rank(ranking.rows)), plot, drawn_at)
         show(ranking_findings(ranking, is_written=out is not None), json, details)
-    _exit_if_any(ranking.errors, len(rows), "ranked")
+    exit_if_any(ranking.errors, len(rows), "ranked")

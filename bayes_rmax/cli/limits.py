@@ -3,22 +3,23 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 import bayes_rmax as br
 
 from ..render.terminal import show
+from ..support.errors import InputError
 from ..support.interfaces import option
 from ..support.wrapping import unwrap
 from . import options as o
-from .output import note, write
+from .output import exit_if_any, note, write
 
 
 def fishing(
     source: o.PriorOrFit,
     risk: Annotated[
-        str, Option(metavar="P", help="The accepted risk of overfishing or decline, as 0.1 or 10%.")
-    ] = "0.1",
+        str | None, Option(metavar="P", help="The accepted risk of overfishing or decline; the file's, or 10%.")
+    ] = None,
     by: Annotated[str | None, Option(metavar="NAME", help="Map the critical F by age or by length.")] = None,
     estimate: o.Estimate = None,
     draws: o.Draws = None,
@@ -43,7 +44,7 @@ def fishing(
 
     drawn_at = o.figure_size(size, dpi, out, plot)
     o.check_outputs(force, [source], image=plot, others=o.files_in(out, TABLES, FIGURES))
-    level = read_number("--risk", risk)
+    level = None if risk is None else read_number("--risk", risk)
     result = analyse_fishing(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), level, estimate, by)
     findings = fishing_findings(result)
     write(result, findings, plot=plot, folder=out, size=drawn_at)
@@ -51,7 +52,10 @@ def fishing(
 
 
 def pbr(
-    source: o.PriorOrFit,
+    source: Annotated[
+        str | None,
+        Argument(metavar="[PRIOR_OR_FIT]", help="A prior file, a shipped name, a saved fit, or a table of stocks."),
+    ] = None,
     abundance: Annotated[
         str | None, o.value("N", "Animals aged 1 or more: a number, a range such as 8000-12000, or 9000 (7000-12000).")
     ] = None,
@@ -61,6 +65,7 @@ def pbr(
     cv: Annotated[
         str | None, o.value("CV", "The coefficient of variation of a count that is a number, such as 0.3.", "--cv")
     ] = None,
+    n_min: Annotated[str | None, o.value("N", "In place of those: a published minimum abundance.")] = None,
     recovery_factor: Annotated[str | None, o.value("F", "The recovery factor F_r, above 0 and at most 1.")] = None,
     deaths: Annotated[
         str | None,
@@ -81,18 +86,33 @@ def pbr(
 ) -> None:
     """Potential biological removal, with its interval.
 
-    Its inputs come from the [status] section. A flag takes the place of the key of the same name.
+    Its inputs come from the [status] section. A flag takes the place of the key of the same name. With an agreed
+    R_max it needs no life history, and no file. A published table of stocks gives the limit of each.
     """
-    from ..analyses.pbr.compute import analyse_pbr, read_r_max, read_status_arguments
     from ..analyses.pbr.findings import pbr_findings
+    from ..analyses.pbr.limits import analyse_pbr, fit_for_pbr, read_status_arguments
+    from ..analyses.pbr.stocks import is_a_table, limits_of_stocks, stock_findings
+    from ..inference.estimate import Settings
+    from ..inference.result import Result
 
     drawn_at = o.figure_size(size, dpi, plot)
     o.check_outputs(force, [source], out, plot)
-    given = read_status_arguments(
-        abundance=abundance, breeding_pairs=breeding_pairs, cv=cv, recovery_factor=recovery_factor, deaths=deaths
-    )
-    agreed = read_r_max(r_max)
-    result = analyse_pbr(unwrap(o.quiet_fit_of(source, changes, draws=draws, seed=seed)), estimate, given, agreed)
+    counts = {"abundance": abundance, "breeding_pairs": breeding_pairs, "cv": cv, "n_min": n_min}
+    given = read_status_arguments(**counts, recovery_factor=recovery_factor, deaths=deaths, r_max=r_max)
+    if is_a_table(source):
+        if flags := list(o.given(plot=plot, draws=draws, seed=seed)):
+            raise InputError(f"{source}: is a table of stocks. For --{flags[0]}, give it to bayes-rmax rank.")
+        stocks = limits_of_stocks(source, o.pairs("--set", changes), given, estimate)
+        write(stocks, stock_findings(stocks), table=out)
+        show(stock_findings(stocks), json)
+        exit_if_any(stocks.errors, len(stocks.table), "given a limit")
+        return
+    if source is None and r_max is None:
+        raise InputError("Give a prior file, a saved fit or a table of stocks; or --r-max, with the other values.")
+    with o.unwarned():
+        found = unwrap(o.priors_or_fit({"name": ""} if source is None else source, changes, draws=draws, seed=seed))
+    fit = found if isinstance(found, Result) else fit_for_pbr(found, given, Settings(**o.given(draws=draws, seed=seed)))
+    result = analyse_pbr(fit, estimate, given)
     findings = pbr_findings(result)
     write(result, findings, table=out, plot=plot, size=drawn_at)
     show(findings, json, details)

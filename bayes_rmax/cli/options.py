@@ -205,18 +205,18 @@ def files_in(folder: Path | None, tables: Iterable[str], figures: Iterable[str])
     return [folder / name for name in names] if folder else []
 
 
-def priors_of(source: str, changes: list[str] | None) -> "LifeHistory":
+def priors_of(source: str | dict[str, Any], changes: list[str] | None) -> "LifeHistory":
     """The priors of a prior file or a saved fit, with any --set."""
     return br.load(source, pairs("--set", changes))
 
 
-def priors_or_fit(source: str, changes: list[str] | None, **settings: Any) -> "LifeHistory | Fit":
+def priors_or_fit(source: str | dict[str, Any], changes: list[str] | None, **settings: Any) -> "LifeHistory | Fit":
     """Priors with any --set, or a saved fit, whose model no option can change."""
     from ..inference.result.changes import needing_a_refit, with_changes
     from ..inference.result.storage import is_saved_fit
     from ..inputs.population import OUTSIDE_THE_MODEL
 
-    if not is_saved_fit(source):
+    if isinstance(source, dict) or not is_saved_fit(source):
         return priors_of(source, changes)
     to_set = pairs("--set", changes)
     refit = needing_a_refit(to_set)

@@ -7,10 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import typer
+
 from ..formatting.findings import Figure, Findings
 from ..plotting.sizes import COLUMN, Size
 from ..support.errors import printable
 from ..support.files import is_document, remove_earlier
+from ..support.warning_records import WarningRecord, messages
 from ..tables.writing import frame_rows, write_rows
 
 _written: list[str] = []
@@ -95,3 +98,12 @@ def write(
     for path, figure in figures.items():
         write_figure(figure, path, size)
     remove_earlier(path for path in instead_of if path.suffix == ".png" and path not in figures)
+
+
+def exit_if_any(errors: list[WarningRecord], total: int, done: str) -> None:
+    """Report each bad row."""
+    for text in messages(errors):
+        note(f"Error: {text}")
+    if errors:
+        note(f"Error: {len(errors):,} of {total:,} rows could not be {done}.")
+        raise typer.Exit(2)

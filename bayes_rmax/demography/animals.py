@@ -20,6 +20,7 @@ class AnimalKind(NamedTuple):
     pella_tomlinson_shape: float = 1.0
     is_a_bird: bool = False
     is_a_mammal: bool = False
+    is_a_marine_mammal: bool = False
     is_a_turtle: bool = False
 
     @property
@@ -30,7 +31,9 @@ class AnimalKind(NamedTuple):
 
 _BIRD = AnimalKind(has_allometry=True, depletion_of="abundance", is_a_bird=True)
 _MAMMAL = AnimalKind(has_allometry=True, depletion_of="abundance", is_a_mammal=True)
-_MARINE_MAMMAL = _MAMMAL._replace(recruitment="pella_tomlinson", pella_tomlinson_shape=MARINE_MAMMAL_SHAPE)
+_MARINE_MAMMAL = _MAMMAL._replace(
+    is_a_marine_mammal=True, recruitment="pella_tomlinson", pella_tomlinson_shape=MARINE_MAMMAL_SHAPE
+)
 ANIMALS = {
     "shark": AnimalKind(has_allometry=True),
     "seabird": _BIRD,

@@ -68,7 +68,8 @@ class Number(Input):
     """A number with a physical range. `ends` says, in interval notation, whether that includes its ends.
 
     It may be a distribution unless it `is_plain`. A `hidden` one is made by its form, and is no key. `is_count` marks a
-    number of animals, and `is_whole` a year. `fix` is the advice for a value out of range, where it needs its own.
+    number of animals, and `is_whole` a year. One that `may_be_a_bound` can be given as a minimum or a maximum. `fix` is
+    the advice for a value out of range, where it needs its own.
     """
 
     unit: str = ""
@@ -79,6 +80,7 @@ class Number(Input):
     is_whole: bool = field(default=False, kw_only=True)
     hidden: bool = field(default=False, kw_only=True)
     is_count: bool = field(default=False, kw_only=True)
+    may_be_a_bound: bool = field(default=False, kw_only=True)
     fix: str = field(default="", kw_only=True)
 
     def read(self, form: Any) -> Any:

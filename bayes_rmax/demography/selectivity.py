@@ -14,6 +14,7 @@ from .maturity import LOGIT_95, logit_between
 
 HIGHEST_F = 5.0
 """A limit that no F up to this reaches is given as this."""
+DEFAULT_RISK = 0.1
 
 
 def rate_text(f: float) -> str:
@@ -56,6 +57,23 @@ class Selectivity(Form):
         if not self.by_length:
             return {}
         return {f"[{self.section}] has {' or '.join(self.signature())}": ["length"]}
+
+
+class AcceptedRisk(Form):
+    """What an analysis of fishing is asked. By itself, it does not say that every age is fished."""
+
+    section = Selectivity.section
+    risk = Number(
+        "accepted risk",
+        "",
+        0,
+        1,
+        "()",
+        default=DEFAULT_RISK,
+        is_plain=True,
+        help="The accepted probability of overfishing or of decline, for which the largest F is found.",
+        fix="Give a probability above 0 and below 1, such as 0.1 for 10%.",
+    )
 
 
 class _TwoValues(Selectivity):

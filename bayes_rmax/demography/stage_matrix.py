@@ -4,7 +4,6 @@ from collections.abc import Callable, Collection
 
 import numpy as np
 
-from ..support.errors import some_of
 from ..support.warning_records import WarningRecord, warning
 from . import backend as xp
 from .backend import Array
@@ -65,7 +64,7 @@ class StageMatrix(Form):
         if returning := [stage for to, stage in self.transitions if to == 0 < stage]:
             found.append(warning("births_in_transitions", keys=keys, stage=self.stages[returning[0]]))
         if lost := [f"“{name}”" for stage, name in enumerate(self.stages) if stage not in self.life_cycle.stages]:
-            found.append(warning("stage_not_reached", keys=keys, stages=some_of(lost)))
+            found.append(warning("stage_not_reached", keys=keys, stages=lost))
         return found
 
 

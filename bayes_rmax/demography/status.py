@@ -3,12 +3,16 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
-from .animals import MARINE_MAMMAL_SHAPE
+from ..support.warning_records import WarningRecord, warning
+from .animals import MARINE_MAMMAL_SHAPE, Animal
 from .forms import Form
 from .inputs import Number, Option, Scenarios
 from .selectivity import HIGHEST_F, Selectivity
+from .survival import Mortality
 
 _MOST_ANIMALS = 1e15
+_FASTEST_MARINE_MAMMAL = 0.25
+"""About twice the default R_max of pinnipeds."""
 _A_COUNT = "Give a count above 0 and within that range."
 MAX_YEARS = 1000
 """The longest projection. A year above this is a calendar year."""
@@ -55,8 +59,32 @@ class Status(Form):
         0,
         ends="[]",
         is_count=True,
+        may_be_a_bound=True,
         optional=True,
-        help="Animals that people kill in a year, from all causes together, including those that are never seen.",
+        help="Animals that people kill in a year, from all causes together, including those that are never seen. "
+        "Write a minimum as ≥321.",
+    )
+    n_min = Number(
+        "minimum abundance",
+        "animals",
+        0,
+        _MOST_ANIMALS,
+        "()",
+        optional=True,
+        is_plain=True,
+        is_count=True,
+        help="A published N_min. PBR then takes it in place of the 20th percentile of a count.",
+        fix=_A_COUNT,
+    )
+    r_max = Number(
+        "agreed R_max",
+        "1/yr",
+        0,
+        1,
+        "()",
+        optional=True,
+        help="The fastest yearly growth, λ_max − 1, that is already agreed. PBR then needs no life history.",
+        fix="Give the yearly growth as a fraction, such as 0.04 for 4% a year.",
     )
     recovery_factor = Number(
         "recovery factor",
@@ -100,6 +128,13 @@ class Status(Form):
     def is_implied(cls, given: Collection[str]) -> bool:
         return cls is Status and any(key.partition(".")[0] == cls.section for key in given)
 
+    def warnings(self) -> list[WarningRecord]:
+        animal = self.part(Animal)
+        may_be_one = animal.kind.is_a_marine_mammal or not (animal.animal or self.has(Mortality))
+        if self.r_max is None or self.r_max <= _FASTEST_MARINE_MAMMAL or not may_be_one:
+            return []
+        return [warning("agreed_rate_differs.animal", keys=[Status.r_max.key], agreed=self.r_max)]
+
 
 class Abundance(Status):
     """A count of animals."""
@@ -114,6 +149,12 @@ class Abundance(Status):
         is_count=True,
         fix=_A_COUNT,
     )
+
+    def warnings(self) -> list[WarningRecord]:
+        if self.n_min is None or self.n_min <= self.abundance:
+            return super().warnings()
+        keys = (Status.n_min.key, Abundance.abundance.key)
+        return [*super().warnings(), warning("minimum_above_count", keys=keys, n_min=self.n_min, count=self.abundance)]
 
 
 class BreedingPairs(Status):

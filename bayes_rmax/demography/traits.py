@@ -14,7 +14,7 @@ from .inputs import MAX_AGE, Option
 from .juveniles import FirstYear, Juveniles
 from .likelihoods import LIKELIHOODS, Allometry, Likelihood
 from .maturity import Maturity
-from .selectivity import Selectivity
+from .selectivity import AcceptedRisk, Selectivity
 from .stage_matrix import StageBirths, StageMatrix
 from .status import ProjectionOptions, Status
 from .survival import Longevity, Mortality
@@ -41,6 +41,7 @@ PARTS: tuple[type[Form], ...] = (
     *(Growth, Weight, StageMatrix, Maturity, Fecundity, Mortality, Juveniles, FirstYear, Longevity),
     *LIKELIHOODS,
     Selectivity,
+    AcceptedRisk,
     Status,
     ProjectionOptions,
 )

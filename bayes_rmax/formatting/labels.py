@@ -18,13 +18,16 @@ from ..inputs.distributions import Choice
 from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, Item, item_of, number_of
 from ..inputs.lengths import UNIT, unit_of
 from ..inputs.stage_matrices import unnamed_stage
-from ..inputs.values import describe, split_key
+from ..inputs.values import bound_of, describe, split_key
 from ..support.errors import listing
 from .findings import Name
 
 PUBLISHED = "published"
 """What stands in place of an estimate's name in the row of a published value."""
+GIVEN = "given"
+"""And in that of an agreed R_max."""
 NAMES = LABELS | {
+    GIVEN: "agreed R_max",
     PUBLISHED: "published",
     "euler_lotka": "Euler-Lotka",
     "leslie": "Leslie matrix",
@@ -257,4 +260,5 @@ def value_words(key: str, value: Any) -> str:
             return " | ".join(value_words(key, row) for row in value)
         start = "" if isinstance(kind, Option | Scenarios | ByStage | Texts) else "by age from 0: "
         return start + "; ".join(value_words(key, each) for each in value)
-    return _distribution_words(value) if isinstance(value, Mapping) else choices_in_words(key, describe(value))
+    is_a_distribution = isinstance(value, Mapping) and not bound_of(value)
+    return _distribution_words(value) if is_a_distribution else choices_in_words(key, describe(value))

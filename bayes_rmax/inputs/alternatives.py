@@ -13,6 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 from ..demography.animals import Animal
 from ..demography.likelihoods import Trend
 from ..demography.outputs import OUTPUTS
+from ..demography.selectivity import AcceptedRisk
 from ..demography.status import ProjectionOptions, Status
 from ..demography.traits import Conventions
 from ..migrations import FORMER_OPTIONS, RENAMED
@@ -34,6 +35,7 @@ _SAME_IN_EVERY_OPTION = {
     **dict.fromkeys(("format", CHECKED, UNIT, Animal.animal.key, Conventions.alpha_hat.key), _AT_THE_TOP),
     **dict.fromkeys(FORMER_OPTIONS, f"Give {Animal.animal.key} at the top of the file."),
     **dict.fromkeys((ProjectionOptions.section, Status.year.key, Status.depletion_of.key), _IN_ITS_SECTION),
+    AcceptedRisk.risk.key: _IN_ITS_SECTION,
     Trend.section: f"The trend is evidence that weighs the options against each other. {_IN_ITS_SECTION}",
     ALTERNATIVES: "Give each question by itself, and their options are crossed.",
 }

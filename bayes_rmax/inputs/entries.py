@@ -6,7 +6,7 @@ from typing import Any, TypeAlias
 
 from ..demography.inputs import ByStage, Records
 from ..demography.likelihoods import Allometry
-from ..demography.selectivity import Selectivity
+from ..demography.selectivity import AcceptedRisk, Selectivity
 from ..migrations import RENAMED, migrated
 from ..support.errors import InputError, listing, plain
 from ..support.warning_records import WarningRecord, keys_overlap, warning
@@ -23,6 +23,7 @@ from .values import describe, distinct, read_entry, removes, split_key
 Entries: TypeAlias = dict[str, Any]
 _FISHING = Selectivity.section
 """This section means something even when it is empty, so it has an entry of its own."""
+_RISK = AcceptedRisk.risk.key
 _CENTRED = ("mean", "sd", "cv")
 _BY_MEDIAN = ("median", "sd_log")
 _BOUNDS = ("lower", "upper")
@@ -117,7 +118,8 @@ def as_written(content: Mapping[str, Any], doubts: list[WarningRecord] | None = 
             if dotted in flat:
                 raise InputError(f"{dotted} is given twice. Keep one.", keys=[dotted])
             flat[dotted] = read_entry(dotted, entry, doubts=doubts)
-    entries = _changed({name: {} for name in (_FISHING, ALLOMETRY) if name in top}, flat)[0]
+    sections = [name for name in (_FISHING, ALLOMETRY) if name in top and (name != _FISHING or not top[name])]
+    entries = _changed({name: {} for name in sections}, flat)[0]
     return _with_questions(entries, questions, doubts)[0]
 
 
@@ -159,6 +161,8 @@ def nest(entries: Entries) -> dict[str, Any]:
     }
     for section in SECTIONS:
         inside = {key.partition(".")[2]: value for key, value in entries.items() if key.startswith(f"{section}.")}
+        if section == _FISHING and section in entries and list(inside) == [_RISK.partition(".")[2]]:
+            inside["from_age"] = 0.0  # a section with only the risk would no longer fish every age
         if inside or section in entries:
             content[section] = inside or entries[section]
     if ALTERNATIVES in entries:
@@ -371,7 +375,7 @@ def _changed(entries: Entries, changes: Mapping[str, Any]) -> tuple[Entries, lis
             notes += _lost_bounds(key, earlier, value, parts[key])
         _put(changed, key, value)
     notes += _add_pairs(changed, pairs)
-    if any(key.startswith(f"{_FISHING}.") for key in changed):
+    if any(key.startswith(f"{_FISHING}.") and key != _RISK for key in changed):
         changed[_FISHING] = {}
     if "survival.estimators" in entries and "survival.estimators" not in changed and "survival" not in replaced:
         for companion in {"survival.combine", "survival.estimator_error"} - set(map(plain, changes)):

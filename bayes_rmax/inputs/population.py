@@ -17,12 +17,12 @@ from ..demography.fecundity import Fecundity
 from ..demography.forms import Form, Plan
 from ..demography.likelihoods import Allometry, Likelihood
 from ..demography.maturity import Maturity
-from ..demography.selectivity import Selectivity, selectivity_of
+from ..demography.selectivity import AcceptedRisk, Selectivity, selectivity_of
 from ..demography.status import ProjectionOptions, Status
 from ..demography.survival import EstimatedMortality, Longevity, Mortality, SurvivalByAge
 from ..demography.traits import Conventions, Traits
 from ..support.errors import InputError, listing, located
-from ..support.warning_records import WarningRecord
+from ..support.warning_records import WarningRecord, warning
 from .alternatives import Question
 from .checks import check_count, check_typical_animal, typical_warnings
 from .defaults import defaults_for
@@ -36,7 +36,7 @@ from .planning import lacking_for, make_plan, ways_to_give
 from .prior_file import without_placeholders
 from .quantities import make_input
 from .stage_matrices import lifespan_of_a_matrix
-from .values import items_of
+from .values import AT_LEAST, bound_of, items_of
 
 OUTSIDE_THE_MODEL = (Selectivity.section, Status.section, ProjectionOptions.section)
 """The sections that change neither r_max nor the constraint."""
@@ -260,6 +260,16 @@ class AnyPopulation(ABC):
         return median_of(self.marginals.inputs[Selectivity.f.key]) if self.gives(Selectivity.f.key) else None
 
     @property
+    def accepted_risk(self) -> float:
+        """Of overfishing or of decline."""
+        return float(self.entries.get(AcceptedRisk.risk.key, AcceptedRisk.risk.default))
+
+    @property
+    def deaths_are(self) -> str:
+        """Where the stated deaths are only a bound, at_least or at_most. Otherwise it is empty."""
+        return next(filter(None, (bound_of(life.entries.get(Status.deaths.key)) for life in self.lives)), "")
+
+    @property
     def caught(self) -> str:
         """The animals that fishing kills, in words."""
         described = list(dict.fromkeys(life.typical_fishing().describe() for life in self.lives))
@@ -283,7 +293,7 @@ class Population(AnyPopulation):
     It may lack a part: whatever needs one calls `require`.
     [fishing] and [status] change nothing else, so they are kept out of `plan` and `prior`, and are in
     `fishing` and `status`. `whole_prior` has every input that a fit draws, which includes those of [fishing].
-    [projection] is in the entries alone.
+    [projection] and the accepted risk are in the entries alone.
     """
 
     plan: Plan
@@ -393,6 +403,7 @@ def build_one(
     for form in Traits(given, plan).forms:
         given |= form.hidden_priors()
     inputs = {key: make_input(key, quantity(key), value, warnings) for key, value in given.items()} | pins
+    inputs.pop(AcceptedRisk.risk.key, None)  # which is checked, but is no input of a fit
 
     correlations = [pair for pair in correlations_in(entries) if pins.keys().isdisjoint(pair.keys)]
 
@@ -407,6 +418,8 @@ def build_one(
         typical = Traits({key: np.float64(value) for key, value in prior.medians().items()}, plan)
         check_typical_animal(typical)
         warnings += typical_warnings(typical, prior, entries)
+    if bound_of(entries.get(Status.deaths.key)) == AT_LEAST:
+        warnings.append(warning("deaths_are_a_minimum", keys=[Status.deaths.key]))
     warnings = without_confirmed(warnings, entries.get(CHECKED, ()))
 
     def without(*parts: type[Form]) -> Plan:

@@ -7,6 +7,7 @@ from ..support.errors import InputError, about
 from ..support.warning_records import WarningRecord, warning
 from .distributions import Choice, Prior, make_prior
 from .spec import read_spec
+from .values import BOUND_PARTS, bound_of
 
 
 def _suggested_fix(key: str, kind: Number, value: float) -> str:
@@ -36,6 +37,8 @@ def make_input(key: str, kind: Number, value: Any, warnings: list[WarningRecord]
 
 def _checked(key: str, kind: Number, value: Any) -> Prior | float:
     lowest, highest = kind.closed_range
+    if kind.may_be_a_bound and (bound := bound_of(value)) and value.keys() == {"dist", BOUND_PARTS[bound]}:
+        value = value[BOUND_PARTS[bound]]
     if kind.is_plain and isinstance(value, dict):
         raise InputError(f"{key} is a distribution, but it takes no prior. Give a plain number.")
     if kind.is_whole and value % 1:

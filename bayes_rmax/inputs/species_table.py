@@ -1,7 +1,7 @@
 """A table with one population a row, read into entries."""
 
 import difflib
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from itertools import product
@@ -16,7 +16,7 @@ from ..migrations import FORMER_OPTIONS, RENAMED
 from ..support.errors import InputError, about, plain
 from ..support.interfaces import option
 from ..support.warning_records import WarningRecord, keys_overlap, phrase, warning
-from ..tables.cells import STALE_FORMULA, is_missing, read_number, refuse_ambiguous_brackets
+from ..tables.cells import STALE_FORMULA, is_missing, read_number, refuse_ambiguous_brackets, without_thousands
 from ..tables.headers import OtherNames, among
 from ..tables.numbers import codes_among
 from ..tables.reading import read_table
@@ -24,13 +24,14 @@ from ..tables.selection import refuse_mixtures
 from ..tables.table import Row, Table
 from ..tables.units import Conversion
 from .alternatives import is_about_alternatives
-from .blank_cells import BREEDING_RATE, best_case
+from .blank_cells import BREEDING_RATE, PRODUCTIVITY, best_case, is_given_another_way
 from .entries import Entries, override, value_at, with_parts
 from .keys import ALTERNATIVES, CHECKED, DEFAULTS, KEYS, NUMBERS, TEXTS, item_of, number_of, quantity
 from .lengths import UNIT, from_centimetres, is_length, unit_of
 from .quantities import make_input
 from .resolving import read_entries
 from .spec import Spec
+from .stock_headers import N_MIN, key_of_stock_header
 from .suggestions import OTHER_NAMES, SAME_PARAMETER
 from .values import has_unit, read_argument, read_entry, removes, rescaled, split_key
 
@@ -51,14 +52,11 @@ def _key_of(header: str) -> str | None:
     return plain(header) if item_of(split_key(plain(header))[0]) else _whole_key(header)
 
 
-def _columns_of(extra: Number | None) -> Callable[[str], str | None]:
+def _columns_of(extras: Sequence[Number]) -> Callable[[str], str | None]:
     """From a header to the column of an extra number, or of a part of its distribution."""
-    if extra is None:
-        return lambda _: None
     parts = {part: part for part in ("mean", "sd", "cv", "lower", "mode", "upper")} | SAME_PARAMETER
-    keys = {extra.label: extra.label} | {
-        f"{extra.label}.{name}": f"{extra.label}.{part}" for name, part in parts.items()
-    }
+    keys = {extra.label: extra.label for extra in extras}
+    keys |= {f"{label}.{name}": f"{label}.{part}" for label in keys for name, part in parts.items()}
     spelt = among(keys)
     return lambda header: keys.get(spelt(header) or "")
 
@@ -81,18 +79,18 @@ def _names_its_animals(table: Table) -> bool:
 
 
 class SpeciesRow(NamedTuple):
-    """One row: its entries, its warnings and any value of the table's `extra` column; or why it cannot be read."""
+    """One row: its entries, its warnings and its values in the extra columns; or why it cannot be read."""
 
     row: int
     name: str
     entries: Entries
     notes: tuple[WarningRecord, ...] = ()
     error: InputError | None = None
-    extra: Any = None
+    extras: Mapping[str, Any] = {}
 
 
 class SpeciesTable:
-    """The rows of a table, each laid over a template. `extra` is a column that is no key, under its label."""
+    """The rows of a table, each laid over a template. `extras` are columns that are no keys, under their labels."""
 
     def __init__(
         self,
@@ -101,20 +99,24 @@ class SpeciesTable:
         columns: Mapping[str, str] | None = None,
         sheet: str | None = None,
         where: Mapping[str, Any] | None = None,
-        extra: Number | None = None,
+        extras: Sequence[Number] = (),
     ) -> None:
         self.template, _, notes = read_entries({} if template is None else template)
         expected = "name and dotted keys such as survival.adult"
-        self._extra, extra_key_of = extra, _columns_of(extra)
+        self._extras, extra_key_of = extras, _columns_of(extras)
 
         def key_of(header: str) -> str | None:
-            return _key_of(header) or extra_key_of(header)
+            is_n_min = key_of_stock_header(header) == N_MIN
+            return N_MIN if is_n_min else _key_of(header) or extra_key_of(header)
 
         def read(key_of: Callable[[str], str | None]) -> Table:
             return read_table(source, key_of, expected, columns, sheet, where, _other_names(self.template))
 
         table = read(key_of)
-        if _ANIMAL not in map(plain, (columns or {}).values()) and _names_its_animals(table):
+        self._is_of_stocks = N_MIN in table.columns and not _key_of(table.header(N_MIN))
+        if self._is_of_stocks:
+            table = read(lambda header: key_of(header) or key_of_stock_header(header))
+        elif _ANIMAL not in map(plain, (columns or {}).values()) and _names_its_animals(table):
             table = read(lambda header: None if key_of(header) == _ANIMAL else key_of(header))
         self.table = table
         self._rows = {row.number: row for row in table.rows}
@@ -180,8 +182,9 @@ class SpeciesTable:
             name = self.table.name(row)
             try:
                 entries, notes = self._read(row)
-                extra = self._read_extra(row, notes)
-                yield SpeciesRow(row.number, name, entries | {"name": name}, tuple(notes), extra=extra)
+                values = {kind.label: self._read_extra(row, kind, notes) for kind in self._extras}
+                extras = {label: value for label, value in values.items() if value is not None}
+                yield SpeciesRow(row.number, name, entries | {"name": name}, tuple(notes), extras=extras)
             except InputError as error:
                 yield SpeciesRow(row.number, name, {}, error=error)
 
@@ -202,20 +205,18 @@ class SpeciesTable:
         changes = changes | {key: from_centimetres(key, changes[key], unit) for key in stated}
         return changes | {UNIT: unit} if any(split_key(key)[0] == Growth.linf.key for key in stated) else changes
 
-    def _read_extra(self, row: Row, notes: list[WarningRecord]) -> Any:
+    def _read_extra(self, row: Row, kind: Number, notes: list[WarningRecord]) -> Any:
         """Its number or distribution, which is checked, from one cell or from a cell for each part."""
-        if self._extra is None:
-            return None
-        name, parts = self._extra.label, {}
-        for key in self._extra_keys:
+        name, parts = kind.label, {}
+        for key in (key for key in self._extra_keys if key.partition(".")[0] == name):
             if not is_missing(cell := self.table.cell(row, key)):
                 with about(key):
                     refuse_ambiguous_brackets(key, cell, self.table.mark, positive=True)
-                    value = read_argument(key, self._extra, cell, self.table.mark)
+                    value = read_argument(key, kind, cell, self.table.mark)
                 parts[key.partition(".")[2]] = self._in_our_unit(row, key, value)
         value = parts.pop("", None)
         if (value := with_parts(name, value, parts) if parts else value) is not None:
-            make_input(name, self._extra, value, notes)
+            make_input(name, kind, value, notes)
         return value
 
     def _read(self, row: Row) -> tuple[Entries, list[WarningRecord]]:
@@ -226,6 +227,8 @@ class SpeciesTable:
         notes = []
         for key in self.keys:
             cell = self.table.cell(row, key)
+            if self._is_of_stocks and (kind := number_of(split_key(key)[0])) and kind.is_count:
+                cell = without_thousands(cell, self.table.mark)
             lack = phrase("missing_value.empty") if is_missing(cell) else None
             if self._codes.get(key) and (code := self._number(row, key)) in self._codes[key]:
                 if 0 < code < 999:  # populations differ so much that this may be a real value
@@ -247,7 +250,9 @@ class SpeciesTable:
         if not changes and all(is_missing(self.table.cell(row, key)) for key in self._extra_keys):
             raise InputError("it has no values. Fill it in, or remove it.")
         entries, more = override(self.template, self._with_one_unit_of_length(row, changes))
-        notes += [self._for_a_blank(row, key, lack, entries) for key, lack in blanks.items()]
+        has_productivity = not is_missing(self.table.cell(row, PRODUCTIVITY))
+        needed = [key for key in blanks if not is_given_another_way(key, changes, has_productivity)]
+        notes += [self._for_a_blank(row, key, blanks[key], entries) for key in needed]
         return entries, notes + more + [each for each in self._template_doubts if not each.names_any(changes)]
 
     @cached_property

@@ -39,6 +39,8 @@ OTHER_NAMES = {
     "stage_matrix.stages": "names classes",
     "growth.l0": "length_at_birth birth_length",
     "status.abundance": "population population_size n_best nbest",
+    "status.n_min": "nmin minimum_abundance",
+    "status.r_max": "rmax",
     "status.breeding_pairs": "pairs breeding_females nesting_females",
     "status.deaths": "bycatch catch removals fatalities",
 }

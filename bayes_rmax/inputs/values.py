@@ -43,6 +43,9 @@ from .objects import is_distribution, table_of
 from .spec import LISTS, Spec
 from .suggestions import SEVERAL_KINDS_OF_OFFSPRING, suggest_key
 
+AT_LEAST, AT_MOST = "at_least", "at_most"
+BOUND_PARTS = {AT_LEAST: "lower", AT_MOST: "upper"}
+BOUND_SIGNS = {AT_LEAST: "≥", AT_MOST: "≤"}
 _MAX_RECORDS = 100
 _MAX_DESCRIBED = 9
 _WITHOUT_UNIT = ("dist", "cv", "sd_log", "sdlog", "alpha", "beta", "shape", "weights", "probabilities")
@@ -90,6 +93,21 @@ def _part(key: str, name: str, value: Any, mark: str | None) -> Any:
     return [number] if name in LISTS else number  # R sends a list of one as a number
 
 
+def bound_of(entry: Any) -> str:
+    """The kind of bound that an entry is, such as at_least, or nothing."""
+    return entry["dist"] if isinstance(entry, dict) and entry.get("dist") in BOUND_PARTS else ""
+
+
+def _as_a_bound(key: str, text: str, mark: str | None) -> dict[str, Any] | None:
+    """Text such as ≥321 as a table, like that of a distribution. The model takes it as that number."""
+    if not (found := re.fullmatch(r"(≥|>=?|≤|<=?)\s*(.+)", tidy(text).strip())):
+        return None
+    if doubt := doubt_about_count(found[2]):
+        raise InputError(f"{key} {doubt}")
+    bound = AT_LEAST if found[1][0] in "≥>" else AT_MOST
+    return {"dist": bound, BOUND_PARTS[bound]: read_number(key, found[2], mark)}
+
+
 def _numeric(key: str, kind: Number, value: Any, mark: str | None = None) -> Any:
     """A number, a distribution's table, or a list of those by age."""
     value = table_of(key, value) if is_distribution(value) else _python(value)
@@ -97,6 +115,8 @@ def _numeric(key: str, kind: Number, value: Any, mark: str | None = None) -> Any
         if list(value.index) != list(range(len(value))):
             raise InputError(f"{key} is not indexed by the ages 0, 1, 2 and so on. Give a value for each.")
         value = value.tolist()
+    if isinstance(value, str) and kind.may_be_a_bound and (bound := _as_a_bound(key, value, mark)):
+        return bound
     if isinstance(value, str | datetime.date):
         value = read_value(key, str(value), mark)
     if isinstance(value, Mapping):
@@ -349,6 +369,8 @@ def rescaled(key: str, value: Any, factor: float) -> Any:
 
 def describe(value: Any) -> str:
     """An entry in a few words."""
+    if (bound := bound_of(value)) and BOUND_PARTS[bound] in value:
+        return BOUND_SIGNS[bound] + describe(value[BOUND_PARTS[bound]])
     if isinstance(value, dict) and _MAX_DESCRIBED < len(value.get("probabilities", ())) == len(value.get("values", ())):
         low, median, high = np.interp([0.025, 0.5, 0.975], value["probabilities"], value["values"])
         return f"quantiles(a table of {len(value['values'])}, median {median:.3g}, 95% from {low:.3g} to {high:.3g})"

@@ -16,7 +16,7 @@ import numpy as np
 
 from ..demography.forms import Plan
 from ..demography.outputs import OUTPUTS
-from ..formatting.labels import PUBLISHED, choice_words, quantity_label
+from ..formatting.labels import GIVEN, PUBLISHED, choice_words, quantity_label
 from ..inference.estimate import KINDS
 from ..support.arguments import checked
 from ..support.errors import printable
@@ -28,9 +28,10 @@ _Arguments = ParamSpec("_Arguments")
 
 # From Okabe and Ito's colour-blind-safe palette.
 COLOURS = {"matrix": "#0072B2", "rt_adjusted": "#D55E00", "rt_exact": "#CC79A7", "dim": "#009E73", PUBLISHED: "#000000"}
+COLOURS[GIVEN] = "#555555"
 NEUTRAL = "#555555"
 LINES = {"matrix": (0, (4, 1.5)), "rt_exact": (0, (1, 1)), "dim": (0, (5, 1.2, 1, 1.2))}
-MARKERS = {"matrix": "s", "rt_exact": "v", "dim": "^", PUBLISHED: "D"}
+MARKERS = {"matrix": "s", "rt_exact": "v", "dim": "^", PUBLISHED: "D", GIVEN: "D"}
 """These tell the estimates apart in black and white. Any other has a solid line and a circle."""
 _FONT, _SMALL_FONT, _SCREEN_DPI = 8, 7, 170
 _STYLE = {

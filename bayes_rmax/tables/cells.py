@@ -11,7 +11,7 @@ from ..support.errors import InputError
 from ..support.interfaces import advice
 from ..support.rounding import significant
 
-_MISSING = {"", "na", "n/a", "#n/a", "nan", "unk", "unknown", "null", "none", "-"}
+_MISSING = {"", "na", "n/a", "#n/a", "nan", "unk", "unknown", "undet", "undetermined", "null", "none", "-"}
 _TYPOGRAPHY = str.maketrans(
     dict.fromkeys("−–—‐‑‒", "-")
     | dict.fromkeys("\u00a0\u202f\u2009\u2007\u3000", " ")
@@ -191,6 +191,13 @@ def printed_numbers(text: str) -> list[str]:
 def keeping_doubt(digits: str) -> Any:
     """For TOML's `parse_float`: a number, or its text where that could be in thousands, as 20.000 could."""
     return digits if _MAYBE_THOUSANDS.fullmatch(digits) else float(digits)
+
+
+def without_thousands(cell: Any, mark: str | None) -> Any:
+    """A cell without the commas of 47,000, in a table whose other numbers show that its decimal mark is a point."""
+    if mark != "." or not isinstance(cell, str):
+        return cell
+    return re.sub(r"(?<![\d.,])[1-9]\d{0,2}(,\d{3})+(?![\d,])", lambda number: number[0].replace(",", ""), cell)
 
 
 def doubt_about_count(cell: object) -> str | None:

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..support.errors import InputError, listing
 from ..support.interfaces import option
-from .cells import decimal_mark, is_missing, looks_numeric, shown, tidy
+from .cells import decimal_mark, is_missing, looks_numeric, shown, tidy, without_thousands
 from .delimited import text_grid
 from .grid import Grid, numbered
 from .headers import Header, Score, find_header
@@ -17,6 +17,7 @@ _AGE = re.compile(r"(?:(≥|>=)\s*)?(\d+)(?:[.,]0+)?\s*(?:(\+)|(?:-|to)\s*(\d+))
 _UNDER_ONE = re.compile(r"<\s*1")
 _CAPTION = re.compile(r"(?i)#(?!N/A)|(table|figure|fig|appendix|source|notes?)\b")
 _YEAR = re.compile(r"(19|20)\d\d(-\d{2,4})?")
+TOTAL = re.compile(r"(?i)(column )?(totals?|sums?)|Σ")
 STAGE_NAME = re.compile(r"(?i)egg|hatchling|neonate|newborn|yearling|calf|calves|juvenile|immature|adult")
 _Rows = list[list[str]]
 
@@ -186,8 +187,7 @@ def as_typed(cell: str, mark: str | None, is_percent: bool = False) -> str:
         return ""
     if mark == ",":
         cell = re.sub(r"(?<=\d),(?=\d)", ".", cell)
-    elif mark == "." and re.fullmatch(r"[1-9]\d{0,2}([, ]\d{3})+", cell):
-        cell = re.sub("[, ]", "", cell)
+    cell = without_thousands(cell, mark)
     if is_percent and looks_numeric(cell) and "%" not in cell:
         cell = re.sub(r"\d+(?:[.,]\d+)?(?:[eE][-+]?\d+)?", r"\g<0>%", cell)
     return cell

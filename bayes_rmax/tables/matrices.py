@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from .cells import decimal_mark, is_missing, looks_numeric
 from .grid import Grid
-from .life_table import as_typed, holds_values, is_age, is_caption, is_words, look_like_ages, text_of
+from .life_table import TOTAL, as_typed, holds_values, is_age, is_caption, is_words, look_like_ages, text_of
 
 
 class Square(NamedTuple):
@@ -52,7 +52,9 @@ def _square(header: list[str], body: list[list[str]], labels: range) -> Square |
     label_columns = [names for at in labels if any(names := [row[at] for row in rows])]
     row_names = max(label_columns, key=lambda names: sum(map(is_words, names)), default=[])
     column_names = header[-size:] if size <= len(header) <= end and all(header[-size:]) else []
-    if all(_is_entry(cell) for row in entries for cell in row) and all(map(_are_names, [*label_columns, column_names])):
+    has_its_names_twice = bool(row_names) and row_names == column_names  # then a bad cell is to be reported as one
+    are_entries = has_its_names_twice or all(_is_entry(cell) for row in entries for cell in row)
+    if are_entries and all(map(_are_names, [*label_columns, column_names])):
         return Square(entries, row_names, column_names, "")
     return None
 
@@ -68,9 +70,26 @@ def _candidates(header: list[str], block: list[list[str]]) -> Iterator[Square | 
     yield from (_square(header, block, labels) for labels in widths)
 
 
+def _rows(grid: Grid) -> list[list[str]]:
+    """As text, without a row of totals, or any column of notes after the numbers."""
+    rows = [[text_of(cell) for cell in cells] for cells in grid.rows.values()]
+    rows = [row for row in rows if not TOTAL.fullmatch(next(filter(None, row), ""))]
+    body = [row for row in rows if holds_values(row)]
+    ends = [at + 1 for row in body for at, cell in enumerate(row) if cell and _is_entry(cell)]
+    has_notes = any(any(row[max(ends) :]) for row in body) if ends else False
+    return [_trimmed(row[: max(ends)] if has_notes and not is_caption(row) else row) for row in rows]
+
+
+def names_its_stages_twice(grid: Grid) -> bool:
+    """Whether several labels of rows are also titles of columns, as in a matrix of any shape."""
+    rows = _rows(grid)
+    labels = {cell.casefold() for row in rows if holds_values(row) for cell in row if is_words(cell)}
+    return any(len(labels & {cell.casefold() for cell in row}) > 1 for row in rows if not holds_values(row))
+
+
 def find_square(grid: Grid) -> Square | None:
     """That of a table which has no other numbers."""
-    rows = [_trimmed([text_of(cell) for cell in cells]) for cells in grid.rows.values()]
+    rows = _rows(grid)
     with_values = [at for at, row in enumerate(rows) if holds_values(row)]
     if not with_values:
         return None

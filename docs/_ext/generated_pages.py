@@ -13,7 +13,18 @@ import typer
 
 from bayes_rmax.cli.main import app
 from bayes_rmax.demography.forms import Form
-from bayes_rmax.demography.inputs import ByAge, Input, Names, Number, Option, Records, Scenarios
+from bayes_rmax.demography.inputs import (
+    ByAge,
+    ByStage,
+    ByTwoStages,
+    Input,
+    Names,
+    Number,
+    Option,
+    Records,
+    Scenarios,
+    Texts,
+)
 from bayes_rmax.demography.traits import PARTS
 from bayes_rmax.inputs.keys import IN_A_SENTENCE, INPUTS, SECTIONS
 from bayes_rmax.inputs.typical_values import TYPICAL
@@ -90,6 +101,10 @@ def _values(item: Input) -> str:
         return f"a list of some of {choices}" if isinstance(item, Names) else choices
     if isinstance(item, Records):
         return f"a list of tables, each with {listing(_code(['name', *item.fields]))}"
+    if isinstance(item, Texts):
+        return "a list of names"
+    if isinstance(item, ByStage):
+        return f"a list of {'rows of ' * isinstance(item, ByTwoStages)}numbers{_range(item.item)}"
     assert isinstance(item, Number)
     number = ("a plain number" if item.is_plain else "a number") + _range(item)
     if isinstance(item, Scenarios):

@@ -90,7 +90,7 @@ def test_a_0_at_the_end_is_the_lifespan(lifespan):
         ({"maturity": {"by_age": [0, 0]}}, "no female matures"),
         ({"survival.by_age": pd.Series([0.8, 0.9], [1, 2])}, "not indexed by the ages 0, 1, 2"),
         ({"fecundity.by_age": [0, 1]}, "Did you mean fecundity.litter_size?"),
-        ({"survival.lx": [1, 0.5]}, "life-table.md"),
+        ({"survival.lx": [1, 0.5]}, "read_life_table"),
     ],
 )
 def test_a_bad_list_is_refused_with_its_fix(changes, words):

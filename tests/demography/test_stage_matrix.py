@@ -280,6 +280,14 @@ def test_a_study_and_a_report_name_the_entries_by_their_stages(cli):
     assert "projection matrix of 8 stages" in text_of(page(br.fit(ALBATROSS, draws=200)))
 
 
+def test_rt_exact_along_the_steepest_rise_is_a_narrow_band_of_the_priors():
+    life = br.load(ALBATROSS, {"allometry.a_rt": 0.5})
+    exact = br.fit(life, estimates="rt_exact")
+    assert exact.draws("rt_exact")["rt"].to_numpy() == pytest.approx(0.5, abs=1e-6)
+    band = br.fit(life, estimates="rt_exact", engine="abc", tolerance=0.005)
+    assert_same_posterior(exact, band, "rt_exact", ["generation_time", "stage_matrix.transitions[5][5]"])
+
+
 @pytest.mark.parametrize("engine", ["abc", pytest.param("nuts", marks=pytest.mark.slow)])
 def test_the_engines_agree(engine):
     life = priors([0, 0, "0.13-0.18"], [[0, 0, 0], ["0.8-0.9", 0.84, 0], [0, 0.11, "0.96-0.98"]], animal="cetacean")

@@ -160,6 +160,8 @@ def test_the_sexes_are_not_mixed(read):
         ("0,0.8,0\n0,0.7,0.2\n0.3,0,0.9\n", "exchanged"),
         (",0-4,5-9,10-14\n0-4,0,1,2\n5-9,0.5,0,0\n10-14,0,0.8,0\n", "step is not a year"),
         ("Matrix with a 6-month time step\n0,1\n0.5,0.8\n", "step is not a year"),
+        (WHALE.replace("0.905", "#DIV/0!"), r"transitions\[1\]\[1\] is '#DIV/0!'"),
+        (WHALE.rpartition("past breeding")[0], "not a square matrix"),
         (",a,b\nb,0,1\na,0.5,0.8\n", "another order"),
     ],
 )
@@ -189,6 +191,8 @@ LAYOUTS = [
     WHALE.replace(",0,", ",,").replace(",0,", ",–,").replace(",0\n", ",\n"),
     WHALE.removeprefix(","),
     "\n".join(WHALE.splitlines()[1:]),
+    WHALE + "Total,0.96,0.985,1.115,0.98\n",
+    WHALE.replace("\n", ",a note\n"),
     "\n".join(f",,{line}" for line in WHALE.splitlines()),
 ]
 

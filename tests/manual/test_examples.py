@@ -39,7 +39,8 @@ def check_fragment(code):
     sections = tomllib.loads(code)
     top = {key: sections.pop(key) for key, value in list(sections.items()) if not isinstance(value, dict)}
     changes = top | {f"{section}.{key}": value for section, keys in sections.items() for key, value in keys.items()}
-    assert changes.keys() <= {key.removesuffix("[0]") for key in br.load("white_shark", changes).summary().index}
+    base = {} if "stage_matrix" in sections else "white_shark"  # a matrix is a whole life history
+    assert changes.keys() <= {key.removesuffix("[0]") for key in br.load(base, changes).summary().index}
 
 
 @pytest.mark.parametrize("page", list(with_examples()))

@@ -27,7 +27,7 @@ _FIXES = {
 
 def fingerprint(population: SpeciesRow, settings: Settings, study: str) -> str:
     """A digest of all that a row's result depends on, so that no stale result is reused."""
-    content = [population.entries, population.extra, details(population.notes), asdict(settings), study, __version__]
+    content = [population.entries, population.extras, details(population.notes), asdict(settings), study, __version__]
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 

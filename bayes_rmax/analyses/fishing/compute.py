@@ -15,7 +15,7 @@ from ...demography.selectivity import HIGHEST_F, UNSTATED, AgeSlot, LengthSlot, 
 from ...demography.status import ProjectionOptions, Status
 from ...demography.traits import Traits
 from ...inference.availability import NEEDS_FECUNDITY
-from ...inference.checks.disagreement import DEFAULT_RISK, fishing_disagreement, largest_safe_f
+from ...inference.checks.disagreement import fishing_disagreement, largest_safe_f
 from ...inference.estimate import describe_draws
 from ...inference.fishing_outputs import RISKS
 from ...inference.fitting import matrix_and_leading
@@ -143,9 +143,10 @@ def _slot_form(life: AnyPopulation, by: str | None) -> type[Slot]:
 
 
 def analyse_fishing(
-    fit: Result, level: float = DEFAULT_RISK, estimate: str | None = None, by: str | None = None, with_map: bool = True
+    fit: Result, level: float | None = None, estimate: str | None = None, by: str | None = None, with_map: bool = True
 ) -> FishingRisk:
     """The result of `fishing`. Without a [fishing] section, it falls on the ages that die by default."""
+    level = fit.life.accepted_risk if level is None else level
     if isinstance(level, bool) or not isinstance(level, int | float) or not 0 < level < 1:
         raise InputError(f"risk is {level!r}. Give a probability above 0 and below 1, such as 0.1 for 10%.")
     if not fit.life.has_fecundity:
@@ -187,7 +188,7 @@ def fishing(
     source: PriorsOrFit,
     changes: Mapping[str, Any] | None = None,
     *,
-    risk: float = DEFAULT_RISK,
+    risk: float | None = None,
     estimate: str | None = None,
     by: str | None = None,
 ) -> FishingRisk:
@@ -204,7 +205,8 @@ def fishing(
     changes
         Values to set by dotted key. On a fit, only those of `[fishing]`, `[status]` and `[projection]` can change.
     risk
-        The accepted probability of overfishing or of decline, for which the largest F is found.
+        The accepted probability of overfishing or of decline, for which the largest F is found. By default it is
+        `fishing.risk`, or else 0.1.
     estimate
         The estimate that the answer and the map of size limits use. The default is the leading one.
     by

@@ -1,128 +1,24 @@
-"""Potential biological removal (Wade 1998)."""
+"""Potential biological removal (Wade 1998), of one population or of a table of stocks."""
 
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ...demography.inputs import Number
-from ...demography.status import Status
-from ...inference.estimate import KINDS, describe_draws
-from ...inference.fitting import matrix_and_leading
-from ...inference.result import Result
-from ...inference.result.changes import with_changes
-from ...inputs.distributions import Prior
-from ...inputs.keys import quantity
-from ...inputs.population import AnyPopulation
-from ...inputs.quantities import make_input
-from ...inputs.values import read_argument
+from ...inputs.resolving import resolve
 from ...support.arguments import checked
-from ...support.interfaces import option
-from ...support.warning_records import WarningRecord, warn, warning
+from ...support.warning_records import warn
+from ...support.wrapping import unwrap
 from ..fit.result import PriorsOrFit
-from ..sources import fit_with_changes, unseen_warnings
-from ..status import COUNTS, draws_of, selectivity_warnings, status_warnings
-from .draws import Removal, deaths_disagreement, lacks_for_pbr
-from .findings import default_rows, pbr_findings, pbr_notes
-from .result import DEFAULT_R_MAX, GIVEN, Pbr, PbrTable
-
-_R_MAX = Number("R_max", "1/yr", 0, 1, "()", fix="Give the yearly growth as a fraction, such as 0.04 for 4% a year.")
-
-
-def _against(removal: Removal) -> dict[str, Any]:
-    """The ratio of deaths to PBR, and the probability that they exceed it."""
-    ratio = describe_draws(removal.deaths_over_pbr)
-    return {f"ratio_{key}": ratio[key] for key in ("q2.5", "median", "q97.5")} | {"p_exceeds": removal.p_exceeds}
-
-
-def _growth_assumed(fit: Result) -> list[WarningRecord]:
-    """A warning if there is no matrix-only estimate to set beside the limit."""
-    if fit.life.has_fecundity:
-        return []
-    return [warning("growth_assumed", estimates=["dim"], assumes=KINDS["dim"].basis)]
-
-
-def read_status_arguments(**arguments: Any) -> dict[str, Any]:
-    """The arguments that were given, by their keys in [status]. An error names the argument, and not a file."""
-    changes = {}
-    for name, value in arguments.items():
-        if value is not None:
-            key = f"{Status.section}.{name}"
-            kind = quantity(key)
-            changes[key] = read_argument(name, kind, value)
-            make_input(name, kind, changes[key], [])
-    return changes
-
-
-def read_r_max(value: Any) -> Prior | float | None:
-    """An agreed R_max, if one is given."""
-    if value is None:
-        return None
-    name = option("r_max")
-    return make_input(name, _R_MAX, read_argument(name, _R_MAX, value), [])
-
-
-def _replacing_the_count(life: AnyPopulation, changes: dict[str, Any]) -> dict[str, Any]:
-    """The changes, and the removal of the priors' own count and CV where a new count takes their place."""
-    outdated = [key for key in COUNTS if any(other in changes for other in COUNTS)]
-    if any(isinstance(changes.get(key), dict) for key in COUNTS):
-        outdated.append(Status.cv.key)
-    return {key: None for key in outdated if key in life.entries} | changes
-
-
-def _table(removals: Mapping[str, Removal]) -> pd.DataFrame:
-    rows = []
-    for each in removals.values():
-        row = describe_draws(each.pbr)
-        row["share_zero"] = float(np.mean(np.less_equal(each.r_max, 0)))
-        row |= _medians(median_R_max=each.r_max, n_min=each.drawn.n_min)
-        if each.drawn.status.deaths is not None:
-            row |= _against(each)
-        row |= _medians(
-            abundance=each.drawn.n_best, recovery_factor=each.drawn.status.recovery_factor, age_factor=each.age_factor
-        )
-        by_the_formula = describe_draws(each.by_the_formula)
-        rows.append(row | {f"formula_{level}": by_the_formula[level] for level in ("q2.5", "median", "q97.5")})
-    return pd.DataFrame(rows, pd.Index(removals, name="basis"))
-
-
-def _medians(**draws: Any) -> dict[str, float]:
-    return {name: describe_draws(each)["median"] for name, each in draws.items()}
-
-
-def analyse_pbr(
-    fit: Result, estimate: str | None = None, given: dict[str, Any] | None = None, r_max: Prior | float | None = None
-) -> Pbr:
-    """The result of `pbr`, from the fit's [status] and any values that are given in place of its own."""
-    fit = with_changes(fit, _replacing_the_count(fit.life, given or {})).screened([Status.section])
-    if error := lacks_for_pbr(fit.life):
-        raise error
-    fit, leading = matrix_and_leading(fit, estimate)
-    names = list(fit.sound_estimates) if estimate is None else fit.shown_with(leading)
-    removals = {name: Removal.of(fit, name) for name in names}
-    drawn, size = removals[leading].drawn, len(removals[leading].r_max)
-    agreed = {} if r_max is None else {GIVEN: draws_of(r_max, size, fit.settings.rng(GIVEN))}
-    removals |= {name: removals[leading]._replace(r_max=rate) for name, rate in (DEFAULT_R_MAX | agreed).items()}
-    frame, status = _table(removals), drawn.status
-    narrow = [each for name in names for each in fit.fixed_rt_warnings(name)]
-    warnings = deaths_disagreement(fit, leading, removals, in_the_answer=not agreed) + _growth_assumed(fit)
-    warnings += status_warnings(fit) + selectivity_warnings(fit) + fit.model_warnings(*names) + narrow
-    limits = PbrTable(
-        table=frame,
-        records=warnings,
-        estimate=leading,
-        relevant=[*agreed, *names, *default_rows(fit.life)],
-        notes=pbr_notes(fit.life, frame.loc[leading]),
-        deaths=None if status.deaths is None else describe_draws(status.deaths),
-        decimals=fit.decimals("r_max"),
-    )
-    return Pbr(fit, limits)
+from ..sources import fit_with_changes, is_fit, unseen_warnings
+from .findings import pbr_findings
+from .limits import analyse_pbr, fit_for_pbr, read_status_arguments
+from .stocks import is_a_table, limits_of_stocks
 
 
 @checked
 def pbr(
-    source: PriorsOrFit,
+    source: PriorsOrFit | pd.DataFrame,
     abundance: Any = None,
     cv: Any = None,
     recovery_factor: Any = None,
@@ -132,6 +28,7 @@ def pbr(
     breeding_pairs: Any = None,
     changes: Mapping[str, Any] | None = None,
     r_max: Any = None,
+    n_min: Any = None,
 ) -> pd.DataFrame:
     """Potential biological removal (PBR): the number of animals aged 1 or more that people may kill each year.
 
@@ -146,7 +43,8 @@ def pbr(
     Parameters
     ----------
     source
-        A `Fit`, the path of a saved fit, or priors, which are then fitted with the default settings.
+        A `Fit`, the path of a saved fit, or priors, which are then fitted with the default settings. Or a published
+        table of stocks, as a DataFrame or a file, which gives a row for each stock.
     abundance
         The number of animals of both sexes aged 1 or more.
     cv
@@ -164,7 +62,10 @@ def pbr(
     changes
         Values to set by dotted key. On a fit, only those of `[fishing]`, `[status]` and `[projection]` can change.
     r_max
-        An R_max that is already agreed for the stock, as λ_max − 1, such as 0.046. It adds the row `given`.
+        An R_max that is already agreed for the stock, as λ_max − 1, such as 0.046. It adds the row `given`, and PBR
+        then needs no life history.
+    n_min
+        A published minimum abundance, in place of a count and its `cv`.
 
     Returns
     -------
@@ -182,11 +83,16 @@ def pbr(
     >>> table.loc[["rt_exact", "default_cetacean"], "median"].round().tolist()
     [275.0, 156.0]
     >>> table = br.pbr(br.fit("petrel"), breeding_pairs="5000-7000", recovery_factor=0.1)
+    >>> br.pbr({"animal": "pinniped"}, n_min=47_000, r_max=0.12, recovery_factor=1).loc["given", "median"].item()
+    2820.0
     """
-    given = read_status_arguments(
-        abundance=abundance, breeding_pairs=breeding_pairs, cv=cv, recovery_factor=recovery_factor, deaths=deaths
-    )
-    agreed = read_r_max(r_max)
-    result = analyse_pbr(fit_with_changes(source, changes), estimate, given, agreed)
+    counts = {"abundance": abundance, "breeding_pairs": breeding_pairs, "cv": cv, "n_min": n_min}
+    given = read_status_arguments(**counts, recovery_factor=recovery_factor, deaths=deaths, r_max=r_max)
+    if is_a_table(source):
+        stocks = limits_of_stocks(source, changes or {}, given, estimate)
+        warn([*stocks.errors, *stocks.records])
+        return stocks.table
+    fit = fit_with_changes(source, changes) if is_fit(source) else fit_for_pbr(resolve(unwrap(source), changes), given)
+    result = analyse_pbr(fit, estimate, given)
     warn(unseen_warnings(source, pbr_findings(result).relevant))
     return result.limits.table

@@ -10,7 +10,10 @@ from ...demography.life_table import LifeTable
 from ...demography.reproductive_value import age_factor
 from ...demography.selectivity import AgeSlot, Selectivity
 from ...demography.status import Status
+from ...formatting.text import interval_of
+from ...inference.availability import can_be_fitted
 from ...inference.checks.disagreement import Comparison, disagreement
+from ...inference.estimate import describe_draws
 from ...inference.result import Result
 from ...inputs.population import AnyPopulation
 from ...support.errors import InputError, listing
@@ -28,6 +31,9 @@ from ..status import (
     status_warnings,
     unfished_status,
 )
+
+_FAR = 2
+"""An agreed R_max may differ from the life history's by this factor, since legal defaults often do."""
 
 
 def times_the_limit(amount: Array, limit: Array) -> np.ndarray:
@@ -60,6 +66,17 @@ class Removal(NamedTuple):
         """In one of a fit's estimates."""
         return cls(unfished_status(fit, name), fit.columns(name)["lambda_max"] - 1, _age_factor(fit, name))
 
+    @classmethod
+    def without_a_life_history(cls, fit: Result) -> "Removal":
+        """From the agreed R_max alone."""
+        drawn = unfished_status(fit, None)
+        return cls(drawn, drawn.status.r_max, 1.0)
+
+    def at_the_agreed_rate(self) -> "Removal":
+        """The same at status.r_max, if that is given."""
+        agreed = self.drawn.status.r_max
+        return self if agreed is None else self._replace(r_max=agreed)
+
     @property
     def by_the_formula(self) -> Array:
         """N_min · R_max/2 · F_r, which is 0 where the population cannot grow."""
@@ -85,24 +102,47 @@ class Removal(NamedTuple):
 
 def _lacking(life: AnyPopulation) -> dict[str, str]:
     """By key, what each input of PBR is that [status] does not give."""
-    count, found = count_key(life), {}
-    if count is None:
-        found[COUNTS[0]] = f"the size of the population, as {listing(COUNTS, 'or')}"
-    elif any(one.status and count in one.status.prior.fixed and not gives(one, Status.cv) for one in life.lives):
-        found[Status.cv.key] = f"the uncertainty of {count}, as {Status.cv.key}, which is 0 for a census"
+    found = {} if gives(life, Status.n_min) else _lacking_for_n_min(life)
     if not gives(life, Status.recovery_factor):
         found[Status.recovery_factor.key] = f"{Status.recovery_factor.key}, which is usually 0.1 to 0.5"
     return found
 
 
+def _lacking_for_n_min(life: AnyPopulation) -> dict[str, str]:
+    """Only a life history can turn pairs into animals."""
+    count, found = count_key(life), {}
+    if count is None or (count != COUNTS[0] and not can_be_fitted(life)):
+        ways = [*(COUNTS if can_be_fitted(life) else COUNTS[:1]), Status.n_min.key]
+        found[COUNTS[0]] = f"the size of the population, as {listing(ways, 'or')}"
+    elif any(one.status and count in one.status.prior.fixed and not gives(one, Status.cv) for one in life.lives):
+        found[Status.cv.key] = f"the uncertainty of {count}, as {Status.cv.key}, which is 0 for a census"
+    return found
+
+
 def lacks_for_pbr(life: AnyPopulation) -> InputError | None:
     """The error for the inputs of PBR that the priors do not give, or None if they give them all."""
+    if life.has_fishing and not can_be_fitted(life):
+        problem = f"PBR for the ages that [{Selectivity.section}] selects needs their reproductive value"
+        fix = f"Add a life history, or remove [{Selectivity.section}] if deaths fall on all ages alike."
+        return InputError(f"{problem}. {fix}", keys=[Selectivity.section], origin=life.origin)
     if not (lacking := _lacking(life)):
         return lacks_ages_killed(life)
     add = "Add them" if len(lacking) > 1 else "Add it"
     either = f"{add} to [{Status.section}], or give {listing(option(key.partition('.')[2]) for key in lacking)}."
     fix = advice(python=either, command_line=either, page=f"{add}.")
     return InputError(f"PBR needs {'; and '.join(lacking.values())}. {fix}", keys=lacking, origin=life.origin)
+
+
+def screen_agreed_rate(fit: Result, removal: Removal) -> None:
+    """Refuse an agreed R_max that is far from that of an estimate, unless it is checked."""
+    if removal.drawn.status.r_max is None:
+        return
+    agreed, own = float(np.median(removal.drawn.status.r_max)), describe_draws(removal.r_max)
+    is_high = agreed > max(_FAR * own["median"], own["q97.5"])
+    if is_high or agreed < min(own["median"] / _FAR, own["q2.5"]):
+        words = interval_of(own).with_unit("")
+        doubt = warning("agreed_rate_differs.life_history", keys=[Status.r_max.key], agreed=agreed, own=words)
+        fit.life.screened([doubt], [Status.section])
 
 
 def deaths_disagreement(
@@ -115,7 +155,10 @@ def deaths_disagreement(
 
 
 def removals_of_a_row(fit: Result, names: Iterable[str]) -> tuple[dict[str, Removal], list[WarningRecord]]:
-    """PBR by estimate, wherever the priors describe today's population; and the fit's warnings, with those of PBR."""
+    """PBR by estimate, wherever the priors describe today's population; and the fit's warnings, with those of PBR.
+
+    Any agreed R_max takes the place of each estimate's own.
+    """
     if not describes_today(fit.life):
         return {}, fit.warnings
     fit = fit.screened([Status.section])
@@ -126,5 +169,8 @@ def removals_of_a_row(fit: Result, names: Iterable[str]) -> tuple[dict[str, Remo
         key, needs = next(iter(lacking.items()))
         return {}, [*fit.warnings, warning("no_pbr", keys=[key], needs=needs)]
     removals = {name: Removal.of(fit, name) for name in names if name not in fit.failures}
+    if (leading := fit.leading()) and leading in removals:
+        screen_agreed_rate(fit, removals[leading])
+    removals = {name: each.at_the_agreed_rate() for name, each in removals.items()}
     found = [*deaths_disagreement(fit, fit.leading(), removals), *fit.warnings, *status_warnings(fit)]
     return removals, list(dict.fromkeys(found))

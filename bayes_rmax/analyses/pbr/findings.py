@@ -3,29 +3,32 @@
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-from ...demography.status import BreedingPairs
+from ...demography.stage_matrix import StageMatrix
+from ...demography.status import BreedingPairs, Status
 from ...formatting.findings import Figure, Findings, Interval, Name, Paragraph, Table, records
 from ...formatting.glossary import glossary
-from ...formatting.labels import estimate_name
+from ...formatting.labels import GIVEN, choice_words, estimate_name
 from ...formatting.own_columns import own_columns
 from ...formatting.settings import on_the_settings
 from ...formatting.text import RowsByLabel, answer_of, cell_number, first_table, in_each, no_growth_row
 from ...inference.estimate import KINDS
 from ...inference.result import Result
 from ...inputs.population import AnyPopulation
+from ...inputs.values import AT_LEAST, BOUND_SIGNS
 from ...support.errors import listing
 from ...support.rounding import allowed_count_text, chance_text, count_text, fixed, rough_count_text
 from ...support.warning_records import concerning, warning_fields
 from ..results import findings_of, paper_tables
+from ..status import COUNTS
 from .plots import plot_pbr
-from .result import DEFAULT_R_MAX, GIVEN, Pbr, PbrTable
+from .result import DEFAULT_R_MAX, Pbr, PbrTable
 
 _LEAST_USUAL_FACTOR = 0.1
 _NO_WEIGHTING = 0.9995
 """An age factor from here up prints as 1, and is not shown."""
 _COUNTED = "PBR counts both sexes aged 1 or more, and all human causes."
-_TITLE = "Potential biological removal (PBR)"
-_RULE = "PBR is the minimum abundance × half of the fastest yearly growth R_max × the recovery factor (Wade 1998)."
+TITLE = "Potential biological removal (PBR)"
+RULE = "PBR is the minimum abundance × half of the fastest yearly growth R_max × the recovery factor (Wade 1998)."
 _FOR_MAMMALS = "PBR was designed for marine mammals, and may be too high for other animals."
 _SEABIRDS = (
     "In simulations of 12 types of seabird, Richard and Abraham (2013) found that it tended to overestimate the deaths "
@@ -65,7 +68,11 @@ def _chance_of_excess(limits: PbrTable, names: Sequence[str]) -> str:
     """A sentence, after a space, on any deaths that are stated."""
     if not (deaths := limits.deaths):
         return ""
-    today = f"{'about ' if deaths['sd'] else ''}{count_text(deaths['median'])}"
+    today = f"{'about' if deaths['sd'] else choice_words(limits.deaths_are)} {count_text(deaths['median'])}".strip()
+    row = limits.table.loc[names[0]]
+    if list(names) == [GIVEN] and not deaths["sd"] and row["q2.5"] == row["q97.5"]:
+        verdict = "exceed" if row["p_exceeds"] else "may be within" if limits.deaths_are == AT_LEAST else "are within"
+        return f" Today's deaths of {today} {verdict} it."
     chances = listing(chance_text(limits.table.loc[name, "p_exceeds"]) for name in names)
     subject, verb = ("chance", "is") if len(names) == 1 else ("chances", "are")
     return f" The {subject} that today's deaths of {today} exceed it {verb} {chances}."
@@ -76,7 +83,7 @@ def _todays_deaths(limits: PbrTable) -> list[str]:
     if not (deaths := limits.deaths):
         return []
     amount = Interval(*(count_text(deaths[level]) for level in ("median", "q2.5", "q97.5")))
-    return [f"Today's deaths are {amount.with_unit('a year')}."]
+    return [f"Today's deaths are {BOUND_SIGNS.get(limits.deaths_are, '')}{amount.with_unit('a year')}."]
 
 
 def _pbr_of(limits: PbrTable, name: str) -> str:
@@ -100,9 +107,14 @@ def _weighting(life: AnyPopulation, row: Mapping[str, float]) -> list[str]:
 
 
 def _pairs(life: AnyPopulation, row: Mapping[str, float]) -> list[str]:
+    if life.gives(Status.n_min.key):
+        return [f"The minimum abundance is as given, and not from {key}." for key in COUNTS if life.gives(key)]
     if not life.gives(BreedingPairs.breeding_pairs.key):
         return []
-    return [f"The breeding pairs stand for {rough_count_text(row['abundance'])} animals in an unfished population."]
+    text = f"The breeding pairs stand for {rough_count_text(row['abundance'])} animals in an unfished population"
+    return [
+        f"{text}, if every female in a stage with births breeds each year." if life.has(StageMatrix) else f"{text}."
+    ]
 
 
 def _low_factor(row: Mapping[str, float]) -> list[str]:
@@ -135,12 +147,16 @@ def _by_the_default_rate(limits: PbrTable, basis: str) -> str:
     return text + (f", or {_formula(row).median} by the formula alone." if _is_weighted(row) else ".")
 
 
+def _is_the_default(limits: PbrTable, basis: str) -> bool:
+    return GIVEN in limits.table.index and limits.table.loc[GIVEN, "median_R_max"] == DEFAULT_R_MAX[basis]
+
+
 def _notes(fit: Result, limits: PbrTable, name: str) -> list[Paragraph]:
     life = fit.life
     notes = [" ".join(_of_this_limit(life, limits.table.loc[name]))]
     if life.kind.is_a_bird:
         notes.append("PBR may be too high for seabirds: Richard and Abraham (2013) had to multiply it by 0.17 to 0.61.")
-    elif len(defaults := default_rows(life)) == 1:
+    elif len(defaults := default_rows(life)) == 1 and not _is_the_default(limits, defaults[0]):
         notes.append(_by_the_default_rate(limits, defaults[0]))
     return list(map(Paragraph, notes))
 
@@ -150,8 +166,8 @@ def _in_full(limits: PbrTable, names: Sequence[str]) -> Table:
     header = ["", *(estimate_name(name) if name in KINDS else name.replace("_", " ") for name in names)]
     rows = [[label, *map(cell, names)] for label, cell in _rows(limits, in_full=True).items()]
     rows += [[title, *map(cells.get, names)] for title, cells in own_columns(limits.table, limits.table.index).items()]
-    title = f"{_TITLE} by estimate: median (95% interval)."
-    note = " ".join([_RULE, *_todays_deaths(limits), *limits.notes, glossary(names)])
+    title = f"{TITLE} by estimate: median (95% interval)."
+    note = " ".join([RULE, *_todays_deaths(limits), *limits.notes, glossary(names)])
     return Table(header, [rows], footnote="Median (95% interval).", title=title, note=note)
 
 
@@ -202,7 +218,8 @@ def _rows(limits: PbrTable, in_full: bool = False) -> RowsByLabel:
 def _led_by_the_given_rate(limits: PbrTable, first: Table) -> tuple[list[Paragraph], Table]:
     """The answer from an agreed R_max, and the first table with a column for it before those of the estimates."""
     cells = {label: cell(GIVEN) for label, cell in _rows(limits).items()}
-    rows = [[label, cells.get(label), *others] for label, *others in first.sections[0]]
+    beside = first.sections[0] if first.sections else [[label] for label in cells]
+    rows = [[label, cells.get(label), *others] for label, *others in beside]
     answer = Paragraph(f"With the given R_max of {cells['R_max (1/yr)']}, {_pbr_of(limits, GIVEN)}")
     return [answer], first._replace(header=["", "given R_max", *first.header[1:]], sections=[rows])
 
@@ -212,24 +229,28 @@ def pbr_findings(result: Pbr) -> Findings:
     """The answer is that of any R_max that is given, or else of the leading estimate."""
     fit, limits = result
     table, warnings = limits.table, limits.records
-    names = fit.shown_with(limits.estimate)
+    names = fit.shown_with(limits.estimate) if fit.estimates else []
     rows = {row.pop("basis"): row for row in records(table)}
     deaths = ", against the deaths that people cause today" if limits.deaths else ""
     caption = f"Potential biological removal: median and 95% interval{deaths}."
     drawn = table.loc[[name for name in table.index if name in names or name not in KINDS]]
-    title = f"{_TITLE}, the deaths a year that the population can take: median (95% interval)."
-    notes = _notes(fit, limits, names[0])
-    note = " ".join([_RULE, *_todays_deaths(limits), *(each.text for each in notes)])
-    answer = answer_of(fit, names, partial(_pbr_of, limits), partial(_pbr_in_both, limits, names), warnings)
-    first = first_table(fit, names, _rows(limits) | no_growth_row(fit, names, warnings), title=title, note=note)
+    title = f"{TITLE}, the deaths a year that the population can take: median (95% interval)."
+    notes = _notes(fit, limits, limits.estimate)
+    note = " ".join([RULE, *_todays_deaths(limits), *(each.text for each in notes)])
+    first = Table([""], [], title=title, note=note, subject=fit.life.own_name)
+    if names:
+        first = first_table(fit, names, _rows(limits) | no_growth_row(fit, names, warnings), title=title, note=note)
+        notes += on_the_settings(fit, names[0])
     if GIVEN in table.index:
         answer, first = _led_by_the_given_rate(limits, first)
+    else:
+        answer = answer_of(fit, names, partial(_pbr_of, limits), partial(_pbr_in_both, limits, names), warnings)
     return Findings(
         title=fit.life.name,
         answer=answer,
         definitions=glossary(limits.relevant),
         tables=[first],
-        notes=[*notes, *on_the_settings(fit, names[0])],
+        notes=notes,
         details=_details(fit, limits),
         figures=[Figure(partial(plot_pbr, drawn), caption, "pbr")],
         # The definitions have the caveat of an estimate that the answer does not rest on.

@@ -2,17 +2,20 @@
 
 from collections.abc import Callable
 
+from ...demography.status import Status
 from ...inference.result import Result
 from ..results import ReportPart
 from ..status import describes_today, pairs_method
-from .compute import analyse_pbr
 from .findings import pbr_findings
+from .limits import analyse_pbr
 
 
 def _methods(fit: Result, cite: Callable[..., str]) -> list[str]:
+    published, agreed = (fit.life.gives(item.key) for item in (Status.n_min, Status.r_max))
+    minimum = "the published minimum abundance" if published else "the 20th percentile of abundance"
+    rate = "an agreed value" if agreed else "λ_max − 1 of each draw"
     sentences = [
-        f"Potential biological removal {cite('Wade 1998')} used the 20th percentile of abundance, and λ_max − 1 of "
-        "each draw as the maximum growth rate."
+        f"Potential biological removal {cite('Wade 1998')} used {minimum}, and {rate} as the maximum growth rate."
     ]
     if fit.life.has_fishing:
         sentences.append(

@@ -5,13 +5,12 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from ...formatting.labels import GIVEN
 from ...inference.estimate import KINDS, worth_showing
 from ...inference.result import Result
 from ..results import TableResult
 
 DEFAULT_R_MAX = {"default_cetacean": 0.04, "default_pinniped": 0.12}
-GIVEN = "given"
-"""The row of an R_max that the user gives."""
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -23,11 +22,13 @@ class PbrTable(TableResult):
     needs = ("median", "q2.5", "q97.5", "share_zero", "median_R_max", "n_min", "recovery_factor", "age_factor")
 
     estimate: str
-    """The leading one."""
+    """The leading one, or `GIVEN` where there is no life history."""
     relevant: list[str]
     """The rows that apply to this animal."""
     notes: list[str]
     deaths: dict[str, float] | None
+    deaths_are: str
+    """See `AnyPopulation`."""
     decimals: int
     """Those of R_max."""
 
@@ -52,7 +53,7 @@ class PbrTable(TableResult):
 
 
 class Pbr(NamedTuple):
-    """The limits, and the fit that they are of."""
+    """The limits, and the fit that they are of, which has no estimates where there is no life history."""
 
     fit: Result
     limits: PbrTable

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from ...demography.selectivity import HIGHEST_F, AgeSlot, Selectivity
+from ...demography.selectivity import DEFAULT_RISK, HIGHEST_F, AgeSlot, Selectivity
 from ...demography.status import Status
-from ...inference.checks.disagreement import DEFAULT_RISK, Comparison
+from ...inference.checks.disagreement import Comparison
 from ...inference.estimate import LABELS, shares_text
 from ...support.rounding import chance_text
 from ...support.warning_records import WarningRecord, phrase, warning

@@ -4,19 +4,19 @@ import base64
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from scipy.stats import rankdata
 
 from ...demography.backend import Array
-from ...demography.inputs import Number
 from ...demography.selectivity import Selectivity
+from ...demography.status import Status
+from ...formatting.labels import GIVEN, PUBLISHED
+from ...inference.availability import can_be_fitted
 from ...inference.estimate import COMPARED, Settings, describe_draws
 from ...inference.fitting import run_fit
-from ...inference.result import Result
 from ...inputs.population import AnyPopulation
-from ...inputs.quantities import make_input
 from ...inputs.species_table import SpeciesRow, SpeciesTable
 from ...support.arguments import checked
 from ...support.errors import InputError, choose, counted, printable, some_of
@@ -26,14 +26,14 @@ from ...support.warning_records import WarningRecord, codes_text, concerning, de
 from ..batch.run import BatchRun, finished_run, packed_warnings, problems, todays_values
 from ..fit.life_history import priors_in
 from ..fit.result import PriorsOrFit
-from ..pbr.draws import Removal, removals_of_a_row, times_the_limit
-from ..status import draws_of
-from .result import COLUMNS, MEASURES, Ranking, Rows, with_a_rank
+from ..pbr.draws import Removal, lacks_for_pbr, removals_of_a_row, times_the_limit
+from ..pbr.limits import fit_for_pbr
+from .published import EXTRAS, PRODUCTIVITY, SUSCEPTIBILITY, draws_of_extra, susceptibility_of
+from .result import COLUMNS, MARKS, MEASURES, Ranking, Rows, with_a_rank
 
 if TYPE_CHECKING:
     import pandas as pd
 
-SUSCEPTIBILITY = Number("susceptibility", "", 0, 1, "[]")
 _KEPT = 1000
 """The quantiles of each measure that stand for a row's draws, so that a large table fits in memory."""
 _DRAWS_AT_A_TIME = 50
@@ -46,15 +46,15 @@ def _vulnerability(r_max: Array, susceptibility: Array) -> Array:
     return np.hypot(1 - np.minimum(r_max, 1), susceptibility)
 
 
-def _measures(fit: Result, name: str, removal: Removal | None, susceptibility: Array | None) -> dict[str, np.ndarray]:
-    """The draws of each of the `MEASURES` that an estimate has."""
-    draws: dict[str, Array] = fit.life.marginals.fixed | fit.columns(name)
+def _measures(draws: Mapping[str, Array], removal: Removal | None, susceptibility: Array | None) -> dict[str, Array]:
+    """Each of the `MEASURES` that some draws of the inputs and outputs give."""
     found = {"r_max": draws["r_max"], "deaths_over_pbr": removal.deaths_over_pbr if removal else None}
     if "r_fished" in draws:
         found["f_over_limit"] = times_the_limit(draws[Selectivity.f.key], draws["f_spr_mer"])
     if susceptibility is not None:
-        found["vulnerability"] = _vulnerability(draws["r_max"], np.resize(susceptibility, len(draws["r_max"])))
-    return {key: each for key, each in found.items() if each is not None}
+        size = np.size(susceptibility) if np.ndim(draws["r_max"]) == 0 else len(draws["r_max"])
+        found["vulnerability"] = _vulnerability(draws["r_max"], np.resize(susceptibility, size))
+    return {key: np.atleast_1d(each) for key, each in found.items() if each is not None}
 
 
 def _with_interval(key: str, draws: Array) -> dict[str, float]:
@@ -68,34 +68,70 @@ def _packed(draws: np.ndarray) -> str:
         return base64.b64encode(np.sort(draws)[middles].astype("<f4").tobytes()).decode()
 
 
-def what_ranks_need(life: AnyPopulation, row: SpeciesRow, settings: Settings) -> dict[str, Any]:
-    """A row's cells but for its ranks, and the quantiles of its measures. Only the estimates in them are fitted."""
+class _Basis(NamedTuple):
+    """What a row's measures rest on: the draws and any PBR under each name, from the leading one; and its warnings."""
+
+    draws: dict[str, Mapping[str, Array]]
+    removals: dict[str, Removal]
+    warnings: list[WarningRecord]
+    cells: dict[str, Any]
+
+
+def _of_a_life_history(life: AnyPopulation, settings: Settings) -> _Basis:
+    """Only the estimates that are ranked are fitted."""
     fit = run_fit(life, settings, COMPARED if life.has_fecundity else ["dim"])
     if fit.lead.recommended is None and life.has_fecundity:
         fit = run_fit(life, settings)
     leading = fit.pick_for_advice(None if fit.estimates else "dim")
     names = fit.shown_with(leading)
     removals, warnings = removals_of_a_row(fit, names)
-    cells: dict[str, Any] = {"estimate": leading, "in_conflict": fit.lead.in_conflict} | todays_values(life)
-    susceptibility = None
-    if row.extra is not None:
-        prior = make_input(SUSCEPTIBILITY.label, SUSCEPTIBILITY, row.extra, [])
-        susceptibility = draws_of(prior, settings.draws, settings.rng(SUSCEPTIBILITY.label))
+    unasked = set(fit.warnings) - set(fit.warnings_to_show)
+    shown = concerning([each for each in warnings if each not in unasked], *names)
+    cells = {
+        "in_conflict": fit.lead.in_conflict,
+        "p_overfishing": fit.estimates[leading].diagnostics.get("p_overfishing"),
+    }
+    cells["has_agreed_r_max"] = bool(removals) and life.gives(Status.r_max.key)
+    draws = {name: life.marginals.fixed | fit.columns(name) for name in names}
+    return _Basis(dict(draws), removals, [*shown, *fit.fixed_rt_warnings(leading)], cells)
+
+
+def _of_published_values(life: AnyPopulation, productivity: Array | None, settings: Settings) -> _Basis:
+    """PBR needs an agreed R_max, which also stands for r_max where there is no productivity."""
+    warnings = life.screened(life.warnings, [Status.section])
+    if not life.gives(Status.r_max.key):
+        return _Basis({PUBLISHED: {"r_max": productivity}}, {}, warnings, {})
+    if error := lacks_for_pbr(life):
+        raise error
+    removal = Removal.without_a_life_history(fit_for_pbr(life, settings=settings))
+    name, r_max = (GIVEN, np.log1p(removal.r_max)) if productivity is None else (PUBLISHED, productivity)
+    return _Basis({name: {"r_max": r_max}}, {name: removal}, warnings, {"has_agreed_r_max": name != GIVEN})
+
+
+def what_ranks_need(life: AnyPopulation, row: SpeciesRow, settings: Settings) -> dict[str, Any]:
+    """A row's cells but for its ranks, and the quantiles of its measures."""
+    productivity = draws_of_extra(PRODUCTIVITY, row.extras, settings)
+    susceptibility = susceptibility_of(row.extras, settings)
+    if can_be_fitted(life) or (productivity is None and not life.gives(Status.r_max.key)):
+        draws, removals, warnings, cells = _of_a_life_history(life, settings)
+        warnings += [] if productivity is None else [warning("productivity_unused")]
+    else:
+        draws, removals, warnings, cells = _of_published_values(life, productivity, settings)
+    leading = next(iter(draws))
+    cells |= {"estimate": leading, "deaths_are": life.deaths_are} | todays_values(life)
+    if susceptibility is not None:
         cells |= _with_interval(SUSCEPTIBILITY.label, susceptibility)
-    measures = {name: _measures(fit, name, removals.get(name), susceptibility) for name in names}
-    for key, draws in measures[leading].items():
-        cells |= _with_interval(key, draws)
-    cells |= {f"{key}_matrix": describe_draws(draws)["median"] for key, draws in measures.get("matrix", {}).items()}
-    cells["p_overfishing"] = fit.estimates[leading].diagnostics.get("p_overfishing")
+    measures = {name: _measures(own, removals.get(name), susceptibility) for name, own in draws.items()}
+    for key, each in measures[leading].items():
+        cells |= _with_interval(key, each)
+    cells |= {f"{key}_matrix": describe_draws(each)["median"] for key, each in measures.get("matrix", {}).items()}
     if removals:
         cells |= _with_interval("pbr", removals[leading].pbr) | {"p_exceeds": removals[leading].p_exceeds}
-    unasked = set(fit.warnings) - set(fit.warnings_to_show)
-    shown = [each for each in warnings if each not in unasked]
     return {
         "name": life.name,
         "cells": cells,
-        "quantiles": {key: _packed(draws) for key, draws in measures[leading].items()},
-        "warning_details": details([*concerning(shown, *names), *fit.fixed_rt_warnings(leading)]),
+        "quantiles": {key: _packed(each) for key, each in measures[leading].items()},
+        "warning_details": details(warnings),
     }
 
 
@@ -156,12 +192,17 @@ def read_measure(by: str | None) -> str | None:
     return None if by is None else choose("by", by, MEASURES)
 
 
+def _usual_measure(results: Sequence[Mapping[str, Any]]) -> str:
+    """The first that every row has. An agreed R_max is no ground for a rank, so a row with nothing more has no say."""
+    with_a_say = [each for each in results if each["cells"]["estimate"] != GIVEN or len(each["quantiles"]) > 1]
+    return next(key for key in MEASURES if all(key in each["quantiles"] for each in with_a_say or results))
+
+
 def ranking_of(results: BatchRun, asked: str | None) -> Ranking:
     """The ranks of a finished run: by the measure named, or else by the first that every fitted row has."""
     stored = list(results)
     fitted = [result for _, result in stored if "error" not in result]
-    shared = [key for key in MEASURES if all(key in result["quantiles"] for result in fitted)]
-    by = asked or shared[0]
+    by = asked or _usual_measure(fitted)
     if fitted and not any(by in result["quantiles"] for result in fitted):
         fix = f"It needs {MEASURES[by].needs}. Add that, or leave {option('by')} out."
         raise InputError(f"no row has {MEASURES[by].words} to rank by. {fix}", origin=results.table.table.origin)
@@ -171,7 +212,7 @@ def ranking_of(results: BatchRun, asked: str | None) -> Ranking:
             reason = f"it has no {MEASURES[by].words} to rank by. Give {MEASURES[by].needs}."
             result["error"] = results.table.locate(source, reason, ())
         row = dict.fromkeys(COLUMNS) | {"name": result["name"], "row": source.row, "error": result.get("error")}
-        row |= {"ranks_differ": False, "in_conflict": False} | result.get("cells", {})
+        row |= dict.fromkeys(MARKS, False) | {"deaths_are": ""} | result.get("cells", {})
         rows.append(row | {"warnings": codes_text(from_details(result.get("warning_details", ())))})
         if "error" not in result:
             ranked.append((rows[-1], result["quantiles"][by]))
@@ -204,7 +245,9 @@ def rank(
 ) -> "pd.DataFrame":
     """Rank the populations of a table by their risk, with the uncertainty of each rank.
 
-    It takes what `batch` takes. The table may also have a column `susceptibility`, from 0 to 1, in any value syntax.
+    It takes what `batch` takes, or a published table of stocks with N_min, R_max, the recovery factor and deaths. A
+    column `productivity` gives r_max for a row that has no life history. `susceptibility`, from 0 to 1, may also be
+    given as its factors: `availability`, `encounterability`, `selectivity` and `post_capture_mortality`.
 
     Parameters
     ----------
@@ -253,7 +296,7 @@ def rank(
     [['Albatross', 1, 1, 2], ['Shag', 2, 1, 2]]
     """
     settings, by = Settings(engine, draws, seed, tolerance), read_measure(by)
-    rows = SpeciesTable(table, priors_in(template), columns, sheet, where, SUSCEPTIBILITY)
+    rows = SpeciesTable(table, priors_in(template), columns, sheet, where, EXTRAS)
     with finished_run(rows, settings, what_ranks_need, checkpoint, workers, executor) as results:
         ranking = ranking_of(results, by)
     warn([*rows.warnings, *ranking.errors, *ranking.records])

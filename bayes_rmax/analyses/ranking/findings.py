@@ -6,10 +6,10 @@ from typing import Any
 
 from ...formatting.findings import Findings, Interval, Paragraph, Table, UsersText, records
 from ...formatting.glossary import glossary
-from ...formatting.labels import TODAY, capitalised
+from ...formatting.labels import GIVEN, NAMES, PUBLISHED, TODAY, capitalised
 from ...formatting.own_columns import as_given, own_columns, with_columns
 from ...formatting.text import cell_number, interval_column, today_text
-from ...inference.estimate import LABELS
+from ...inputs.values import BOUND_SIGNS
 from ...support.errors import listing, printable, some_of
 from ...support.interfaces import option
 from ...support.rounding import allowed_count_text, chance_text
@@ -23,6 +23,7 @@ Columns = dict[str, Sequence[Any]]
 _MARK_MEANS = {
     "ranks_differ": "The matrix-only estimate ranks it very differently.",
     "in_conflict": "Its life table conflicts with the allometry, so it is ranked by the lower estimate.",
+    "has_agreed_r_max": "Its PBR is from an agreed R_max.",
 }
 _MEANINGS = {
     "PBR": "PBR is potential biological removal (Wade 1998).",
@@ -39,6 +40,21 @@ def _intervals(rows: Rows, key: str) -> list[Interval | None]:
     return interval_column([row[at] for at in with_ends(key)] for row in rows)
 
 
+def _has_another(row: Mapping[str, Any]) -> bool:
+    """Whether a row has the matrix-only estimate beside its own."""
+    return row["estimate"] != "matrix" and row["r_max_matrix"] is not None
+
+
+def _with_bounds(rows: Rows, cells: Sequence[Any]) -> list[Any]:
+    """Cells that follow from the deaths, with the sign of any that are only a minimum or a maximum."""
+    signs = (BOUND_SIGNS.get(row["deaths_are"], "") for row in rows)
+    return [f"{sign}{cell}" if sign and cell else cell for sign, cell in zip(signs, cells, strict=True)]
+
+
+def _measure(rows: Rows, key: str) -> Sequence[Any]:
+    return _with_bounds(rows, _intervals(rows, key)) if MEASURES[key].depends_on == "deaths" else _intervals(rows, key)
+
+
 def _matrix_medians(rows: Rows, key: str) -> list[str | None]:
     """With the decimals of the leading estimate's, where that is another."""
 
@@ -46,7 +62,7 @@ def _matrix_medians(rows: Rows, key: str) -> list[str | None]:
         return cell_number(row[f"{key}_matrix"], len(leading.median.partition(".")[2]))
 
     cells = zip(rows, _intervals(rows, key), strict=True)
-    return [median(row, cell) if cell and row["estimate"] not in ("matrix", "dim") else None for row, cell in cells]
+    return [median(row, cell) if cell and _has_another(row) else None for row, cell in cells]
 
 
 def _main_columns(rows: Rows) -> Columns:
@@ -55,7 +71,7 @@ def _main_columns(rows: Rows) -> Columns:
     beside = zip(rows, _matrix_medians(rows, by), strict=True)
     return {
         "rank": [Interval(*(f"{row[key]:,.0f}" for key in with_ends("rank"))) for row in rows],
-        MEASURES[by].label: _intervals(rows, by),
+        MEASURES[by].label: _measure(rows, by),
         "matrix-only (rank)": [median and f"{median} ({row['rank_matrix']:,.0f})" for row, median in beside],
         "PBR": _each(rows, "pbr", allowed_count_text),
     }
@@ -65,7 +81,7 @@ def _other_columns(rows: Rows) -> Columns:
     """By title, the cells of all else that the rows may have."""
     by = rows[0]["ranked_by"]
     return {
-        **{measure.label: _intervals(rows, key) for key, measure in MEASURES.items() if key != by},
+        **{measure.label: _measure(rows, key) for key, measure in MEASURES.items() if key != by},
         "r_max (matrix-only)": [] if by == "r_max" else _matrix_medians(rows, "r_max"),
         "susceptibility": [cell and cell.median for cell in _intervals(rows, "susceptibility")],
         EXCEEDS: _each(rows, "p_exceeds", chance_text),
@@ -81,7 +97,7 @@ def _estimates(rows: Rows) -> list[str]:
 def _table(rows: Rows, columns: Columns) -> Table:
     """Of those columns that have a value."""
     columns = {title: cells for title, cells in columns.items() if any(cells)}
-    others = {name: f" ({LABELS[name]})" for name in _estimates(rows)[1:]}
+    others = {name: f" ({NAMES[name]})" for name in _estimates(rows)[1:]}
     names = (UsersText(marked_name(row) + others.get(row["estimate"], "")) for row in rows)
     cells = list(zip(names, *columns.values(), strict=True))
     return Table(["population", *columns], [cells])
@@ -89,7 +105,9 @@ def _table(rows: Rows, columns: Columns) -> Table:
 
 def _basis(rows: Rows) -> str:
     usual, *others = _estimates(rows)
-    return f"median (95% interval) in the {LABELS[usual]} estimate{', unless another is named' if others else ''}."
+    source = {GIVEN: "from the agreed R_max", PUBLISHED: "from the published productivity"}.get(usual)
+    source = source or f"in the {NAMES[usual]} estimate"
+    return f"median (95% interval) {source}{', unless another is named' if others else ''}."
 
 
 def _marks(rows: Rows) -> list[str]:
@@ -129,7 +147,8 @@ def _ranks(rows: Rows) -> Table:
     beside = (MEASURES["r_max"].label, MEASURES[by].goes_with)  # more would not fit across a page
     columns = _main_columns(rows) | {key: cells for key, cells in _other_columns(rows).items() if key in beside}
     if today := MEASURES[by].depends_on:
-        columns[TODAY[today]] = _each(rows, today, today_text)
+        amounts = _each(rows, today, today_text)
+        columns[TODAY[today]] = _with_bounds(rows, amounts) if today == "deaths" else amounts
     table = _table(rows, columns)
     notes = [*_marks(rows), _definitions(rows, table.header)]
     if left_out:

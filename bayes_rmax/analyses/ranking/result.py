@@ -48,7 +48,7 @@ MEASURES = {
         depends_on="f",
     ),
     "vulnerability": Measure("vulnerability", "vulnerability", "a susceptibility", "susceptibility"),
-    "r_max": Measure("low r_max", "r_max (1/yr)", "a life history", sign=1),
+    "r_max": Measure("low r_max", "r_max (1/yr)", "a life history or a productivity", sign=1),
 }
 """In the order in which they are preferred."""
 
@@ -71,10 +71,10 @@ NUMBERS = [
 COLUMNS = [
     *("name", *_of_a_measure("rank"), "ranked_by", "estimate"),
     *NUMBERS,
-    *("ranks_differ", "in_conflict", "warnings", "error", "row", *TODAY),
+    *("ranks_differ", "in_conflict", "warnings", "error", "row", *TODAY, "deaths_are", "has_agreed_r_max"),
 ]
 PLOTS = ("intervals", "susceptibility")
-MARKS = {"ranks_differ": "†", "in_conflict": "‡"}
+MARKS = {"ranks_differ": "†", "in_conflict": "‡", "has_agreed_r_max": "§"}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...demography.inputs import MAX_AGE
 from ...support.errors import InputError, listing
-from ...tables.life_table import STAGE_NAME, Ages, Column, is_age, read_ages
+from ...tables.life_table import STAGE_NAME, TOTAL, Ages, Column, is_age, read_ages
 from .meanings import ANY, BIRTHS, LAYOUT, MEANINGS, SURVIVAL, UNUSED, Known, first_contradiction, layout_of, settled
 from .result import Doubt
 
@@ -83,7 +83,7 @@ def _without_other_rows(columns: list[Column], labels: Column) -> tuple[list[Col
     def is_a_footer(label: str) -> bool:
         if are_ages:
             return not (re.match(r"[<>≥]?\s*\d", label) or STAGE_NAME.search(label))
-        return bool(re.fullmatch(r"(?i)totals?|sum|Σ", label))
+        return bool(TOTAL.fullmatch(label))
 
     footer = 0
     while len(kept) > 1 and is_a_footer(labels.cells[kept[-1]]):

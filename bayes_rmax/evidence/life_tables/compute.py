@@ -18,13 +18,13 @@ from ...inputs.resolving import resolve
 from ...inputs.stage_matrices import RIVALS
 from ...inputs.values import read_entry
 from ...support.arguments import checked
-from ...support.errors import InputError, choose, located, reason_of, suggest
+from ...support.errors import InputError, choose, located, suggest
 from ...support.interfaces import option
 from ...support.warning_records import WarningRecord, warn
 from ...tables.grid import Grid, numbered
 from ...tables.headers import loose
 from ...tables.life_table import Column, columns_of, grid_of_numbers, table_of
-from ...tables.matrices import find_square
+from ...tables.matrices import Square, find_square, names_its_stages_twice
 from ...tables.reading import grids_of, hidden_rows
 from ...tables.selection import refuse_mixtures, select
 from .columns import LifeColumns, identified, name_of
@@ -133,8 +133,18 @@ def _grids(source: Any, sheet: str | None) -> tuple[dict[str, Grid], str, list[W
 
 def _refuse_unused(kind: str, **options: Any) -> None:
     if given := [name for name, value in options.items() if value is not None]:
-        flag = option("columns", "--column") if given[0] == "columns" else option(given[0])
-        raise InputError(f"was read as {kind}, to which {flag} does not apply. Leave that out.")
+        raise InputError(f"is {kind}, to which {option(given[0])} does not apply. Leave that out.")
+
+
+def _matrix_in(grid: Grid, is_expected: bool) -> Square | None:
+    """Any matrix. A table that the user or its own labels call one must be square."""
+    if (square := find_square(grid)) and is_a_matrix(square):
+        return square
+    if is_expected or names_its_stages_twice(grid):
+        raise InputError(
+            "is not a square matrix. Give a row and a column for each stage, in one order, with no other numbers."
+        )
+    return None
 
 
 def _as_changes(reading: Reading) -> LifeTableChanges:
@@ -200,21 +210,16 @@ def read_life_table(
     grids, origin, warnings = _grids(table, sheet)
     with located(origin):
         grid = grid_of_numbers(grids)
-        square = find_square(grid)
-        is_square = square is not None and not columns and is_a_matrix(square)
-        rows = None if is_square else table_of(grid, origin)
-    if rows is not None:
-        rows = select(rows, where or {})
-        refuse_mixtures(rows, species=True)
-        warnings += [*rows.warnings, *hidden_rows(grid, rows.head, len(rows.rows), origin)]
-    try:
-        if square is not None and rows is None:
+        if not columns and (square := _matrix_in(grid, census is not None or top_left is not None)):
             _refuse_unused("a matrix", last_age=last_age, where=where)
             changes = _as_changes(reading_of_matrix(square, census, top_left))
-        elif rows is not None:
-            _refuse_unused("a life table, since its numbers are not square", census=census, top_left=top_left)
-            changes = _as_changes(_of_a_life_table(columns_of(rows), columns or {}, last_age))
-    except InputError as error:
-        raise InputError(reason_of(error), keys=error.keys, origin=origin) from None
-    warn(warnings)
+            warn(warnings)
+            return changes
+        _refuse_unused("a life table", census=census, top_left=top_left)
+        rows = table_of(grid, origin)
+    rows = select(rows, where or {})
+    refuse_mixtures(rows, species=True)
+    with located(origin):
+        changes = _as_changes(_of_a_life_table(columns_of(rows), columns or {}, last_age))
+    warn([*warnings, *rows.warnings, *hidden_rows(grid, rows.head, len(rows.rows), origin)])
     return changes

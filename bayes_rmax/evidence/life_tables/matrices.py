@@ -65,7 +65,7 @@ def _refuse_other_steps(square: Square, names: Sequence[str], values: np.ndarray
 
 def _excess(survival: Sequence[float]) -> float:
     """How far a column of transitions is above 1, beyond its rounding."""
-    return sum(survival) - 1 - sum(rounding_of(float(each)) for each in survival if each)
+    return sum(survival) - 1 - sum(rounding_of(float(each)) for each in survival if each > 0)
 
 
 def _refuse_other_shapes(names: Sequence[str], values: np.ndarray) -> None:

@@ -39,7 +39,7 @@ def _text(number: float) -> str:
 def _numbers(column: Column) -> list[float]:
     """Down to its last value."""
     cells = _without_empty_end(column.cells)
-    return [read_number(f"a value of {_named(column)}", cell) for cell in cells]
+    return [read_number(f"value number {at + 1} of {_named(column)}", cell) for at, cell in enumerate(cells)]
 
 
 def _without_empty_end(cells: Sequence[str]) -> list[str]:

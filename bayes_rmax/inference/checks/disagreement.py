@@ -10,13 +10,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...demography.outputs import LIMITS
-from ...demography.selectivity import Selectivity
+from ...demography.selectivity import DEFAULT_RISK, Selectivity
 from ...support.rounding import chance_text
 from ...support.warning_records import WarningRecord, phrase, warning
 from ..estimate import KINDS, LABELS
 from ..result import Result
 
-DEFAULT_RISK = 0.1
 _LEAST_GAP = 0.1
 """Two chances that are closer than this agree, though a threshold may lie between them."""
 _LARGEST_RISE = 1.5
@@ -110,7 +109,8 @@ def _risks_today(fit: Result, name: str | None, level: float) -> Iterator[Compar
 
 
 def fishing_disagreement(
-    fit: Result, name: str | None, level: float = DEFAULT_RISK, in_the_answer: bool = False
+    fit: Result, name: str | None, level: float | None = None, in_the_answer: bool = False
 ) -> list[WarningRecord]:
-    """`disagreement`, on the risks at any F that the priors state."""
-    return disagreement(fit, name, _risks_today(fit, name, level), (Selectivity.section,), in_the_answer)
+    """`disagreement`, on the risks at any F that the priors state. The accepted risk is by default theirs."""
+    comparisons = _risks_today(fit, name, fit.life.accepted_risk if level is None else level)
+    return disagreement(fit, name, comparisons, (Selectivity.section,), in_the_answer)

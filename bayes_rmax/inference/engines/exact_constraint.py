@@ -1,9 +1,10 @@
-"""Conditioning on rT = a_rT exactly, by solving each draw for one of its inputs."""
+"""Conditioning on rT = a_rT exactly, by solving each draw for one of its inputs, or along one direction in them."""
 
 from typing import NamedTuple
 
 import numpy as np
 
+from ...demography.stage_matrix import StageMatrix
 from ...inputs.distributions import Continuous
 from ...inputs.population import Population
 from .forward import simulate
@@ -21,14 +22,12 @@ _CLOSE_ENOUGH = 1e-5
 _SHORT_STEP = 0.01
 """A secant over a step this short stands for the slope."""
 _MAX_ROUNDS = 60
-_NEAR = 256
+_NEAR, _FEW = 256, 16
 
 
-def _gap_at(life: Population, latent: np.ndarray, row: int, score: np.ndarray | float) -> np.ndarray:
-    """rT − a_rT with one score moved; NaN where that animal is impossible."""
-    moved = latent.copy()
-    moved[row] = score
-    return _gap(life, moved)
+def _reflected(latent: np.ndarray, mirror: np.ndarray | None) -> np.ndarray:
+    """Scores that are reflected across a unit vector are standard normal still. Doing it twice gives them back."""
+    return latent if mirror is None else latent - np.outer(2 * mirror, np.einsum("k,kn->n", mirror, latent))
 
 
 def _gap(life: Population, latent: np.ndarray) -> np.ndarray:
@@ -44,7 +43,7 @@ def _log_weight(score: np.ndarray, slope: np.ndarray) -> np.ndarray:
 def _predictors(latent: np.ndarray, row: int) -> np.ndarray:
     """The other inputs' scores with their powers and products, up to as many as the nearest draws can fit."""
     scores = np.delete(latent[:-1], row, axis=0).clip(-3.5, 3.5)
-    terms = [np.ones((1, latent.shape[1])), scores]
+    terms = [np.ones((1, latent.shape[1])), scores[: _NEAR // 4]]
     if len(scores) <= 8:
         one, other = np.triu_indices(len(scores))
         terms += [scores[one] * scores[other], scores * scores * scores]
@@ -55,27 +54,39 @@ class ExactSolver(NamedTuple):
     """Solves each draw for one input.
 
     It holds that input's row among the scores, whether rT rises with it, and regressions that give a first guess of
-    the solution and of ln |slope|.
+    the solution and of ln |slope|. With a `mirror`, it works in reflected scores, where that row is a direction.
     """
 
     life: Population
     row: int
     rising: bool
     guess: np.ndarray
+    mirror: np.ndarray | None = None
 
     @property
     def key(self) -> str:
         """The input that is solved for."""
         return self.life.prior.keys[self.row]
 
+    @property
+    def method(self) -> str:
+        """For the diagnostics."""
+        return f"solved for {self.key}" if self.mirror is None else "solved along the steepest rise of rT"
+
+    def _gap_at(self, latent: np.ndarray, score: np.ndarray | float) -> np.ndarray:
+        """rT − a_rT with its score moved; NaN where that animal is impossible."""
+        moved = latent.copy()
+        moved[self.row] = score
+        return _gap(self.life, _reflected(moved, self.mirror))
+
     def _start(self, latent: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """A score at which each draw is possible, if it has one, the gap there, and a guess at the slope."""
         guessed, log_slope = np.einsum("kj,kn->jn", self.guess, _predictors(latent, self.row))
         score = guessed.clip(1 - _FARTHEST, _FARTHEST - 1)
-        miss = _gap_at(self.life, latent, self.row, score)
+        miss = self._gap_at(latent, score)
         for probe in _PROBES:
             if len(lost := np.flatnonzero(np.isnan(miss))):
-                score[lost], miss[lost] = probe, _gap_at(self.life, latent[:, lost], self.row, probe)
+                score[lost], miss[lost] = probe, self._gap_at(latent[:, lost], probe)
         return score, miss, np.exp(log_slope.clip(-30, 30)) * (1 if self.rising else -1)
 
     def solve(self, latent: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -102,7 +113,7 @@ class ExactSolver(NamedTuple):
             trial = (here + np.where(root_is_above, step, -step)).clip(-_FARTHEST, _FARTHEST)
             overshot = np.where(root_is_above, trial >= high[at], trial <= low[at])
             trial[overshot] = (low[at[overshot]] + high[at[overshot]]) / 2
-            found = _gap_at(self.life, latent[:, at], self.row, trial)
+            found = self._gap_at(latent[:, at], trial)
 
             possible, moved = np.isfinite(found), trial - here
             high[at] = np.where(~possible & root_is_above, trial, high[at])
@@ -119,7 +130,7 @@ class ExactSolver(NamedTuple):
         found = abs(miss) < _CLOSE_ENOUGH
         on_constraint = latent.copy()
         on_constraint[self.row] = score = np.where(found, score - (miss / slope).clip(-_SHORT_STEP, _SHORT_STEP), score)
-        return on_constraint, np.where(found, _log_weight(score, slope), -np.inf)
+        return _reflected(on_constraint, self.mirror), np.where(found, _log_weight(score, slope), -np.inf)
 
 
 def _crosses_a_jump(life: Population, latent: np.ndarray, row: int) -> bool:
@@ -131,6 +142,48 @@ def _crosses_a_jump(life: Population, latent: np.ndarray, row: int) -> bool:
         with np.errstate(all="ignore"):
             regions.append(life.traits(life.prior.values(moved)).smooth_region)
     return bool(np.any(np.ptp(np.broadcast_arrays(*regions), axis=0) != 0))
+
+
+def _slopes(life: Population, near: np.ndarray, miss: np.ndarray, directions: np.ndarray) -> np.ndarray:
+    """That of rT along each direction, in each draw."""
+    nudged = np.hstack([near + _STEP * direction[:, None] for direction in directions])
+    return (_gap(life, nudged).reshape(len(directions), -1) - miss) / _STEP
+
+
+def _if_safe(slope: np.ndarray) -> np.ndarray | None:
+    """Slopes with none missing, if all that are known have one sign."""
+    known = slope[np.isfinite(slope)]
+    if len(known) and (np.all(known > 1e-6) or np.all(known < -1e-6)):
+        return np.where(np.isfinite(slope), slope, np.median(known))
+    return None
+
+
+def _solver(
+    life: Population, row: int, near: np.ndarray, miss: np.ndarray, slope: np.ndarray, mirror: np.ndarray | None = None
+) -> ExactSolver:
+    near = _reflected(near, mirror)
+    solution = (near[row] - miss / slope).clip(-_FARTHEST, _FARTHEST)
+    predictors, targets = _predictors(near, row), np.column_stack([solution, np.log(abs(slope))])
+    ridge = 1e-3 * np.eye(len(predictors))
+    guess = np.linalg.solve(predictors @ predictors.T + ridge, predictors @ targets)
+    return ExactSolver(life, row, bool(slope[0] > 0), guess.round(6), mirror)  # BLAS's last digits follow its threads
+
+
+def _along_the_steepest_rise(
+    life: Population, near: np.ndarray, miss: np.ndarray, rows: list[int]
+) -> ExactSolver | None:
+    """For a stage matrix, in which no entry moves rT far by itself, and none makes it jump."""
+    axes, direction = np.eye(len(near))[rows], np.zeros(len(near))
+    direction[rows] = np.ma.masked_invalid(_slopes(life, near[:, :_FEW], miss[:_FEW], axes)).mean(axis=1).filled(0)
+    if not direction.any():
+        return None
+    direction /= np.linalg.norm(direction)
+    row = int(np.argmax(abs(direction)))
+    direction *= -np.sign(direction[row])  # which keeps the mirror far from 0
+    if (slope := _if_safe(_slopes(life, near, miss, direction[None])[0])) is None:
+        return None
+    mirror = np.eye(len(near))[row] - direction
+    return _solver(life, row, near, miss, slope, mirror / np.linalg.norm(mirror))
 
 
 def choose_solver(pilot: PilotSample) -> ExactSolver | None:
@@ -145,18 +198,11 @@ def choose_solver(pilot: PilotSample) -> ExactSolver | None:
     rows = [row for row, prior in enumerate(life.prior.priors.values()) if isinstance(prior, Continuous)]
     if not rows:
         return None
-    nudged = np.hstack([near + _STEP * (np.arange(len(near)) == row)[:, None] for row in rows])
-    safe = {}
-    for row, slope in zip(rows, (_gap(life, nudged).reshape(len(rows), -1) - miss) / _STEP, strict=True):
-        known = slope[np.isfinite(slope)]
-        if len(known) and (np.all(known > 1e-6) or np.all(known < -1e-6)):
-            safe[row] = np.where(np.isfinite(slope), slope, np.median(known))
+    if life.has(StageMatrix) and len(rows) > 1 and (solver := _along_the_steepest_rise(life, near, miss, rows)):
+        return solver
+    slopes = map(_if_safe, _slopes(life, near, miss, np.eye(len(near))[rows]))
+    safe = {row: slope for row, slope in zip(rows, slopes, strict=True) if slope is not None}
     best_first = sorted(safe, key=lambda row: np.exp(_log_weight(near[row], safe[row])).mean())
     if (chosen := next((row for row in best_first if not _crosses_a_jump(life, near, row)), None)) is None:
         return None
-    row = chosen
-    solution = (near[row] - miss / safe[row]).clip(-_FARTHEST, _FARTHEST)
-    predictors, targets = _predictors(near, row), np.column_stack([solution, np.log(abs(safe[row]))])
-    ridge = 1e-3 * np.eye(len(predictors))
-    guess = np.linalg.solve(predictors @ predictors.T + ridge, predictors @ targets)
-    return ExactSolver(life, row, bool(safe[row][0] > 0), guess.round(6))  # BLAS's last digits follow its thread count
+    return _solver(life, chosen, near, miss, safe[chosen])

@@ -68,7 +68,7 @@ def _target(name: str, pilot: PilotSample, settings: Settings) -> tuple[Target, 
         method = "importance sampling" if likelihoods_of(name, pilot.traits) else "direct draws"
         return Target(life, method, log_likelihood, simulate_dim if name == "dim" else simulate), []
     if solver := exact_constraint.choose_solver(pilot):
-        return Target(life, f"solved for {solver.key}", log_likelihood, simulate, solver, -math.log(math.tau) / 2), []
+        return Target(life, solver.method, log_likelihood, simulate, solver, -math.log(math.tau) / 2), []
 
     def in_band(values: dict[str, Array]) -> Array:
         near = abs(life.traits(values).allometry.gap(values["rt"])) <= settings.tolerance

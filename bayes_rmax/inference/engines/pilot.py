@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import logsumexp
 
 from ...demography.likelihoods import Allometry
+from ...demography.stage_matrix import StageMatrix
 from ...inputs.population import JUVENILE_ERROR, Population
 from ...support.errors import ImpossibleInputs
 from ...support.warning_records import WarningRecord, warning
@@ -58,6 +59,8 @@ class PilotSample:
         self.traits = life.traits(self.values)
         with np.errstate(all="ignore"):
             self.ages = len(self.traits.ages_for_the_outputs())
+        if life.has(StageMatrix):  # each of its transitions costs about as much as a row of a life table
+            self.ages += len(self.traits.part(StageMatrix).transitions)
 
     def block(self, start: int, stop: int) -> tuple[np.ndarray, Simulation]:
         """The scores of a run of the shared draws, and the model at them."""
