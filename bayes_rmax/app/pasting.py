@@ -13,7 +13,7 @@ from ..demography.survival import InstantaneousRate, SurvivalByAge
 from ..evidence.life_tables.columns import LifeColumns, identified
 from ..evidence.life_tables.compute import doubt_about_the_end, growth_of_reading, growth_sentence, keys_replaced_by
 from ..evidence.life_tables.matrices import is_a_matrix, reading_of_matrix
-from ..evidence.life_tables.meanings import ANY, LAYOUT, MEANINGS, UNUSED
+from ..evidence.life_tables.meanings import ANY, DYING, LAYOUT, MEANINGS, UNUSED
 from ..evidence.life_tables.result import Doubt, Reading, Unanswered
 from ..evidence.life_tables.schedules import reading_of
 from ..formatting.labels import capitalised
@@ -27,7 +27,7 @@ from .terms import plain_words
 _CELLS_SHOWN = 4
 _BEFORE_BREEDING = ("juveniles", "first_year")
 _OF_A_LIST = {
-    SurvivalByAge.by_age.key: ("sx", "px", "qx", "lx", "dx"),
+    SurvivalByAge.by_age.key: ("sx", "px", *DYING, "lx", "dx"),
     InstantaneousRate.m.key: ("m",),
     MaturityByAge.by_age.key: ("maturity",),
     LitterSize.litter_size.key: ("litter",),

@@ -78,6 +78,8 @@ def test_abridged_ages_keep_their_survivorship():
     [
         ("age,qx\n0,0.2\n1-4,0.15\n5-9,1\n", [0.8, *[0.85**0.25] * 4, 0.8, 0.75, 2 / 3, 0.5, 0]),
         ("age,annual survival\n<1,0.2\n1-2,0.8\n3+,0.9\n", [0.2, 0.8, 0.8, 0.9]),
+        ("age,years,nqx\n0,1,0.2\n1,2,0.36\n3,1,1\n", [0.8, 0.8, 0.8, 0]),
+        ("age,annual qx\n0,0.5\n1-2,0.2\n3+,0.1\n", [0.5, 0.8, 0.8, 0.9]),
         ("age,lx\n0-1,100\n1-3,50\n3-4,32\n", [0.5, 0.8, 0.8, 0]),
         ("age,lx,Lx,Tx\n0,1000,750,1400\n1,500,450,650\n2,400,200,200\n", [0.5, 0.8, 0]),
         ('age,lx,qx\n0,"10,000",0.5\n1,"5,000",0.2\n2,"4,000",1.0\n', [0.5, 0.8, 0]),
@@ -113,7 +115,7 @@ def test_a_table_of_stages_has_the_growth_of_its_ages(read):
     [
         ("age,lx,qx\n0,1,0.5\n1,0.5,0.4\n2,0.4,1\n", "different survivals at age 1", {"qx": "none"}, SURVIVAL, 0.8),
         ("age,mortality\n0,0.5\n1,0.2\n", "What is column “mortality”", {"mortality": "qx"}, SURVIVAL, 0.8),
-        ("age,survival\n0,0.8\n1,0.6\n2,0.4\n3,0.2\n", "“survival”", {"survival": "lx"}, SURVIVAL, 2 / 3),
+        ("age,survival\n0,1\n1,0.6\n2,0.4\n3,0.2\n", "“survival”", {"survival": "lx"}, SURVIVAL, 2 / 3),
         ("age,survival\n0,0.8\n1,0.64\n3+,0.9\n", "“survival”", {"survival": "px"}, SURVIVAL, 0.8),
         ("age,lx,fecundity\n0,1,0\n1,0.5,3\n", "“fecundity”", {"fecundity": "mx"}, BY_AGE, 3),
         ("age,lx,mx\n0,1,0\n1,0.5,3\n3,0,0\n", "“mx”", {"mx": "mx_in_all"}, BY_AGE, 1.5),
@@ -147,6 +149,7 @@ def test_the_sexes_are_not_mixed(read):
     ("text", "problem"),
     [
         ("age,lx\n1,1\n2,0.5\n3,0.4\n", "starts at age 1"),
+        ("age,lx\n0,0.8\n1,0.5\n2,0.4\n", "survivors from birth start at 1"),
         ("age,lx,mx\n0,1,0.2\n1,0.5,1\n2,0.2,2\n", "What is column “mx”"),
         ("age,sx\n0,0.5\n1,\n2,0.9\n", "no value .* at age 1"),
         ("age,sx\n0,50\n1,90\n2,90\n", "What is column “sx”"),

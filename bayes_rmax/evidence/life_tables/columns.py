@@ -101,7 +101,7 @@ def identified(columns: list[Column], chosen: Mapping[int, str], first_age: int 
     if labels is not None:
         columns, notes = _without_other_rows(columns, columns[labels])
     count = len(columns[0].cells)
-    if ("age",) in layout and ("years",) not in layout:
+    if ("age",) in layout:
         ages = read_ages(columns[layout.index(("age",))])
     elif labels is None and first_age is None:
         raise InputError("has no column of ages. Add one with the title age, or for stages, one with the title years.")

@@ -16,6 +16,7 @@ MEANINGS = {
     "sx": "annual survival",
     "px": "survival to the next row",
     "qx": "the share that die before the next row",
+    "qx_annual": "the share that die in a year",
     "lx": "survivors from birth",
     "m": "the mortality rate M",
     "dx": "the number that die",
@@ -30,8 +31,9 @@ MEANINGS = {
     "years": "the years that a stage lasts",
     UNUSED: "a column to leave out",
 }
-SURVIVAL = ("sx", "px", "qx", "lx", "m", "dx")
+SURVIVAL = ("sx", "px", "qx", "qx_annual", "lx", "m", "dx")
 """From that which is preferred, since the survivors at great ages have few digits."""
+DYING, ANNUAL = ("qx", "qx_annual"), ("sx", "qx_annual", "m")
 BIRTHS = ("mx", "mx_of_mature", "mx_in_all", "litter")
 LAYOUT = ("age", "stage", "years")
 ANY = tuple(name for name in MEANINGS if name != UNUSED)
@@ -42,6 +44,7 @@ _LEFT_OUT = re.compile(
 _BY_TITLE: list[tuple[str, tuple[str, ...]]] = [
     (r"lx|cumulative|survivors|alive|[na]x", ("lx",)),
     (r"durations?|dur|stage length|^years?$|^yrs?$", ("years",)),
+    (r"(annual|yearly) (qx?|deaths)", ("qx_annual",)),
     (r"n?qx|^q$|(probability|proportion) (of )?(death|dying)", ("qx",)),
     (r"n?px|(total|overall|stage) survival", ("px",)),
     (r"(annual|yearly) survi\w+|survi\w+ (per |a )?(yr|year)", ("sx",)),
@@ -52,7 +55,8 @@ _BY_TITLE: list[tuple[str, tuple[str, ...]]] = [
     (r"daughters|bx|female (offspring|pups|births|young|eggs|calves|fecundity)", ("mx",)),
     (r"(fecundity|fertility|births) mx|mx (fecundity|fertility|births)", ("mx",)),
     (r"natural|instantaneous|^z$|^m (yr|year)|mortality m", ("m",)),
-    (r"mortality", ("qx", "m")),
+    (r"(annual|yearly) mortality", ("qx_annual", "m")),
+    (r"mortality", ("qx", "qx_annual", "m")),
     (r"n?mx|^m$", ("mx", "m", "dx")),
     (r"litter|clutch|pups|eggs", ("litter",)),
     (r"fecundity|fertility|births|offspring|^f$", ("mx", "litter")),
@@ -97,6 +101,8 @@ def layout_of(columns: Sequence[Column], chosen: Mapping[int, str]) -> list[tupl
     for at, column in enumerate(columns):
         if found[at] == ANY and all(is_words(cell) for cell in column.cells if cell):
             found[at] = ("stage",) if at == 0 else ()
+    if ("age",) in found:  # the ages say how long each row lasts
+        found = [() if names == ("years",) else names for names in found]
     is_first_free = len(columns) > 1 and found[0] == ANY and {("age",), ("years",)}.isdisjoint(found)
     if is_first_free and look_like_ages(columns[0].cells):
         found[0] = ("age",)
@@ -133,10 +139,9 @@ def survival_limits(meaning: str, column: Column, ages: Ages) -> tuple[np.ndarra
         limits = np.append(low[1:], np.nan) / high, np.append(high[1:], np.nan) / low
     elif meaning == "m":  # a table's death rate is not quite its hazard
         limits = np.append(np.exp(-1.25 * high * years)[:-1], np.nan), np.exp(-0.8 * low * years)
-    elif meaning == "qx":
-        limits = 1 - high, 1 - low
     else:
-        limits = (low**years, high**years) if meaning == "sx" else (low, high)
+        low, high = (np.maximum(1 - high, 0), 1 - low) if meaning in DYING else (low, high)
+        limits = (low**years, high**years) if meaning in ANNUAL else (low, high)
     return limits[0] - _SLACK, limits[1] + _SLACK
 
 
@@ -183,6 +188,7 @@ def _fitting(names: Sequence[str], column: Column, ages: Ages, is_by_stage: bool
         "sx": values.max() <= 1,
         "px": values.max() <= 1 and ages.is_abridged and not is_by_stage,
         "qx": values.max() <= 1,
+        "qx_annual": values.max() <= 1 and (ages.is_abridged or is_by_stage or "qx" not in names),
         "lx": may_be_survivors and not are_percent and not is_by_stage,
         "m": starts_with_births,
         "dx": starts_with_births,
