@@ -5,6 +5,7 @@ from typing import Any
 from shiny import ui
 
 from ..analyses.fit.result import Fit
+from ..analyses.pbr.draws import screen_agreed_rate
 from ..exports.programs import EXPORT_FILES, OPTIONS_OF, PROGRAMS, estimate_for, export, for_program
 from ..inference.result import Result, storage
 from ..inputs.population import OUTSIDE_THE_FIT
@@ -80,7 +81,7 @@ def _exports(fit: Result, options: Options) -> list[Any]:
 def _of_the_fit(fit: Result) -> list[Any]:
     """A saved fit with a doubt can be kept, but gives no report."""
     try:
-        fit.screened(OUTSIDE_THE_FIT)
+        screen_agreed_rate(fit.screened(OUTSIDE_THE_FIT), fit.leading())
     except InputError as error:
         return [_not_available("The report", error), tags.div(button("fit.nc", TITLES["fit.nc"]))]
     return [tags.div([button(name, title) for name, title in _OF_THE_FIT.items()])]

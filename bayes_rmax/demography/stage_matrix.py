@@ -104,7 +104,8 @@ class StageMaturity(_OfTheMatrix, Maturity):
         return 0.0
 
     def share_mature(self, age: Array) -> Array:
-        return self.at(self.schedules.share_mature, age)
+        before, after = (self.at(self.schedules.share_mature, age + years) for years in (0, 1))
+        return before + age % 1 * (after - before)
 
     def share_breeding(self, ages: Array) -> Array:
         return self.at(self.schedules.share_breeding, ages)

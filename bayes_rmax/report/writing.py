@@ -13,6 +13,7 @@ import jinja2
 import pandas as pd
 
 from ..analyses.fit.result import PriorsOrFit
+from ..analyses.pbr.draws import screen_agreed_rate
 from ..analyses.sources import fit_and_warn
 from ..exports.programs import EXPORT_FILES, for_program
 from ..formatting.findings import Figure, Paragraph, cell_words, each_sentence_once
@@ -87,6 +88,7 @@ class Report:
 
     def __init__(self, fit: Result) -> None:
         fit = fit.screened(OUTSIDE_THE_FIT)
+        screen_agreed_rate(fit, fit.leading())
         self._fit = fit = replace(fit, life=replace(fit.life, entries=without_placeholders(fit.life.entries)))
         main, appendix = outline(fit)
         self._main = list(_numbered(main, "", fit.life.own_name))

@@ -26,7 +26,7 @@ def test_a_table_of_stocks_is_ranked_as_it_stands(cli):
     assert table["rank"].tolist() == [4, 3, 1, 2]
     assert (table["deaths"].iloc[-1], table["deaths_are"].tolist()) == (55, ["", "", "", "at_least"])
     assert "≥0.782" in cli("rank", FILES / "agreed_rates.csv").out
-    assert br.plot_rank(table).has_data()
+    assert any("at least" in each.get_text().replace("\n", " ") for each in br.plot_rank(table).get_yticklabels())
 
 
 def test_pbr_gives_each_stock_of_a_table_its_limit(cli, tmp_path):
@@ -98,6 +98,8 @@ def test_an_agreed_rate_far_from_the_life_history_needs_checking(fitted, agreed)
     row = pd.DataFrame([{"name": "a", "status.r_max": agreed} | status])
     with pytest.raises(br.InputError, match=r'checked = \["status.r_max"\]'):
         br.pbr(fitted("petrel"), changes=status, r_max=agreed)
+    with pytest.raises(br.InputError, match="agreed R_max"):
+        page(br.fit(br.load("petrel", status | {"status.r_max": agreed}), draws=200))
     assert "agreed R_max" in br.rank(row, "petrel", draws=200)["error"][0]
     status["checked"] = ["status.r_max"]
     assert br.pbr(fitted("petrel"), changes=status, r_max=agreed).loc["given", "median"] == pytest.approx(250 * agreed)

@@ -2,15 +2,19 @@
 
 import itertools
 import random
+import tomllib
 
 import numpy as np
 import pytest
 
 import bayes_rmax as br
+from bayes_rmax.app.fields import form_of, read_form
 from bayes_rmax.app.pasting import read_paste
+from bayes_rmax.inputs.entries import flatten_unfinished
+from bayes_rmax.inputs.prior_file import edited
 
 from ..helpers import CASES, FILES
-from .driving import PETREL, SURVIVAL, expected, field, known_as, listed, look, paste, r_max, start
+from .driving import PETREL, SURVIVAL, expected, field, fill, known_as, listed, look, paste, r_max, start
 from .driving import in_a_browser as marks
 
 BY_AGE, MATURE, LITTER = "survival.by_age", "maturity.by_age", "fecundity.litter_size"
@@ -214,3 +218,27 @@ def test_a_pasted_matrix_takes_the_place_of_the_life_table_and_can_be_edited(pag
     known_as(page, "Fecundity", "a litter or clutch size")
     known_as(page, "First-year survival", "a multiple of adult survival")
     assert r_max(page) == expected("petrel")
+
+
+@in_a_browser
+def test_a_matrix_can_be_typed_in_and_an_unfinished_one_opens_again(page):
+    start(page, PETREL)
+    known_as(page, "Stage matrix", "a Leslie or stage matrix")
+    page.get_by_role("button", name="Remove matrix stage 3").click()
+    fill(page, {"Births from stage 2": "0.2-0.3", "From stage 1 to stage 2": "0.5", "From stage 2 to stage 2": "high"})
+    page.wait_for_selector('[data-key="stage_matrix.transitions"][data-state=bad]')
+    look(page, "matrix with a bad entry")
+    page.reload()
+    assert field(page, "From stage 2 to stage 2").input_value() == "high"
+    fill(page, {"From stage 2 to stage 2": "0.93"})
+    field(page, "Time of the census").select_option("before_births")
+    typed = br.read_life_table([[0, "0.2-0.3"], [0.5, 0.93]], census="before_births")
+    assert r_max(page) == expected("petrel", typed)
+
+
+@pytest.mark.parametrize("transitions", ["[[0, 0], [0.5, 'high']]", "[[0], [0.5, 0.9, 1]]", "0.5", "[]", "[1, 2]"])
+def test_the_form_keeps_a_matrix_that_cannot_be_read(transitions):
+    text = f'[stage_matrix]\ncensus = "after_births"\nbirths = [0, 1]\ntransitions = {transitions}\n'
+    draft = read_form(form_of(flatten_unfinished(tomllib.loads(text))))
+    again = read_form(form_of(flatten_unfinished(tomllib.loads(edited(text, draft.entries)))))
+    assert (again.entries, again.is_ready) == (draft.entries, draft.is_ready)

@@ -15,6 +15,7 @@ from ...inference.availability import can_be_fitted
 from ...inference.checks.disagreement import Comparison, disagreement
 from ...inference.estimate import describe_draws
 from ...inference.result import Result
+from ...inputs.distributions import median_of
 from ...inputs.population import AnyPopulation
 from ...support.errors import InputError, listing
 from ...support.interfaces import advice, option
@@ -133,11 +134,12 @@ def lacks_for_pbr(life: AnyPopulation) -> InputError | None:
     return InputError(f"PBR needs {'; and '.join(lacking.values())}. {fix}", keys=lacking, origin=life.origin)
 
 
-def screen_agreed_rate(fit: Result, removal: Removal) -> None:
+def screen_agreed_rate(fit: Result, name: str | None) -> None:
     """Refuse an agreed R_max that is far from that of an estimate, unless it is checked."""
-    if removal.drawn.status.r_max is None:
+    if name is None or not gives(fit.life, Status.r_max):
         return
-    agreed, own = float(np.median(removal.drawn.status.r_max)), describe_draws(removal.r_max)
+    agreed = median_of(fit.life.every_marginal[Status.r_max.key])
+    own = describe_draws(fit.columns(name)["lambda_max"] - 1)
     is_high = agreed > max(_FAR * own["median"], own["q97.5"])
     if is_high or agreed < min(own["median"] / _FAR, own["q2.5"]):
         words = interval_of(own).with_unit("")
@@ -169,8 +171,7 @@ def removals_of_a_row(fit: Result, names: Iterable[str]) -> tuple[dict[str, Remo
         key, needs = next(iter(lacking.items()))
         return {}, [*fit.warnings, warning("no_pbr", keys=[key], needs=needs)]
     removals = {name: Removal.of(fit, name) for name in names if name not in fit.failures}
-    if (leading := fit.leading()) and leading in removals:
-        screen_agreed_rate(fit, removals[leading])
+    screen_agreed_rate(fit, fit.leading())
     removals = {name: each.at_the_agreed_rate() for name, each in removals.items()}
     found = [*deaths_disagreement(fit, fit.leading(), removals), *fit.warnings, *status_warnings(fit)]
     return removals, list(dict.fromkeys(found))

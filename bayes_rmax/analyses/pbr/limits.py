@@ -86,20 +86,13 @@ def _medians(**draws: Any) -> dict[str, float]:
     return {name: np.nan if each is None else describe_draws(each)["median"] for name, each in draws.items()}
 
 
-def needs_no_fit(life: AnyPopulation, given: Collection[str] = ()) -> bool:
-    """Whether the priors, or the keys given beside them, have an agreed R_max in place of a life history."""
-    return not can_be_fitted(life) and (Status.r_max.key in given or life.gives(Status.r_max.key))
-
-
 def fit_for_pbr(life: AnyPopulation, given: Collection[str] = (), settings: Settings | None = None) -> Result:
-    """A fit of the priors, which has no estimates where they need none."""
-    settings = settings or Settings()
-    if needs_no_fit(life, given):
+    """A fit of the priors. It has no estimates if they, or the keys given beside them, have only an agreed R_max."""
+    settings, key = settings or Settings(), Status.r_max.key
+    if not can_be_fitted(life) and (key in given or life.gives(key)):
         return Result(life, settings, {}, {}, {}, life.screened(life.warnings))
     if not any(map(life.has, (Maturity, Mortality))) and describes_today(life):
-        raise missing(
-            life, f"PBR needs a life history, or an agreed R_max as {Status.r_max.key}", Status.r_max.key, "0.04"
-        )
+        raise missing(life, f"PBR needs a life history, or an agreed R_max as {key}", key, "0.04")
     return run_fit(life, settings)
 
 
@@ -108,7 +101,7 @@ def _of_estimates(fit: Result, estimate: str | None) -> tuple[Result, str, dict[
     fit, leading = matrix_and_leading(fit, estimate)
     names = list(fit.sound_estimates) if estimate is None else fit.shown_with(leading)
     removals = {name: Removal.of(fit, name) for name in names}
-    screen_agreed_rate(fit, removals[leading])
+    screen_agreed_rate(fit, leading)
     narrow = [each for name in names for each in fit.fixed_rt_warnings(name)]
     in_the_answer = not fit.life.gives(Status.r_max.key)
     warnings = deaths_disagreement(fit, leading, removals, in_the_answer) + _growth_assumed(fit)

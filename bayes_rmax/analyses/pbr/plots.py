@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...formatting.labels import choice_words
 from ...inference.estimate import KINDS
 from ...plotting.style import COLOURS, MARKERS, NEUTRAL, axes, legend_above, name_axes, plot, small, typeset
 from ...support.errors import InputError
@@ -40,7 +41,8 @@ def plot_pbr(table: pd.DataFrame, *, ax: Any = None) -> Any:
     names = sorted(limits.shown, key=lambda name: name not in KINDS)
     ax = axes(ax, 24 + 9 * len(names))
     if deaths := limits.deaths:
-        ax.axvline(deaths["median"], color="black", lw=0.8, label=f"{count_text(deaths['median'])} deaths a year")
+        words = f"{choice_words(limits.deaths_are)} {count_text(deaths['median'])} deaths a year".strip()
+        ax.axvline(deaths["median"], color="black", lw=0.8, label=words)
         if deaths["sd"]:
             ax.axvspan(deaths["q2.5"], deaths["q97.5"], color="black", alpha=0.08, lw=0, label="95% interval")
     for position, name in enumerate(names):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...formatting.findings import records
-from ...formatting.labels import NAMES, TODAY
+from ...formatting.labels import NAMES, TODAY, choice_words
 from ...plotting.rows import MAX_LABELS, draw_intervals, finish_rows, labelled_rows, name_left_out, write_below
 from ...plotting.style import (
     COLOURS,
@@ -71,7 +71,12 @@ def _on_a_log_scale(ax: Any, ratios: np.ndarray) -> np.ndarray:
 
 def _draw_sorted(rows: Rows, ax: Any) -> Any:
     by, is_crowded = rows[0]["ranked_by"], len(rows) > MAX_LABELS
-    ax, y = labelled_rows(ax, [marked_name(row) for row in rows], 4), np.arange(len(rows))
+    bounds = (row["deaths_are"] if MEASURES[by].depends_on == "deaths" else "" for row in rows)
+    names = [
+        marked_name(row) + (f" ({choice_words(bound)})" if bound else "")
+        for row, bound in zip(rows, bounds, strict=True)
+    ]
+    ax, y = labelled_rows(ax, names, 4), np.arange(len(rows))
     values = np.array([_column(rows, key) for key in (by, f"{by}_q2.5", f"{by}_q97.5", f"{by}_matrix")])
     if MEASURES[by].is_a_ratio:
         values = _on_a_log_scale(ax, values)
