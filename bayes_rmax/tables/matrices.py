@@ -94,7 +94,8 @@ def find_square(grid: Grid) -> Square | None:
     if not with_values:
         return None
     first, end = with_values[0], with_values[-1] + 1
-    header = rows[first - 1] if first and not is_caption(rows[first - 1]) else []
+    titles = [row for row in rows[:first] if any(map(is_words, row))]
+    header = titles[-1] if titles and not is_caption(titles[-1]) else []
     if (found := next(filter(None, _candidates(header, rows[first:end])), None)) is None:
         return None
     mark = decimal_mark((cell for row in found.entries for cell in row), grid.delimiter)

@@ -102,6 +102,12 @@ def test_priors_in_cells_stay_priors_and_one_row_has_one_draw(read):
     assert changes["survival.adult"] == 0.95
 
 
+@pytest.mark.parametrize("header", ["Details,,Values,\n{}", "{}\n,,-,-"])
+def test_a_table_of_stages_under_two_rows_of_titles(read, header):
+    titles, rows = "stage,years,annual survival,daughters", "\negg,1,0.4,0\njuvenile,3,0.8,0\nadult,12,0.85,1.5\n"
+    assert read(header.format(titles) + rows).lambda_max == read(titles + rows).lambda_max
+
+
 def test_a_table_of_stages_has_the_growth_of_its_ages(read):
     text = "Stage,Duration (yr),Annual survival,Daughters\n"
     text += "egg,1,0.4,0\njuvenile,3,0.8,0\nnovice,2,0.9,1\nadult,10,0.85,2\n"

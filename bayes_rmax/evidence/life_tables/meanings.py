@@ -63,6 +63,7 @@ _BY_TITLE: list[tuple[str, tuple[str, ...]]] = [
     (r"fx", ("mx", "lx")),
     (r"p?mat|matur\w+|ogive", ("maturity",)),
     (r"sel|select\w+", ("selectivity",)),
+    (r"years$", ("years",)),
     (r"^(life )?(stage|class|name)s?( name| class| no| number)?$", ("stage",)),
 ]
 """The first pattern that is among a title's words gives what the column may be."""
