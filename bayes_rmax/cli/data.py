@@ -89,8 +89,9 @@ def life_table(
     )
     life = resolve({"name": table.stem}, changes) if prior is None else unwrap(br.load(prior, changes))
     if prior is not None and (growth := growth_of(life)) and growth["lambda_max"] != changes.lambda_max:
-        whole = growth_sentence("With the rest of the priors, it", growth)
-        changes.notes[: changes.lambda_max is None] = [whole]
+        if changes.lambda_max is None:
+            del changes.notes[0]  # which says that it has no growth rate
+        changes.notes.insert(0, growth_sentence("With the rest of the priors, it", growth))
     text = as_comments([f"From {table.name}.", *changes.notes]) + to_toml(life.to_dict())
     if out is not None:
         write_text(out, text)
