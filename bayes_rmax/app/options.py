@@ -29,9 +29,9 @@ _ANY = Number("", is_plain=True)
 """The export checks the range."""
 CONTROLS = {
     "estimate": Control("estimate", "the one that leads", choices=LABELS),
-    "risk": Control("accepted risk", _AS_IN_THE_FORM, _number("risk", AcceptedRisk.risk)),
+    "risk": Control("risk to try", _AS_IN_THE_FORM, _number("risk", AcceptedRisk.risk)),
     "by": Control("map of critical F", "as the selectivity is", choices={"age": "by age", "length": "by length"}),
-    "r_max": Control("agreed R_max", _AS_IN_THE_FORM),
+    "r_max": Control("R_max to try", _AS_IN_THE_FORM),
     "shape": Control("shape for JABBA and SPiCT", "2 (Schaefer)", _number("shape", _ANY)),
     "nages": Control("Nages for Stock Synthesis", "from the life history", _number("nages", _ANY)),
     "sexes": Control("sexes in Stock Synthesis", "1", int, {"2": "2"}),

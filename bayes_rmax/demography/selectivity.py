@@ -72,7 +72,6 @@ class AcceptedRisk(Form):
         default=DEFAULT_RISK,
         is_plain=True,
         help="The accepted probability of overfishing or of decline, for which the largest F is found.",
-        fix="Give a probability above 0 and below 1, such as 0.1 for 10%.",
     )
 
 

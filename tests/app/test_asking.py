@@ -58,11 +58,11 @@ def test_the_estimate_and_the_risk_of_a_view_and_of_its_table(page, tmp_path):
     look(page, "fishing asks for F")
     page.click("#shown .prompt a")
     page.keyboard.type("0.05")
-    fill(page, {"Accepted risk": "5"})
+    fill(page, {"Risk to try": "5"})
     says(page, "Did you mean 0.05?")
-    page.click("#shown a:has-text('Accepted risk')")
+    page.click("#shown a:has-text('Risk to try')")
     assert page.evaluate("document.activeElement.name") == "risk"
-    fill(page, {"Accepted risk": "25%"})
+    fill(page, {"Risk to try": "25%"})
     field(page, "Estimate").select_option(label="matrix-only")
     field(page, "Map of critical F").select_option(label="by length")
     page.wait_for_selector(f'{CURRENT} img[alt*=" cm"]')
@@ -148,6 +148,8 @@ def test_pbr_marks_all_that_it_needs_for_as_long_as_it_is_in_front(page):
     view(page, "Bycatch limit")
     fill(page, {"Coefficient of variation of the count": "0.3", "Recovery factor": "0.5", "Agreed R_max": "0.04"})
     says(page, "With the given R_max of 0.04, PBR is 156 animals a year")
+    fill(page, {"R_max to try": "0.05"})
+    says(page, "With the given R_max of 0.05")
 
 
 def test_a_pin_keeps_pbr_and_recovery(page):
