@@ -1,5 +1,6 @@
 """The importance and abc engines, and the four estimates."""
 
+import re
 import subprocess
 import sys
 
@@ -102,6 +103,25 @@ def test_rt_exact_says_when_it_uses_a_band():
     fit = br.fit(br.load("petrel", {"survival.adult": choice}), estimates="rt_exact")
     assert "±0.01" in said(fit)["rt_exact_band"]
     assert abs(fit.draws()["rt"] - 1).max() <= 0.01
+
+
+@pytest.mark.parametrize("engine", ENGINES)
+@pytest.mark.parametrize(
+    "more",
+    [
+        {},
+        {"fecundity.litter_size": "0.99-1"},
+        {"alternatives": {"age": [{"name": n, "maturity.age": int(n)} for n in "67"]}},
+    ],
+    ids=["discrete", "with a narrow input", "with alternatives"],
+)
+def test_rt_exact_gives_up_early_where_rt_jumps_over_the_constraint(engine, more):
+    life = br.load("petrel", {"survival.adult": {"dist": "choice", "values": [0.85, 0.99]}, **more})
+    fit = br.fit(life, engine, estimates=["matrix", "rt_exact"])
+    rt = fit.draws("matrix")["rt"]
+    assert (rt.min() < 1 < rt.max(), abs(rt - 1).min() > 0.1) == (True, True)
+    tried = int(re.search(r"of ([\d,]+) prior draws", fit.skipped["rt_exact"])[1].replace(",", ""))
+    assert tried < importance.MAX_PRIOR_DRAWS / 5
 
 
 @pytest.mark.parametrize("engine", [*ENGINES, "nuts"])

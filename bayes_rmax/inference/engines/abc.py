@@ -14,7 +14,7 @@ from .pilot import PilotSample
 
 MAX_PRIOR_DRAWS = 20_000_000
 MAX_CELLS = 1e9
-"""A cap on draws × ages, which keeps a hopeless run to about a minute."""
+"""A cap on draws × ages, which keeps the longest run to about a minute."""
 BATCH = 2**17
 
 
@@ -37,11 +37,16 @@ def tried_once(
     return latent, keep
 
 
-def require_some(kept: int, cap: int) -> None:
+def should_go_on(kept: int, tried: int, cap: int, settings: Settings) -> bool:
+    """A run that has kept nothing in a tenth of its cap will not keep enough in the rest."""
+    return kept < settings.draws and tried < (cap if kept else cap / 10)
+
+
+def require_some(kept: int, tried: int) -> None:
     """Raise `EstimateUnavailable` if almost no draw was kept."""
     if kept < MIN_DRAWS:
         fix = "Raise the tolerance, or use the importance engine"
-        raise EstimateUnavailable(f"rejection kept {kept:,} draws by its cap of {cap:,} prior draws. {fix}")
+        raise EstimateUnavailable(f"rejection kept {kept:,} of {tried:,} prior draws. {fix}")
 
 
 def diagnostics_of(name: str, kept: int, tried: int, rate: float, settings: Settings) -> dict[str, Any]:
@@ -62,14 +67,14 @@ def run(name: str, pilot: PilotSample, settings: Settings) -> Estimate:
     life, rng, cap = pilot.life, settings.rng(f"abc {name}"), cap_for(pilot.ages)
     batches, kept, tried = [], 0, 0
     with progress_bar(name, settings.draws) as bar:
-        while kept < settings.draws and tried < cap:
+        while should_go_on(kept, tried, cap, settings):
             latent, keep = tried_once(name, life, min(BATCH, cap - tried), rng, settings)
             index = np.flatnonzero(keep)[: settings.draws - kept]
             batches.append(latent[:, index])
             kept += len(index)
             tried += int(index[-1]) + 1 if kept == settings.draws else len(keep)
             bar.update(len(index))
-    require_some(kept, cap)
+    require_some(kept, tried)
     draws = {key: column[None] for key, column in varying(simulate(life, np.hstack(batches)).values).items()}
     diagnostics = diagnostics_of(name, kept, tried, kept / tried, settings)
     diagnostics["mcse"] = {key: float(column.std(ddof=1) / np.sqrt(kept)) for key, column in draws.items()}

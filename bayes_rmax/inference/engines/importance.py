@@ -21,7 +21,7 @@ from .weights import effective_size, log_mean, replicate_error, resample
 
 MAX_PRIOR_DRAWS = 2**24
 MAX_CELLS = 6e8
-"""A cap on draws × ages, which keeps a hopeless run to about a minute."""
+"""A cap on draws × ages, which keeps the longest run to about a minute."""
 BATCH = 2**18
 KEPT = 2**15
 """A run of up to this many draws keeps them all. A longer one makes the chosen ones again."""
@@ -172,6 +172,11 @@ class WeightedSample:
         """Whether draws of the priors have too little weight, and a proposal has not yet been fitted."""
         return bool(self._rows) and not self._has_adapted and self.effective < ADAPT_BELOW * len(self)
 
+    @property
+    def is_hopeless(self) -> bool:
+        """Whether no draw has any weight, and a search for a proposal found too few that have."""
+        return self.effective == 0 and not self.should_adapt and not self._proposal.components
+
     def adapt(self, advance: _Advance) -> None:
         """Begin again, from a fitted proposal."""
         proposal, used = adapt(
@@ -232,9 +237,9 @@ def is_enough(effective: float, settings: Settings) -> bool:
     return effective >= settings.draws * (1 - 1e-9)
 
 
-def none_met(tried: int, method: str) -> EstimateUnavailable:
+def too_few_met(tried: int, method: str) -> EstimateUnavailable:
     """The reason that there is no estimate, where no draw has any weight."""
-    return EstimateUnavailable(f"none of {tried:,} prior draws met the constraint ({method})")
+    return EstimateUnavailable(f"too few of {tried:,} prior draws met the constraint ({method})")
 
 
 def too_few_warnings(name: str, effective: float, tried: int, settings: Settings) -> list[WarningRecord]:
@@ -252,10 +257,10 @@ def run_with_scores(name: str, pilot: PilotSample, settings: Settings) -> tuple[
         bar.update(len(sample))
         if sample.should_adapt:
             sample.adapt(bar.update)
-        while not is_enough(sample.effective, settings) and 2 * len(sample) <= sample.cap:
+        while not is_enough(sample.effective, settings) and 2 * len(sample) <= sample.cap and not sample.is_hopeless:
             sample.double(bar.update)
     if sample.effective == 0:
-        raise none_met(sample.tried, sample.method)
+        raise too_few_met(sample.tried, sample.method)
     chosen = sample.take(resample(sample.log_weights, sample.r_max, settings.draws, sample.rng), sample.rng)
     replicate = np.repeat(chosen.indices % REPLICATES, chosen.copies)
     diagnostics = {

@@ -114,7 +114,7 @@ def _weigh(name: str, life: PooledPopulation, samples: Samples, settings: Settin
             if importance.is_enough(effective / extra, settings) or is_capped:
                 return probabilities, effective
             _improve(neediest, bar.update)
-    raise importance.none_met(sum(each.tried for each in samples.values()), _method(samples))
+    raise importance.too_few_met(sum(each.tried for each in samples.values()), _method(samples))
 
 
 def _method(samples: Samples) -> str:
@@ -187,7 +187,7 @@ def by_rejection(name: str, life: PooledPopulation, samples: Samples, settings: 
     scores: dict[int, list[np.ndarray]] = {at: [] for at in samples}
     kept, tried = np.zeros(len(life.lives), int), 0
     with progress_bar(name, settings.draws) as bar:
-        while (before := kept.sum()) < settings.draws and tried < cap:
+        while abc.should_go_on(before := kept.sum(), tried, cap, settings):
             size = min(abc.BATCH, cap - tried)
             for (at, each), count in zip(samples.items(), allocate(shares, size, rng), strict=True):
                 if count:
@@ -197,7 +197,7 @@ def by_rejection(name: str, life: PooledPopulation, samples: Samples, settings: 
             tried += size
             bar.update(min(kept.sum(), settings.draws) - before)
     size = int(min(kept.sum(), settings.draws))
-    abc.require_some(size, cap)
+    abc.require_some(size, tried)
     combination = in_proportion(kept, size, rng)
     draws_of = {
         at: simulate(samples[at].life, np.hstack(scores[at])[:, :count]).values
