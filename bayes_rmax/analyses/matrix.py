@@ -193,7 +193,7 @@ def matrix_findings(result: MatrixAnalysis) -> Findings:
     """Both tables, as they are."""
     summary, by_age = result
     drawn = MatrixSummary.of_frame(summary)
-    caption = f"At the priors' means, and over {drawn.basis}. The last age includes all older ones."
+    caption = f"At the priors' means, and over {drawn.basis}:"
     footnote = (
         "The three generation times are the mean age of mothers in the stable population, which the allometry uses; "
         "their mean age in a cohort; and the time to grow by a factor of the net reproductive rate R0."
@@ -201,8 +201,8 @@ def matrix_findings(result: MatrixAnalysis) -> Findings:
     return Findings(
         definitions=glossary([drawn.estimate or ""]),
         tables=[
-            Table.of_frame(by_age.drop(columns=["mean", "sd"]), caption),
-            Table.of_frame(summary.drop(columns=["mean", "sd"]), footnote=footnote),
+            Table.of_frame(summary.drop(columns=["mean", "sd"]), caption, footnote=footnote),
+            Table.of_frame(by_age.drop(columns=["mean", "sd"]), "By age, of which the last includes all older ones:"),
         ],
         data={"basis": drawn.basis, "summary": summary, "by_age": by_age},
         frames={"matrix": pd.concat([by_age.reset_index(), summary.reset_index()])},

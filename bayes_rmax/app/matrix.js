@@ -14,6 +14,15 @@ function resizeMatrix(before) {
   form.fields[TRANSITIONS] = before.map((row) => before.map((column) => rows[row]?.[column] ?? ""));
 }
 
+// The key and the words of each entry that is filled in, for a correlation.
+function matrixEntries() {
+  const births = (form.fields[TOP_ROW] ?? []).map((text, from) => [text, `${TOP_ROW}[${from}]`, `Births from ${stageName(from)}`]);
+  const transitions = (form.fields[TRANSITIONS] ?? []).flatMap((row, to) =>
+    row.map((text, from) => [text, `${TRANSITIONS}[${to}][${from}]`, `From ${stageName(from)} to ${stageName(to)}`]),
+  );
+  return [...births, ...transitions].filter(([text]) => Number(text) !== 0).map(([, key, words]) => [key, words]);
+}
+
 function changeStages(before) {
   undoable(() => {
     resizeMatrix(before);

@@ -99,9 +99,9 @@ function correlationsControl(rows, { prefix }) {
   const stages = Object.entries(OUTLINE.fields).flatMap(([key, { columns }]) =>
     (columns && !prefix ? (form.fields[key] ?? []) : []).flatMap((_, place) => Object.entries(columns).map(([name, label]) => [`${key}[${place}].${name}`, `${label}, stage ${place + 1}`])),
   );
-  const choices = [["", "choose…"], ...numbers.map(([key, field]) => [key.slice(prefix.length), field.label]), ...stages];
+  const choices = () => [["", "choose…"], ...numbers.map(([key, field]) => [key.slice(prefix.length), field.label]), ...stages, ...(prefix ? [] : matrixEntries())];
   const cells = (row, position) => [
-    ...[0, 1].map((side) => dropdown(choices, row[side], { "aria-label": `Input ${side + 1} of pair ${position + 1}` }, (key) => (row[side] = key))),
+    ...[0, 1].map((side) => dropdown(choices(), row[side], { "aria-label": `Input ${side + 1} of pair ${position + 1}` }, (key) => (row[side] = key))),
     textBox(row[2], { "aria-label": `Correlation of pair ${position + 1}` }, (text) => (row[2] = text)),
   ];
   return table(rows, { titles: ["Between", "and", "Correlation"], cells, blank: () => ["", "", ""], noun: "a pair" });

@@ -134,8 +134,9 @@ class LifeCycle:
             have_moved = self.starts_newborn and stage in self._columns
             for to, share in (self._columns[stage] if have_moved else {stage: 1.0}).items():
                 add_to(found, to, (1 - only) * share * years[stage])
-            for to, share in () if xp.is_zero(only) else self._moving_on(stage).items():
-                add_to(found, to, only * share * years[stage])
+            if not xp.is_zero(only):
+                for to, share in self._moving_on(stage).items():
+                    add_to(found, to, only * share * years[stage])
         return found
 
     def _m(self, stage: int) -> Array:

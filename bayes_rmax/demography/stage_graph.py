@@ -98,8 +98,9 @@ class Resolvent:
         """Its product with a vector."""
         forward = {stage: value for stage, value in vector.items() if stage in self._pivots}
         for stage in self._pivots:
-            for row, ratio in self._below[stage].items() if stage in forward else ():
-                add_to(forward, row, ratio * forward[stage])
+            if stage in forward:
+                for row, ratio in self._below[stage].items():
+                    add_to(forward, row, ratio * forward[stage])
         found: dict[int, Array] = {}
         for stage in reversed(self._pivots):
             for column, entry in self._right[stage].items():

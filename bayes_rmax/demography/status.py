@@ -3,8 +3,11 @@
 from collections.abc import Collection
 from typing import NamedTuple
 
+import numpy as np
+
 from ..support.warning_records import WarningRecord, warning
 from .animals import MARINE_MAMMAL_SHAPE, Animal
+from .backend import Array
 from .forms import Form
 from .inputs import Number, Option, Scenarios
 from .selectivity import HIGHEST_F, Selectivity
@@ -266,3 +269,8 @@ class ProjectionOptions(Form):
         help="The yearly lognormal noise in recruitment, whose mean is 1.",
         fix="Give a value such as 0.3.",
     )
+
+
+def potential_removal(n_min: Array, r_max: Array, recovery_factor: Array) -> Array:
+    """N_min · R_max/2 · F_r (Wade 1998), which is 0 where the population cannot grow."""
+    return n_min * np.maximum(r_max, 0) / 2 * recovery_factor

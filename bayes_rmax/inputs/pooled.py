@@ -192,8 +192,10 @@ def _check_shared(life: PooledPopulation) -> None:
 
 def unused_in_all(keys: Collection[str], lives: Sequence[Population]) -> list[WarningRecord]:
     """`unused_changes`, for those of some keys that none of these life histories reads."""
+    if not keys:
+        return []
     used: set[str] = set()
-    for life in lives if keys else ():
+    for life in lives:
         unused = unused_changes(keys, life.entries, life.plan_with_fishing)
         used |= {key for key in keys if key in life.entries and not any(key in each.keys for each in unused)}
     idle = [key for key in keys if key not in used]

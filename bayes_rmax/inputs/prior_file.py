@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..support.errors import InputError, listing, plain, printable
-from ..support.files import PathLike, decode, read_bytes
+from ..support.files import PathLike, decode, read_bytes, refuse_folder
 from ..support.warning_records import WarningRecord
 from ..tables import grid
 from ..tables.cells import keeping_doubt, tidy
@@ -91,6 +91,7 @@ def read_prior_file(source: PathLike) -> tuple[dict[str, Any], str, list[Warning
         raise InputError(
             f"{origin}: no such file. Give a path, or one of the shipped priors: {listing(shipped(), 'or')}."
         )
+    refuse_folder(path, "*.nc")
     text, notes = text_of(read_bytes(path, grid.MAX_MEGABYTES), origin)
     return parse(text, origin), origin, notes
 

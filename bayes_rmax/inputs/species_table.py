@@ -16,7 +16,7 @@ from ..migrations import FORMER_OPTIONS, RENAMED
 from ..support.errors import InputError, about, plain
 from ..support.interfaces import option
 from ..support.warning_records import WarningRecord, keys_overlap, phrase, warning
-from ..tables.cells import STALE_FORMULA, is_missing, read_number, refuse_ambiguous_brackets, without_thousands
+from ..tables.cells import STALE_FORMULA, is_missing, read_number, refuse_ambiguous_brackets
 from ..tables.headers import OtherNames, among
 from ..tables.numbers import codes_among
 from ..tables.reading import read_table
@@ -31,7 +31,7 @@ from .lengths import UNIT, from_centimetres, is_length, unit_of
 from .quantities import make_input
 from .resolving import read_entries
 from .spec import Spec
-from .stock_headers import N_MIN, key_of_stock_header
+from .stock_tables import N_MIN, PUBLISHED_PBR, against_the_published_limit, in_plain_digits, key_of_stock_header
 from .suggestions import OTHER_NAMES, SAME_PARAMETER
 from .values import has_unit, read_argument, read_entry, removes, rescaled, split_key
 
@@ -121,7 +121,7 @@ class SpeciesTable:
         self.table = table
         self._rows = {row.number: row for row in table.rows}
         self._extra_keys = list(filter(extra_key_of, table.columns))
-        self.keys = [key for key in table.columns if key not in ("name", *self._extra_keys)]
+        self.keys = [key for key in table.columns if key not in ("name", PUBLISHED_PBR, *self._extra_keys)]
         numeric = [key for key in self.keys if number_of(split_key(key)[0]) and has_unit(key)]
         kinds = {key: quantity(split_key(key)[0]) for key in numeric}
         self._conversions = {key: table.conversions(key, kind.unit, kind.is_count) for key, kind in kinds.items()}
@@ -228,7 +228,7 @@ class SpeciesTable:
         for key in self.keys:
             cell = self.table.cell(row, key)
             if self._is_of_stocks and (kind := number_of(split_key(key)[0])) and kind.is_count:
-                cell = without_thousands(cell, self.table.mark)
+                cell = in_plain_digits(cell, self.table.mark)
             lack = phrase("missing_value.empty") if is_missing(cell) else None
             if self._codes.get(key) and (code := self._number(row, key)) in self._codes[key]:
                 if 0 < code < 999:  # populations differ so much that this may be a real value
@@ -253,6 +253,7 @@ class SpeciesTable:
         has_productivity = not is_missing(self.table.cell(row, PRODUCTIVITY))
         needed = [key for key in blanks if not is_given_another_way(key, changes, has_productivity)]
         notes += [self._for_a_blank(row, key, blanks[key], entries) for key in needed]
+        notes += against_the_published_limit(self.table.cell(row, PUBLISHED_PBR), self.table.mark, entries)
         return entries, notes + more + [each for each in self._template_doubts if not each.names_any(changes)]
 
     @cached_property

@@ -52,8 +52,16 @@ def _fix(error: OSError, otherwise: str) -> str:
     return FULL_DISK if error.errno in NO_ROOM else otherwise
 
 
+def refuse_folder(path: Path, pattern: str) -> None:
+    """Refuse a folder in place of a file, and name any file in it that matches the pattern."""
+    if path.is_dir():
+        example = "".join(f", such as {each}" for each in sorted(path.glob(pattern))[:1])
+        raise InputError(f"{path}: is a folder. Give a file{example}.")
+
+
 def read_start(path: Path, size: int = 2**16) -> bytes:
     """The first bytes of a file."""
+    refuse_folder(path, "*.csv")
     with _reading(path), path.open("rb") as file:
         return file.read(size)
 

@@ -50,6 +50,44 @@ def test_a_stock_with_no_known_deaths_does_not_change_the_measure(tmp_path):
     assert table.loc["Grey porpoise, Bay", "pbr"] == pytest.approx(3420 * 0.0115)
 
 
+def one_stock(pbr, deaths, n_min="1,767", **more):
+    row = {"Stock": "a", "Nmin": n_min, "Rmax": "0.04", "Fr": "0.2", "PBR": pbr, "Total Annual M/SI": deaths}
+    return pd.DataFrame([row | more])
+
+
+@pytest.mark.parametrize("analysis", [br.pbr, br.rank])
+@pytest.mark.parametrize("deaths", ["5.5", "≥5.5"])
+def test_deaths_that_exceed_only_the_published_limit_are_not_called_safe(analysis, deaths):
+    stocks = pd.concat([one_stock("4.1", deaths), one_stock("7", "1", Stock="b")], ignore_index=True)
+    errors = analysis(stocks).set_index("name")["error"]
+    assert "own PBR is 4.1, but its N_min, R_max and recovery factor give 7.1" in errors["a"]
+    assert not errors["b"]
+    assert not any(analysis(stocks.assign(checked="status.n_min"))["error"])
+
+
+@pytest.mark.parametrize(("published", "deaths"), [("4.1", "2"), ("4.1", "9"), ("14", "9"), ("undetermined", "2")])
+def test_another_published_limit_that_hides_no_excess_is_a_warning(published, deaths):
+    with warns("published_pbr_differs"):
+        assert br.pbr(one_stock(published, deaths))["median"][0] == pytest.approx(7.068)
+
+
+@pytest.mark.parametrize(
+    ("n_min", "published"),
+    [
+        ("1,767", "7"),
+        ("1,767", "7.1"),
+        ("480", "1"),
+        ("166", "0.7"),
+        ("7.1M", "28,000"),
+        ("1,767", ""),
+        ("1,767", "n/a"),
+    ],
+)
+def test_a_published_limit_may_be_rounded_or_missing(n_min, published):
+    table = br.pbr(one_stock(published, "0.5", n_min))
+    assert (table["error"][0], table.attrs["warnings"]) == ("", [])
+
+
 def test_such_headers_mean_nothing_without_a_minimum_abundance():
     table = pd.DataFrame({"name": ["a"], "maturity.age": [6], "r_max": [0.9], "deaths": [5]})
     with warns("unused_columns", "r_max, deaths"):

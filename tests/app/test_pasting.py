@@ -234,6 +234,16 @@ def test_a_matrix_can_be_typed_in_and_an_unfinished_one_opens_again(page):
     field(page, "Time of the census").select_option("before_births")
     typed = br.read_life_table([[0, "0.2-0.3"], [0.5, 0.93]], census="before_births")
     assert r_max(page) == expected("petrel", typed)
+    fill(page, {"From stage 2 to stage 2": "0.9-0.96"})
+    page.click("#group-correlations summary")
+    page.get_by_role("button", name="Add a pair").click()
+    page.get_by_label("Input 1 of pair 1").select_option(label="Births from stage 2")
+    page.get_by_label("Input 2 of pair 1").select_option(label="From stage 2 to stage 2")
+    page.get_by_label("Correlation of pair 1").fill("-0.9")
+    births, staying = "stage_matrix.births[1]", "stage_matrix.transitions[1][1]"
+    correlated = br.load(br.load("petrel", typed), {staying: "0.9-0.96", "correlation": [[births, staying, -0.9]]})
+    assert r_max(page, "matrix") == expected(correlated, estimate="matrix")
+    look(page, "matrix with a correlation")
 
 
 @pytest.mark.parametrize("transitions", ["[[0, 0], [0.5, 'high']]", "[[0], [0.5, 0.9, 1]]", "0.5", "[]", "[1, 2]"])

@@ -1,6 +1,7 @@
 """Bad input exits 2 with the file, the key and the fix."""
 
 import re
+from pathlib import Path
 
 import pytest
 
@@ -81,7 +82,7 @@ def test_prior_file(cli, tmp_path, text, old, new, message):
     ("command", "message"),
     [
         ("fit nowhere.toml", "nowhere.toml: no such file"),
-        ("fit .", "cannot be read"),
+        ("fit .", "is a folder"),
         ("fit --draws 5000000", "draws is 5000000. Give a whole number from 10 to 1,000,000"),
         ("fit --seed -1", "seed is -1"),
         ("fit --engine nut", "Did you mean nuts?"),
@@ -135,3 +136,12 @@ def test_bad_values(changes, message):
 def test_a_number_becomes_the_median_of_its_sd_log():
     found = br.load("petrel", {"maturity.age.sd_log": 0.1}).to_dict()["maturity"]["age"]
     assert found == {"dist": "lognormal", "median": 7, "sd_log": 0.1}
+
+
+@pytest.mark.parametrize("command", ["export out --to jabba", "pbr out", "fishing out", "plot out --out a.png"])
+def test_the_folder_of_a_fit_is_refused_with_the_name_of_its_saved_fit(cli, tmp_path, fitted, command):
+    (tmp_path / "out").mkdir()
+    fitted("petrel").save(tmp_path / "out" / "fit.nc")
+    assert f"such as {Path('out', 'fit.nc')}" in cli(*command.split(), status=2).err
+    with pytest.raises(br.InputError, match=r"is a folder.*fit\.nc"):
+        br.load_fit(tmp_path / "out")

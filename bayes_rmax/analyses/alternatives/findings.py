@@ -48,7 +48,9 @@ def _how_moved(fit: Result, names: Sequence[str]) -> Iterator[str]:
     name = "rt_adjusted" if "rt_adjusted" in names else names[0]
     causes = ["the constraint"] if KINDS[name].uses_allometry and KINDS[name].uses_fecundity else []
     causes += [f"the {each.title}" for each in fit.evidence_in(name)]
-    for question in fit.questions if causes else ():
+    if not causes:
+        return
+    for question in fit.questions:
         moves = _moves(question, name)
         effect = f"moved the probability of {listing(moves)}" if moves else "left each option's probability as it was"
         opening = "" if len(fit.questions) == 1 else f"For {question.name}, "

@@ -20,8 +20,8 @@ from ..sources import fit_and_warn
 from .compute import by_option
 from .result import POOLED, ByOption
 
-_LETTERS, _MOST_LINES = 24, 4
-_LINE, _GAP, _MARGINS = 3.0, 2.8, 24
+_LETTERS, _MOST_LINES = 30, 4
+_LINE, _GAP, _MARGINS = 3.0, 3.5, 24
 """In mm: a line of a label, the room between two rows, and that for the legend and the axis."""
 
 

@@ -9,7 +9,7 @@ from ...demography.backend import Array
 from ...demography.life_table import LifeTable
 from ...demography.reproductive_value import age_factor
 from ...demography.selectivity import AgeSlot, Selectivity
-from ...demography.status import Status
+from ...demography.status import Status, potential_removal
 from ...formatting.text import interval_of
 from ...inference.availability import can_be_fitted
 from ...inference.checks.disagreement import Comparison, disagreement
@@ -80,8 +80,8 @@ class Removal(NamedTuple):
 
     @property
     def by_the_formula(self) -> Array:
-        """N_min · R_max/2 · F_r, which is 0 where the population cannot grow."""
-        return self.drawn.n_min * np.maximum(self.r_max, 0) / 2 * self.drawn.status.recovery_factor
+        """The limit for deaths that fall on all ages alike."""
+        return potential_removal(self.drawn.n_min, self.r_max, self.drawn.status.recovery_factor)
 
     @property
     def pbr(self) -> Array:

@@ -41,11 +41,14 @@ def keys_replaced_by(reading: Reading) -> list[str]:
     """The keys of a prior file that would give the same parts again, or change them."""
     if StageMatrix in reading.parts:
         return [*RIVALS, *(item.key for item in StageMatrix.inputs())]
-    kept = {*Mortality.inputs(), *Selectivity.inputs(), *(() if Fecundity in reading.parts else Fecundity.inputs())}
+    kept = {*Mortality.inputs(), *Selectivity.inputs()}
+    if Fecundity not in reading.parts:  # litters alone leave the cycle and the sex ratio as they are
+        kept.update(Fecundity.inputs())
     parts: list[type[Form]] = [Fecundity if part is LitterSize else part for part in reading.parts]
     inputs = [item for part in parts for form in part.variants() for item in form.inputs() if item not in kept]
-    of_a_matrix = StageMatrix.inputs() if set(parts) - {Selectivity} else ()
-    return list(dict.fromkeys(item.key for item in (*inputs, *of_a_matrix)))
+    if any(part is not Selectivity for part in parts):
+        inputs += StageMatrix.inputs()
+    return list(dict.fromkeys(item.key for item in inputs))
 
 
 def growth_of(life: AnyPopulation) -> dict[str, float] | None:
@@ -114,7 +117,10 @@ def doubt_about_the_end(table: LifeColumns) -> list[Doubt]:
 
 def _of_a_life_table(columns: list[Column], asked: Mapping[str, str], last_age: str | None) -> Reading:
     table = identified(columns, _chosen(columns, asked))
-    if doubts := table.doubts() or (doubt_about_the_end(table) if last_age is None else []):
+    doubts = table.doubts()
+    if not doubts and last_age is None:
+        doubts = doubt_about_the_end(table)
+    if doubts:
         raise Unanswered.asking(doubts)
     reading = reading_of(table, last_age and choose(option("last_age"), last_age, LAST_AGES))
     if not reading.values:

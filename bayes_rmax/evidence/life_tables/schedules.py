@@ -66,8 +66,8 @@ def _survival_by_age(table: LifeColumns, last_age: str | None) -> Reading:
     stops_early = rows < len(ages.starts) - 1 and not is_zero(source.column.cells[rows - 1])
     if stops_early and source.meaning not in ("lx", "dx"):
         raise InputError(f"has no value in {named(source.column)} from age {ages.starts[rows]}. Fill those in.")
-    for each in table.giving("lx") if ages.starts[0] == 0 else ():
-        if centres(each.column)[0] < 1:
+    for each in table.giving("lx"):
+        if ages.starts[0] == 0 and centres(each.column)[0] < 1:
             raise InputError(
                 f"has {each.column.cells[0]} at age 0 in {named(each.column)}, but survivors from birth start at 1. "
                 "If each row has the survivors at its end, move them down by one row."

@@ -15,7 +15,7 @@ from ...inputs.entries import as_written, flatten
 from ...inputs.resolving import build
 from ...migrations import as_fitted_in_format_1, saved_warnings
 from ...support.errors import InputError, located
-from ...support.files import PathLike, as_path, atomic, json_text, read_start
+from ...support.files import PathLike, as_path, atomic, json_text, read_start, refuse_folder
 from ..estimate import Estimate, Settings
 from .arviz_groups import posterior_attrs
 from .contents import Result
@@ -160,6 +160,7 @@ def load(path: PathLike, origin: str | None = None) -> Result:
     """Open a saved fit, and check that it is whole. Messages name it by `origin`, or else by its path."""
     path = as_path(path)
     origin = str(path) if origin is None else origin
+    refuse_folder(path, "*.nc")
     if not path.is_file():
         raise InputError("no such file. Check the path.", origin=origin)
     if path.stat().st_size > MAX_MEGABYTES * 2**20:
