@@ -86,8 +86,9 @@ class LifeTable:
         """The M of an adult at first breeding: the base M of that year of age, or that of a stage which outlasts α."""
         alpha = self.traits.first_breeding
         m = self.traits.part(Mortality).at_first_breeding(alpha)
-        for start, end, of_stage in self.intervals if self._stages_may_outlast_alpha else ():
-            m = xp.where((start <= alpha + xp.ROUNDING) & (alpha + xp.ROUNDING < end), of_stage, m)
+        if self._stages_may_outlast_alpha:
+            for start, end, of_stage in self.intervals:
+                m = xp.where((start <= alpha + xp.ROUNDING) & (alpha + xp.ROUNDING < end), of_stage, m)
         return m
 
     @property

@@ -211,9 +211,9 @@ def with_parts(key: str, before: Any, parts: dict[str, Any]) -> dict[str, Any]:
         table["median"] = before
     if "dist" in parts and plain(parts["dist"]) != plain(table.get("dist", parts["dist"])):
         table = _in_family(table, plain(parts["dist"]))
-    for name in parts if parts.get("dist", table.get("dist")) != "estimate" else ():
-        for rival in _RIVALS.get(name, ()):
-            table.pop(rival, None)
+    if parts.get("dist", table.get("dist")) != "estimate":
+        rivals = {rival for name in parts for rival in _RIVALS.get(name, ())}
+        table = {name: value for name, value in table.items() if name not in rivals}
     table = {name: value for name, value in (table | parts).items() if value is not None}
     if "dist" not in table:
         if isinstance(before, float) and not table.keys() & {"mean", "median"}:

@@ -74,8 +74,9 @@ class JointPrior:
         for pair in self._pairs:
             with about(pair.where):
                 self._correlate(pair, places)
-        for group in self.groups if places else ():
-            self._check_definite(group, [where for keys, where in places.items() if keys <= set(group)])
+        if places:
+            for group in self.groups:
+                self._check_definite(group, [where for keys, where in places.items() if keys <= set(group)])
         self.cholesky: np.ndarray = np.linalg.cholesky(self.correlation)
 
     def _correlate(self, pair: Correlation, places: dict[frozenset[str], str]) -> None:

@@ -68,9 +68,10 @@ def of_other_priors(life: Population, inputs: Arrays, posterior: Arrays, constan
 
 def check_likelihoods(life: Population, name: str, posterior: Arrays, constants: Arrays) -> None:
     """Refuse evidence that only one of the model and the priors has, or that they weigh differently."""
-    for kind in LIKELIHOODS if constants else ():
+    for kind in LIKELIHOODS:
         was_built = any(item.key in constants or item.key in posterior for item in kind.inputs())
-        if was_built != life.has(kind) and kind is not Allometry:  # the estimate's name says whether that is in
+        can_tell = bool(constants) and kind is not Allometry  # the estimate's name says whether that is in
+        if can_tell and was_built != life.has(kind):
             lack = "had a [{}], and these priors have none" if was_built else "had no [{}], and these priors have one"
             raise InputError(f"the trace's model {lack.format(kind.section)}. {SAME_PRIORS}", keys=[kind.section])
     if other := [key for key, place in _options(life, name).items() if constants.get(key, place) != place]:
