@@ -78,7 +78,8 @@ def _latex(text: str) -> str:
         plain = re.sub(r"([-',])(?=\1)", r"\1{}", "".join(encoded))
         base = plain if len(letters) == 1 else rf"\mathrm{{{plain}}}"
         parts.append(rf"${base}_{{\mathrm{{{subscript}}}}}$" if subscript else plain)
-    return re.sub(r"^  ", r"\\quad ", re.sub(r"(?<=\d), (?=[\d$])", ",~", "".join(parts)))
+    unbroken = re.sub(r"(?<=\d), (?=[\d$])", ",~", "".join(parts))
+    return re.sub(r"^  ", r"\\hangindent=2em \\quad ", unbroken)  # so that a wrapped line is not taken for a heading
 
 
 def _latex_lines(table: Table, widths: list[float]) -> tuple[str, list[str]]:

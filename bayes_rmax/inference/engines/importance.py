@@ -174,8 +174,9 @@ class WeightedSample:
 
     @property
     def is_hopeless(self) -> bool:
-        """Whether no draw has any weight, and a search for a proposal found too few that have."""
-        return self.effective == 0 and not self.should_adapt and not self._proposal.components
+        """Whether rT seems to jump over a_rT: no draw meets it, and a search for a proposal found too few that do."""
+        has_searched_in_vain = not self.should_adapt and not self._proposal.components
+        return self.name == "rt_exact" and self.effective == 0 and has_searched_in_vain
 
     def adapt(self, advance: _Advance) -> None:
         """Begin again, from a fitted proposal."""
