@@ -6,7 +6,8 @@ import re
 import pytest
 
 import bayes_rmax as br
-from bayes_rmax.inference.fitting import run_fit
+from bayes_rmax.inference import fitting
+from bayes_rmax.inference.engines import importance, proposal
 from bayes_rmax.inputs.entries import flatten, nest
 from bayes_rmax.inputs.prior_file import to_toml
 from bayes_rmax.inputs.resolving import resolve
@@ -76,28 +77,30 @@ def random_priors(seed):
 
 @pytest.fixture
 def shared_fits(monkeypatch):
-    """The commands share the fits of their one prior file."""
-    fits = {}
+    """The commands share the fits of their one prior file, and soon give up on a wild one."""
+    fits, fitted = {}, fitting._fitted
 
     def fit_once(life, settings, names):
-        if (key := (repr(life.to_dict()), life.origin, settings, *names)) not in fits:
-            fits[key] = run_fit(life, settings, names)
+        key = repr((life.to_dict(), [one.pins for one in life.lives], life.warnings, life.origin, settings, names))
+        if key not in fits:
+            fits[key] = fitted(life, settings, names)
         return fits[key]
 
-    monkeypatch.setattr("bayes_rmax.analyses.fit.result.run_fit", fit_once)
+    monkeypatch.setattr(fitting, "_fitted", fit_once)
+    monkeypatch.setattr(importance, "MAX_PRIOR_DRAWS", 2**15)
+    monkeypatch.setattr(proposal, "_LARGEST_SIZE", 2**13)
 
 
 @pytest.mark.usefixtures("shared_fits")
 @pytest.mark.parametrize("seed", seeds(2 * len(WILD), quick=1))
-def test_every_command_answers_or_says_why_not(cli, tmp_path, seed, monkeypatch):
-    monkeypatch.setattr("bayes_rmax.inference.engines.importance.MAX_PRIOR_DRAWS", 2**15)
+def test_every_command_answers_or_says_why_not(cli, tmp_path, seed):
     (tmp_path / "a.toml").write_text(random_priors(seed).to_toml())
     assert br.load(tmp_path / "a.toml", {"name": None}) == random_priors(seed)
     answers, warned = {}, {}
     for command in [
         *(f"{c} --draws 60" for c in JSON_COMMANDS),
         "lambda-sensitivity",
-        "sensitivity --draws 60 --vary maturity.delay=3",
+        "sensitivity --workers 1 --draws 60 --vary maturity.delay=3",
     ]:
         shown, ran = (
             cli(*command.split(), "a.toml", status=None),
@@ -136,15 +139,14 @@ def random_rivals(seed):
 
 @pytest.mark.usefixtures("shared_fits", "no_report_images")
 @pytest.mark.parametrize("seed", seeds(4, quick=0))
-def test_every_command_takes_random_rivals_or_says_why_not(cli, tmp_path, seed, monkeypatch):
-    monkeypatch.setattr("bayes_rmax.inference.engines.importance.MAX_PRIOR_DRAWS", 2**15)
+def test_every_command_takes_random_rivals_or_says_why_not(cli, tmp_path, seed):
     (tmp_path / "a.toml").write_text(to_toml(nest(flatten(random_rivals(seed)))))
     for command in [
         *JSON_COMMANDS,
         "fit --details --out report",
         "export --to ss3",
         "export --to jabba",
-        "sensitivity",
+        "sensitivity --workers 1",
     ]:
         ran = cli(*command.split(), "a.toml", "--draws", 200, status=None)
         assert "nan" not in ran.out.split() if ran.status == 0 else "Error: a.toml: " in ran.err

@@ -80,7 +80,7 @@ def test_a_stage_that_outlasts_first_breeding_is_scaled_only_until_then():
 
 @pytest.fixture(scope="module")
 def whale_by_quadrature():
-    z = np.linspace(-6, 6, 601)
+    z = np.linspace(-5, 5, 201)
     found = [reference.outputs(WHALE_NUMBERS | {"juvenile_factor": np.exp(0.5 * each)}) for each in -z]
     r, time = (np.array([each[key] for each in found]) for key in ("r_max", "generation_time"))
     weights = stats.norm.pdf(z) * stats.lognorm(np.log(1.25) ** 0.5, scale=1.25**-0.5).pdf(r * time)
