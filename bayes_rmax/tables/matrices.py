@@ -1,7 +1,7 @@
 """Finding a square block of numbers in a table, with any names of its rows and its columns."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from .cells import decimal_mark, is_missing, looks_numeric
@@ -10,12 +10,16 @@ from .life_table import TOTAL, as_typed, holds_values, is_age, is_caption, is_wo
 
 
 class Square(NamedTuple):
-    """The entries as text, in which an empty cell is 0; any names; and the words of any title or note around it."""
+    """The entries as text; any names; and the words of any title or note around it.
+
+    An empty cell or a dash is 0, as in a paper. `unknown` has the row and the column of each cell such as NA.
+    """
 
     entries: list[list[str]]
     row_names: list[str]
     column_names: list[str]
-    words_around: str
+    words_around: str = ""
+    unknown: tuple[tuple[int, int], ...] = ()
 
 
 def _are_names(cells: list[str]) -> bool:
@@ -55,7 +59,7 @@ def _square(header: list[str], body: list[list[str]], labels: range) -> Square |
     has_its_names_twice = bool(row_names) and row_names == column_names  # then a bad cell is to be reported as one
     are_entries = has_its_names_twice or all(_is_entry(cell) for row in entries for cell in row)
     if are_entries and all(map(_are_names, [*label_columns, column_names])):
-        return Square(entries, row_names, column_names, "")
+        return Square(entries, row_names, column_names)
     return None
 
 
@@ -87,8 +91,20 @@ def names_its_stages_twice(grid: Grid) -> bool:
     return any(len(labels & {cell.casefold() for cell in row}) > 1 for row in rows if not holds_values(row))
 
 
-def find_square(grid: Grid) -> Square | None:
-    """That of a table which has no other numbers."""
+def _names_at_the_right(grid: Grid, column_names: list[str]) -> list[str]:
+    """Those of the rows, if a last column has the same names as the header."""
+    rows = ([text_of(cell) for cell in cells] for cells in grid.rows.values())
+    last = [_trimmed(row)[-1] for row in rows if holds_values(row)]
+    return last if sorted(last) == sorted(column_names) else []
+
+
+def _unknown(entries: list[list[str]], zeros: Collection[str]) -> tuple[tuple[int, int], ...]:
+    cells = ((i, j, cell) for i, row in enumerate(entries) for j, cell in enumerate(row))
+    return tuple((i, j) for i, j, cell in cells if is_missing(cell) and cell not in zeros)
+
+
+def find_square(grid: Grid, is_a_frame: bool = False) -> Square | None:
+    """That of a table which has no other numbers. In a DataFrame an empty cell is unknown: it may have been NA."""
     rows = _rows(grid)
     with_values = [at for at, row in enumerate(rows) if holds_values(row)]
     if not with_values:
@@ -101,4 +117,6 @@ def find_square(grid: Grid) -> Square | None:
     mark = decimal_mark((cell for row in found.entries for cell in row), grid.delimiter)
     entries = [[as_typed(cell.replace("·", "."), mark) or "0" for cell in row] for row in found.entries]
     around = " ".join(cell for row in [*rows[:first], *rows[end:]] if row != found.column_names for cell in row)
-    return Square(entries, _names(found.row_names), _names(found.column_names), around)
+    row_names = found.row_names or _names_at_the_right(grid, found.column_names)
+    unknown = _unknown(found.entries, ("-",) if is_a_frame else ("-", ""))
+    return Square(entries, _names(row_names), _names(found.column_names), around, unknown)

@@ -172,6 +172,16 @@ def test_the_sexes_are_not_mixed(read):
         (WHALE.replace("0.905", "#DIV/0!"), r"transitions\[1\]\[1\] is '#DIV/0!'"),
         (WHALE.rpartition("past breeding")[0], "not a square matrix"),
         (",a,b\nb,0,1\na,0.5,0.8\n", "another order"),
+        ("age,lx,mx\n0,1,0\n1,0.5,0\n2,0.4,1.5\n3,NA,2\n", "births but no value in “lx” from age 3"),
+        ("age,lx,mx\n0,1,0\n1,0.5,0\n3,0.3,2\n2,0.4,1.5\n", "“2” after “3”"),
+        ("age,1000qx,mx\n0,500,0\n1,200,1\n2,1000,2\n", "500 in “1000qx.*from 0 to 1"),
+        ("age,monthly survival,mx\n0,0.9,0\n1,0.95,1\n2,0,2\n", "another unit"),
+        ("age,lx,mx (per 1000)\n0,1,0\n1,0.5,150\n2,0.4,200\n", "another unit"),
+        ("b,a,\n1,0,a\n0.8,0.5,b\n", "another order"),
+        (",a,b,c\na,0,NA,1\nb,0.5,0,0\nc,0,0.6,0.8\n", "no known value in row “a”, column “b”"),
+        ("age,lx,mx\n0,1,0\n1,0.5,1\n2,0.4,NA\n3,0.3,2\n", "no value in row 3 of “mx”"),
+        ("age,lx,mx\n0,1,0\n1,,1\n2,0.4,1\n3,0.3,2\n", "no value in row 2 of “lx”"),
+        ("stage,years,survival,mx\na,2,0.5,0\nb,2,0.8,1\nc,2,0.8,\nd,,0.9,1\n", "no value in row 3 of “mx”"),
     ],
 )
 def test_what_cannot_be_read_is_refused_with_the_cause(read, text, problem):
@@ -256,3 +266,30 @@ def test_the_command_writes_priors_that_fit(cli, tmp_path):
     out.write_text(whole, encoding="utf-8")
     assert "r = 0.0695" in whole
     assert point(out)["r_max"] == pytest.approx(0.0695, abs=5e-5)
+
+
+@pytest.mark.parametrize("as_given", [np.array, pd.DataFrame])
+def test_a_missing_entry_of_a_matrix_in_memory_is_not_taken_for_0(as_given):
+    with pytest.raises(br.InputError, match="no known value"):
+        br.read_life_table(as_given([[0, np.nan, 1], [0.5, 0, 0], [0, 0.6, 0.8]]), census="after_births")
+
+
+def test_dashes_are_zeros_and_names_may_stand_at_the_right(read):
+    changes = read("a,b,\n-,0.4,a\n0.5,0.9,b\n", census="after_births")
+    assert changes.lambda_max == pytest.approx(np.linalg.eigvals([[0, 0.4], [0.5, 0.9]]).max())
+
+
+def test_empty_births_at_the_oldest_ages_are_none_and_that_is_said(read):
+    changes = read(SMALL + "4,0.1,\n")
+    assert changes.lambda_max == pytest.approx(read(SMALL).lambda_max)
+    assert "read as no births" in str(changes)
+
+
+def test_survivors_may_be_of_a_thousand(read):
+    changes = read("age,lx (per 1000),mx per year\n0,1000,0\n1,500,0\n2,400,1.5\n3,300,2\n")
+    assert changes.lambda_max == pytest.approx(read(SMALL).lambda_max)
+
+
+def test_births_of_both_sexes_are_not_taken_for_daughters(read):
+    changes = read(SMALL.replace("mx", "mx (both sexes)"))
+    assert (changes[BY_AGE], "fecundity.female_fraction" in changes) == ([0, 0, 1.5, 2], False)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...demography.inputs import MAX_AGE
 from ...support.errors import InputError, listing
-from ...tables.life_table import STAGE_NAME, TOTAL, Ages, Column, is_age, read_ages
+from ...tables.life_table import STAGE_NAME, TOTAL, Ages, Column, is_age, is_title_of_ages, read_ages
 from .meanings import ANY, BIRTHS, LAYOUT, MEANINGS, SURVIVAL, UNUSED, Known, first_contradiction, layout_of, settled
 from .result import Doubt
 
@@ -104,6 +104,8 @@ def identified(columns: list[Column], chosen: Mapping[int, str], first_age: int 
     if ("age",) in layout:
         ages = read_ages(columns[layout.index(("age",))])
     elif labels is None and first_age is None:
+        if is_title_of_ages(columns[0].title):
+            read_ages(columns[0])  # whose error says what is wrong with them
         raise InputError("has no column of ages. Add one with the title age, or for stages, one with the title years.")
     elif ("years",) not in layout and labels is not None and ANY not in layout:
         raise InputError("has stages, but not how long each lasts. Add a column with the title years.")

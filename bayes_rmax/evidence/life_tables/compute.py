@@ -12,9 +12,9 @@ from ...demography.selectivity import Selectivity
 from ...demography.stage_matrix import StageMatrix
 from ...demography.survival import Mortality
 from ...inference.engines.forward import evaluate
-from ...inputs.entries import InPlaceOf
+from ...inputs.entries import InPlaceOf, override
 from ...inputs.population import AnyPopulation
-from ...inputs.resolving import resolve
+from ...inputs.resolving import build
 from ...inputs.stage_matrices import RIVALS
 from ...inputs.values import read_entry
 from ...support.arguments import checked
@@ -82,7 +82,7 @@ def _entries(reading: Reading) -> dict[str, Any]:
 
 def growth_of_reading(reading: Reading) -> dict[str, float] | None:
     """`growth_of` the table by itself, which is also checked."""
-    return growth_of(resolve(_entries(reading)))
+    return growth_of(build(override({}, _entries(reading))[0], ""))
 
 
 def _chosen(columns: list[Column], asked: Mapping[str, str]) -> dict[int, str]:
@@ -142,9 +142,9 @@ def _refuse_unused(kind: str, **options: Any) -> None:
         raise InputError(f"is {kind}, to which {option(given[0])} does not apply. Leave that out.")
 
 
-def _matrix_in(grid: Grid, is_expected: bool) -> Square | None:
+def _matrix_in(grid: Grid, is_a_frame: bool, is_expected: bool) -> Square | None:
     """Any matrix. A table that the user or its own labels call one must be square."""
-    if (square := find_square(grid)) and is_a_matrix(square):
+    if (square := find_square(grid, is_a_frame)) and is_a_matrix(square):
         return square
     if is_expected or names_its_stages_twice(grid):
         raise InputError(
@@ -216,7 +216,8 @@ def read_life_table(
     grids, origin, warnings = _grids(table, sheet)
     with located(origin):
         grid = grid_of_numbers(grids)
-        if not columns and (square := _matrix_in(grid, census is not None or top_left is not None)):
+        is_expected = census is not None or top_left is not None
+        if not columns and (square := _matrix_in(grid, hasattr(table, "itertuples"), is_expected)):
             _refuse_unused("a matrix", last_age=last_age, where=where)
             changes = _as_changes(reading_of_matrix(square, census, top_left))
             warn(warnings)

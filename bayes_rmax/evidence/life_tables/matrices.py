@@ -106,6 +106,12 @@ def reading_of_matrix(square: Square, census: str | None, top_left: str | float 
     """Its top row is births, but for its first entry, which may also be survival."""
     values, given_names = _values(square), _names(square)
     names = given_names or [unnamed_stage(stage) for stage in range(len(values))]
+    if square.unknown:
+        row, column = square.unknown[0]
+        raise InputError(
+            f"has no known value in row “{names[row]}”, column “{names[column]}”. Give a number or a range there, or 0 "
+            "if there is none."
+        )
     _refuse_other_steps(square, given_names, values)
     _refuse_other_shapes(names, values)
     (corner, *births), *transitions = square.entries

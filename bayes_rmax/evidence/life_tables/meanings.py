@@ -52,6 +52,7 @@ _BY_TITLE: list[tuple[str, tuple[str, ...]]] = [
     (r"surv|survival|sx|^s$|phi", ("sx", "px", "lx")),
     (r"n?dx|dead|dying", ("dx",)),
     (r"deaths", ("dx", "qx")),
+    (r"(mx|fx|fecundity|fertility|births|offspring) (\w+ )*both sexes", ("litter", "m")),
     (r"daughters|bx|female (offspring|pups|births|young|eggs|calves|fecundity)", ("mx",)),
     (r"(fecundity|fertility|births) mx|mx (fecundity|fertility|births)", ("mx",)),
     (r"natural|instantaneous|^z$|^m (yr|year)|mortality m", ("m",)),

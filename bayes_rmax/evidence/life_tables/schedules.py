@@ -14,11 +14,13 @@ from .columns import LifeColumns
 from .meanings import ANNUAL, BIRTHS, SURVIVAL, Known, centres
 from .rates import (
     as_text,
+    births_by_row,
     first_with_births,
     for_one_year,
     is_zero,
     named,
     reading_of_births,
+    refuse_other_units,
     survival_by_row,
     taken_as,
     without_empty_end,
@@ -60,12 +62,23 @@ def _annual_survival(source: Known, ages: Ages, last_age: str) -> list[str]:
     return [*found[:-1], "0"] if len(by_row) == len(widths) else [*found, "0"]
 
 
+def _refuse_births_without_survivors(table: LifeColumns, survivors: Known) -> None:
+    """Survivors that stop above 0 end life there, unless later rows still have births."""
+    known = without_empty_end(survivors.column.cells)
+    later = [cell for each in table.giving(*BIRTHS) for cell in each.column.cells[len(known) :]]
+    if any(cell and not is_zero(cell) for cell in later) and not is_zero(known[-1]):
+        age = table.ages.starts[len(known)]
+        raise InputError(f"has births but no value in {named(survivors.column)} from age {age}. Fill those in.")
+
+
 def _survival_by_age(table: LifeColumns, last_age: str | None) -> Reading:
     (source, *others), ages = table.giving(*SURVIVAL), table.ages
     rows = len(survival_by_row(source))
     stops_early = rows < len(ages.starts) - 1 and not is_zero(source.column.cells[rows - 1])
     if stops_early and source.meaning not in ("lx", "dx"):
         raise InputError(f"has no value in {named(source.column)} from age {ages.starts[rows]}. Fill those in.")
+    if source.meaning == "lx":
+        _refuse_births_without_survivors(table, source)
     for each in table.giving("lx"):
         if ages.starts[0] == 0 and centres(each.column)[0] < 1:
             raise InputError(
@@ -96,7 +109,7 @@ def _by_age(cells: Sequence[str], ages: Ages) -> list[str]:
 
 
 def _births_by_age(source: Known, ages: Ages) -> Reading:
-    cells = [cell or "0" for cell in source.column.cells]
+    cells = births_by_row(source)
     if source.meaning == "mx_in_all":
         cells = [
             as_text(read_number(named(source.column), cell) / n) for cell, n in zip(cells, ages.widths, strict=True)
@@ -113,6 +126,8 @@ def _as_listed(known: Known, ages: Ages) -> Reading:
 def reading_of(table: LifeColumns, last_age: str | None = None) -> Reading:
     """Of the columns whose meaning is settled. `last_age` says whether life goes on past the last row."""
     ages, survival, births = table.ages, table.giving(*SURVIVAL), table.giving(*BIRTHS)
+    for known in (*survival, *births):
+        refuse_other_units(known)
     reading = Reading({}, [], list(table.notes), ages.starts[0])
     if durations := table.giving("years"):
         return reading.joined(reading_of_stages(table, durations[0].column.cells))

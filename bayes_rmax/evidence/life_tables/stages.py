@@ -13,6 +13,7 @@ from .columns import LifeColumns
 from .meanings import ANNUAL, BIRTHS, MEANINGS, SURVIVAL, Known
 from .rates import (
     as_text,
+    births_by_row,
     first_with_births,
     for_one_year,
     named,
@@ -54,7 +55,7 @@ def _survival_by_stage(source: Known, names: list[str], years: list[str], has_ad
 
 
 def _births_by_stage(source: Known, years: list[str]) -> Reading:
-    first, cells = first_with_births(source), [cell or "0" for cell in source.column.cells]
+    first, cells = first_with_births(source), births_by_row(source)
     if 0 < first == len(years) - 1:  # so breeding begins as the stages end
         reading = reading_of_births(source, cells[-1], None, is_of_the_mature=False)
         return reading._replace(parts=[*reading.parts, Maturity])
