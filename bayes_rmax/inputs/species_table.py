@@ -11,6 +11,7 @@ from ..demography.animals import ANIMALS, Animal
 from ..demography.growth import Growth
 from ..demography.inputs import Number
 from ..demography.maturity import AtAge, Maturity
+from ..demography.status import Status
 from ..demography.survival import AnnualSurvival, Mortality
 from ..migrations import FORMER_OPTIONS, RENAMED
 from ..support.errors import InputError, about, plain
@@ -124,7 +125,10 @@ class SpeciesTable:
         self.keys = [key for key in table.columns if key not in ("name", PUBLISHED_PBR, *self._extra_keys)]
         numeric = [key for key in self.keys if number_of(split_key(key)[0]) and has_unit(key)]
         kinds = {key: quantity(split_key(key)[0]) for key in numeric}
-        self._conversions = {key: table.conversions(key, kind.unit, kind.is_count) for key, kind in kinds.items()}
+        units = {key: kind.unit for key, kind in kinds.items()}
+        if Status.r_max.key in units and "%" in table.header(Status.r_max.key):  # it is no instantaneous rate
+            units[Status.r_max.key] = ""
+        self._conversions = {key: table.conversions(key, units[key], kind.is_count) for key, kind in kinds.items()}
         self._conversions |= {key: table.conversions(key, "") for key in self._extra_keys if has_unit(key)}
         for found in self._conversions.values():
             for error in found.values():

@@ -94,7 +94,7 @@ class Table:
         """How to bring a key's column, or its cell in a row, to a unit. An error goes on from the `header`."""
         header, mapped = self.header(key, row), self.units.get(key)
         if is_count:
-            refuse_unit_of_count(f"{header} ({mapped})" if mapped else header)
+            refuse_unit_of_count(f"{header} ({mapped})" if mapped else header, unit)
         return mapped_conversion(header, unit, mapped)
 
     def conversions(

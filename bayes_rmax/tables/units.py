@@ -47,6 +47,8 @@ _NOT_UNITS = re.compile(
     r"\b(s?tl|s?fl|pcl|pscfl|bdl|sl|dw|[cs]?cl|coefficient|total|fork|precaudal|disc|width|length|mean|median"
     r"|max|min|observed|estimated|females?|f|adults?|annual|in(?= +[a-z]))\b|[,;.]"
 )
+_ANOTHER_TIME = re.compile(r"(?i)\b([2-9]|\d\d|five)[ -]?(yr|year)|\d{4} ?- ?\d{2}|month|week|day")
+_FOR_ONE_YEAR = re.compile(r"(?i)annual|yearly|mean|average|(per |/)(yr|year)")
 
 LINEAR = "linear"
 SCALES: dict[str, Callable[[np.ndarray], np.ndarray]] = {
@@ -129,11 +131,15 @@ def split_unit(header: str) -> tuple[str, str | None]:
     return header, None
 
 
-def refuse_unit_of_count(header: str) -> None:
-    """Refuse a header that puts a number of animals in percent, in thousands or by weight."""
+def refuse_unit_of_count(header: str, wanted: str) -> None:
+    """Refuse a header that puts a number of animals in percent, thousands or by weight, or deaths in another time."""
     stated = split_unit(header)[1] or ""
     if _normal(stated) in {*_PERCENT, *_SIZES["kg"]} or re.search(r"(?i)%|000|10\^|thousand|million|^k$", stated):
         raise InputError(f"has the unit {stated!r}, but it must be a plain number of animals. Convert its values.")
+    if wanted.endswith("a year") and _ANOTHER_TIME.search(tidy(stated)) and not _FOR_ONE_YEAR.search(header):
+        raise InputError(
+            f"is for {stated!r}, but it must be for one year. Give the yearly mean, and put annual in its title."
+        )
 
 
 def conversion(header: str, wanted: str) -> Conversion:

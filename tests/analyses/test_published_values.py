@@ -88,6 +88,22 @@ def test_a_published_limit_may_be_rounded_or_missing(n_min, published):
     assert (table["error"][0], table.attrs["warnings"]) == ("", [])
 
 
+def test_an_agreed_rate_may_be_in_percent():
+    stock = one_stock("7", "1").assign(Rmax="4").rename(columns={"Rmax": "Rmax (%)"})
+    assert br.pbr(stock)["median"][0] == pytest.approx(7.068)
+
+
+@pytest.mark.parametrize("period", ["5 years", "2016–2020", "5-yr total"])
+def test_deaths_over_several_years_are_not_taken_for_one(period):
+    def under(header):
+        return br.pbr(one_stock("7", "5").rename(columns={"Total Annual M/SI": header}))
+
+    with pytest.raises(br.InputError, match="must be for one year"):
+        under(f"Total M/SI ({period})")
+    for header in (f"Total annual M/SI ({period})", "Deaths (5-year mean)"):
+        assert under(header)["deaths"][0] == 5
+
+
 def test_such_headers_mean_nothing_without_a_minimum_abundance():
     table = pd.DataFrame({"name": ["a"], "maturity.age": [6], "r_max": [0.9], "deaths": [5]})
     with warns("unused_columns", "r_max, deaths"):
