@@ -293,3 +293,22 @@ def test_survivors_may_be_of_a_thousand(read):
 def test_births_of_both_sexes_are_not_taken_for_daughters(read):
     changes = read(SMALL.replace("mx", "mx (both sexes)"))
     assert (changes[BY_AGE], "fecundity.female_fraction" in changes) == ([0, 0, 1.5, 2], False)
+
+
+@pytest.mark.parametrize("title", ["Z", "Z (1/yr)", "Instantaneous total mortality", "Total mortality rate (Z)"])
+def test_total_mortality_is_not_taken_for_natural_mortality(read, title):
+    total = {"age": [0, 1, "2+"], title: [1.2, 0.3, 0.3], "mx": [0, 0.4, 0.5]}
+    with pytest.raises(br.InputError, match="What is column"):
+        read(as_csv(total))
+    assert read(as_csv(total), columns={title: "m"})["survival.m"] == [1.2, 0.3, 0.3]
+    natural = {"natural mortality": [1.2, 0.2, 0.2], "instantaneous fishing mortality": [0, 0.1, 0.1]}
+    assert read(as_csv(total | natural))["survival.m"] == [1.2, 0.2, 0.2]
+
+
+@pytest.mark.parametrize(
+    "title", ["Fishing mortality", "instantaneous F", "Mortality due to bycatch", "Deaths (harvest)"]
+)
+def test_deaths_from_people_give_no_survival(read, title):
+    changes = read(as_csv({"age": [0, 1, "2+"], title: [0.1, 0.1, 0.1], "mx": [0, 0.4, 0.5]}))
+    assert not any(key.startswith("survival") for key in changes)
+    assert f"“{title}” was not used" in str(changes)

@@ -42,6 +42,8 @@ _LEFT_OUT = re.compile(
     r"s[de]|cv|ci|[lu]cl|lower|upper|min|max|males?|x?lx ?[mbf]x.*|[etvck]x|expectancy|value|stable|log|ln"
 )
 _BY_TITLE: list[tuple[str, tuple[str, ...]]] = [
+    (r"^zx?( yr| year| per year)?$|instantaneous total|total instantaneous|mortality (rate )?z", ("m", UNUSED)),
+    (r"total (annual )?mortality", ("qx", "qx_annual", "m", UNUSED)),
     (r"lx|cumulative|survivors|alive|[na]x", ("lx",)),
     (r"durations?|dur|stage length|^years?$|^yrs?$", ("years",)),
     (r"(annual|yearly) (qx?|deaths)", ("qx_annual",)),
@@ -55,7 +57,7 @@ _BY_TITLE: list[tuple[str, tuple[str, ...]]] = [
     (r"(mx|fx|fecundity|fertility|births|offspring) (\w+ )*both sexes", ("litter", "m")),
     (r"daughters|bx|female (offspring|pups|births|young|eggs|calves|fecundity)", ("mx",)),
     (r"(fecundity|fertility|births) mx|mx (fecundity|fertility|births)", ("mx",)),
-    (r"natural|instantaneous|^z$|^m (yr|year)|mortality m", ("m",)),
+    (r"natural|instantaneous|^m (yr|year)|mortality m", ("m",)),
     (r"(annual|yearly) mortality", ("qx_annual", "m")),
     (r"mortality", ("qx", "qx_annual", "m")),
     (r"n?mx|^m$", ("mx", "m", "dx")),
@@ -67,9 +69,20 @@ _BY_TITLE: list[tuple[str, tuple[str, ...]]] = [
     (r"years$", ("years",)),
     (r"^(life )?(stage|class|name)s?( name| class| no| number)?$", ("stage",)),
 ]
-"""The first pattern that is among a title's words gives what the column may be."""
+"""The first pattern that is among a title's words gives what the column may be.
+
+Total mortality is M only where people kill none, which the user must say."""
 _SLACK = 0.002
 """How far two survivals may differ beyond their rounding."""
+
+
+def _is_mortality_from_people(words: Sequence[str]) -> bool:
+    """Whether a title is that of fishing mortality or the like, and not of what is left without it."""
+    if {"natural", "no", "without", "excluding"} & set(words):
+        return False
+    names_a_cause = {"fishing", "harvest", "hunting", "bycatch", "human", "anthropogenic"} & set(words)
+    names_deaths = {"mortality", "deaths", "instantaneous"} & set(words)
+    return bool(names_a_cause and names_deaths) or {"instantaneous", "f"} <= set(words)
 
 
 def _by_title(column: Column, titles: Sequence[str]) -> tuple[str, ...]:
@@ -78,7 +91,7 @@ def _by_title(column: Column, titles: Sequence[str]) -> tuple[str, ...]:
     outside_brackets = title_words(re.sub(r"\((?![xa]\)).*", "", title))  # "survival (SE)" has both in a cell
     are_years_lived = re.fullmatch(r"n?L(x|\(x\)|_x)", title) and any(re.match(r"l(x|\(x|_x)", t) for t in titles)
     is_left_out = any(map(_LEFT_OUT.fullmatch, [*outside_brackets, " ".join(words)])) or {"male", "males"} & set(words)
-    if is_left_out or are_years_lived or words == ["n"]:
+    if is_left_out or are_years_lived or words == ["n"] or _is_mortality_from_people(words):
         return ()
     if is_title_of_ages(title) and "specific" not in words and look_like_ages(column.cells):
         return ("age",)
@@ -225,7 +238,7 @@ def settled(
     for at, (names, column) in enumerate(zip(found, columns, strict=True)):
         if names == list(ANY):
             found[at] = [] if given and column.title else names
-        elif len(names) > 1 and (given >= set(names) or _repeats(column, names, survival, ages)):
+        elif len(names) > 1 and (given >= set(names) - {UNUSED} or _repeats(column, names, survival, ages)):
             found[at] = []
         elif "mx" in names and at not in chosen:
             kinds = _kinds_of_daughters(column, ages, maturity, is_by_stage)
