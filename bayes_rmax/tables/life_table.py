@@ -42,6 +42,11 @@ class Ages(NamedTuple):
         return cls(list(range(first, first + count)), [1] * count)
 
     @property
+    def last(self) -> int:
+        """The last age of the last row."""
+        return self.starts[-1] + self.widths[-1] - 1
+
+    @property
     def is_abridged(self) -> bool:
         """Whether any row covers several years."""
         return max(self.widths) > 1
@@ -206,9 +211,9 @@ def columns_of(table: Table) -> list[Column]:
 
 
 def is_title_of_ages(title: str) -> bool:
-    """Whether a title is age or x, or opens with one of those."""
-    words = title_words(title)
-    return words[:1] in (["age"], ["ages"]) or words in (["x"], ["x", "yr"], ["x", "years"]) or words[-1:] == ["ages"]
+    """Whether a title, without its unit, is x, opens with age, or ends in ages."""
+    words = [word for word in title_words(title) if word not in ("yr", "yrs", "years")]
+    return words == ["x"] or words[:1] in (["age"], ["ages"]) or words[-1:] == ["ages"]
 
 
 def is_age(cell: str) -> bool:

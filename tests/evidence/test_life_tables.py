@@ -312,3 +312,20 @@ def test_deaths_from_people_give_no_survival(read, title):
     changes = read(as_csv({"age": [0, 1, "2+"], title: [0.1, 0.1, 0.1], "mx": [0, 0.4, 0.5]}))
     assert not any(key.startswith("survival") for key in changes)
     assert f"“{title}” was not used" in str(changes)
+
+
+@pytest.mark.parametrize(("survival", "births"), [("Px", "Fx"), ("P(x)", "F(x)"), ("P_i", "F_i"), ("P", "F")])
+def test_the_top_row_of_a_leslie_matrix_is_not_taken_for_mx(read, survival, births):
+    text = f"age,{survival},{births}\n0,0.5,0\n1,0.8,0.3\n2,0,0.9\n"
+    with pytest.raises(br.InputError, match="give the whole matrix"):
+        read(text)
+    changes = read(text, {survival: "px", births: "mx"})
+    assert changes.lambda_max == pytest.approx(growth([1, 0.5, 0.4], [0, 0.3, 0.9]))
+
+
+def test_stages_may_have_their_ages_and_sizes_in_place_of_their_years(read):
+    text = "Stage,Class,Length (cm),Approximate ages (yr),Annual survivorship,Daughters a year\n"
+    text += "1,egg,<10,<1,0.4,0\n2,juvenile,10-50,1-3,0.8,0\n3,adult,>50,4-15,0.85,2\n"
+    survival, daughters = np.repeat([0.4, 0.8, 0.85], [1, 3, 12]), np.repeat([0, 2], [4, 12])
+    expected = growth(np.append(1, survival.cumprod()[:-1]), daughters)
+    assert read(text, last_age="closed").lambda_max == pytest.approx(expected)

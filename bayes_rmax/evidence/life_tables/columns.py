@@ -92,8 +92,20 @@ def _without_other_rows(columns: list[Column], labels: Column) -> tuple[list[Col
     return [Column(title, [cells[at] for at in kept]) for title, cells in columns], notes if footer else []
 
 
+def _refuse_entries_of_a_matrix(columns: Sequence[Column], chosen: Mapping[int, str]) -> None:
+    """Beside P, F stands for the top row of a matrix. That has a year's survival in it, which m(x) has not."""
+    symbols = {re.sub(r"\s?[_(]?[xi]\)?$", "", column.title): at for at, column in enumerate(columns)}
+    if {"P", "F"} <= symbols.keys() and "m" not in symbols and symbols["F"] not in chosen:
+        survival, births = (columns[symbols[symbol]].title for symbol in "PF")
+        raise InputError(
+            f"has “{survival}” and “{births}”, which may be the entries of a matrix. If so, give the whole matrix. If "
+            f"“{births}” is the daughters of a female in a year, with no survival in it, change its title to mx."
+        )
+
+
 def identified(columns: list[Column], chosen: Mapping[int, str], first_age: int | None = None) -> LifeColumns:
     """`chosen` has the user's own meanings, by position. A table with no ages may start at `first_age`."""
+    _refuse_entries_of_a_matrix(columns, chosen)
     layout, notes = layout_of(columns, chosen), list[str]()
     if not any(names and not set(names) <= set(LAYOUT) for names in layout):
         raise InputError("has no column of values. Give that too.")
@@ -111,6 +123,6 @@ def identified(columns: list[Column], chosen: Mapping[int, str], first_age: int 
         raise InputError("has stages, but not how long each lasts. Add a column with the title years.")
     else:
         ages = Ages.yearly((first_age or 0) if labels is None else 0, count)
-    if (last := ages.starts[-1] + ages.widths[-1] - 1) >= MAX_AGE:
-        raise InputError(f"runs to age {last:,}, but a list has at most {MAX_AGE:,} ages, from 0.")
+    if ages.last >= MAX_AGE:
+        raise InputError(f"runs to age {ages.last:,}, but a list has at most {MAX_AGE:,} ages, from 0.")
     return LifeColumns(columns, settled(columns, layout, ages, chosen), ages, notes)

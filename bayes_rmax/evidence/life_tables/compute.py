@@ -112,7 +112,7 @@ def doubt_about_the_end(table: LifeColumns) -> list[Doubt]:
     """A question, if it matters whether animals live past the last row and the table does not say."""
     if table.ages.starts[0] or not _end_matters(table):
         return []
-    return [Doubt("last_age", f"Does life go on past the last row, of age {table.ages.starts[-1]}?", LAST_AGES)]
+    return [Doubt("last_age", f"Does life go on past the last row, of age {table.ages.last}?", LAST_AGES)]
 
 
 def _of_a_life_table(columns: list[Column], asked: Mapping[str, str], last_age: str | None) -> Reading:

@@ -62,11 +62,12 @@ _BY_TITLE: list[tuple[str, tuple[str, ...]]] = [
     (r"mortality", ("qx", "qx_annual", "m")),
     (r"n?mx|^m$", ("mx", "m", "dx")),
     (r"litter|clutch|pups|eggs", ("litter",)),
-    (r"fecundity|fertility|births|offspring|^f$", ("mx", "litter")),
+    (r"fecundity|fertility|births|offspring|natality|(birth|pregnancy) rates?|^f$", ("mx", "litter")),
     (r"fx", ("mx", "lx")),
     (r"p?mat|matur\w+|ogive", ("maturity",)),
     (r"sel|select\w+", ("selectivity",)),
     (r"years$", ("years",)),
+    (r"length|weight|mass", ()),
     (r"^(life )?(stage|class|name)s?( name| class| no| number)?$", ("stage",)),
 ]
 """The first pattern that is among a title's words gives what the column may be.

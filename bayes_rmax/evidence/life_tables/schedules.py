@@ -91,7 +91,7 @@ def _survival_by_age(table: LifeColumns, last_age: str | None) -> Reading:
     if source.meaning == "m":
         listed = _by_age(source.column.cells[:rows], ages)
         values: dict[str, Any] = {InstantaneousRate.m.key: listed}
-        last = ages.starts[-1] + ages.widths[-1] - 1
+        last = ages.last
         values |= {Longevity.lifespan.key: str(last)} if last_age == CLOSED else {}
     else:
         listed = _annual_survival(source, ages, last_age)
