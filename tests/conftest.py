@@ -45,6 +45,13 @@ def short_tuning(monkeypatch):
     monkeypatch.setattr("bayes_rmax.support.stack.TUNING_STEPS", 300)
 
 
+@pytest.fixture
+def few_prior_draws(monkeypatch):
+    """For priors that hardly meet the constraint, on which the default engine would try millions of draws."""
+    monkeypatch.setattr("bayes_rmax.inference.engines.importance.MAX_PRIOR_DRAWS", 2**15)
+    monkeypatch.setattr("bayes_rmax.inference.engines.proposal._LARGEST_SIZE", 2**13)
+
+
 class Ran(NamedTuple):
     status: int
     out: str

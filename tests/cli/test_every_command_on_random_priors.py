@@ -7,7 +7,6 @@ import pytest
 
 import bayes_rmax as br
 from bayes_rmax.inference import fitting
-from bayes_rmax.inference.engines import importance, proposal
 from bayes_rmax.inputs.entries import flatten, nest
 from bayes_rmax.inputs.prior_file import to_toml
 from bayes_rmax.inputs.resolving import resolve
@@ -76,8 +75,8 @@ def random_priors(seed):
 
 
 @pytest.fixture
-def shared_fits(monkeypatch):
-    """The commands share the fits of their one prior file, and soon give up on a wild one."""
+def shared_fits(monkeypatch, few_prior_draws):
+    """The commands share the fits of their one prior file."""
     fits, fitted = {}, fitting._fitted
 
     def fit_once(life, settings, names):
@@ -87,13 +86,13 @@ def shared_fits(monkeypatch):
         return fits[key]
 
     monkeypatch.setattr(fitting, "_fitted", fit_once)
-    monkeypatch.setattr(importance, "MAX_PRIOR_DRAWS", 2**15)
-    monkeypatch.setattr(proposal, "_LARGEST_SIZE", 2**13)
 
 
 @pytest.mark.usefixtures("shared_fits")
 @pytest.mark.parametrize("seed", seeds(2 * len(WILD), quick=1))
-def test_every_command_answers_or_says_why_not(cli, tmp_path, seed):
+def test_every_command_answers_or_says_why_not(cli, tmp_path, request, seed):
+    if seed >= len(WILD):  # the figures are drawn once for each wild change
+        request.getfixturevalue("no_report_images")
     (tmp_path / "a.toml").write_text(random_priors(seed).to_toml())
     assert br.load(tmp_path / "a.toml", {"name": None}) == random_priors(seed)
     answers, warned = {}, {}

@@ -46,7 +46,7 @@ def test_a_flag_or_an_argument_takes_the_place_of_its_key_even_at_its_default(cl
 
 
 @pytest.mark.parametrize("engine", ["importance", "abc", pytest.param("nuts", marks=pytest.mark.slow)])
-def test_the_new_keys_change_no_estimate(engine):
+def test_the_new_keys_change_no_estimate(engine, short_tuning):
     new = {"status.year": 2025, "status.depletion_of": "mature", "projection": {"deaths": [5, "10-20"], "shape": 2}}
     plain, changed = (
         br.fit(br.load(ALBATROSS, each), engine=engine, draws=600, estimates="rt_adjusted") for each in ({}, new)

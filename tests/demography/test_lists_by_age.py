@@ -163,7 +163,7 @@ def test_a_list_comes_from_a_column_a_cell_or_one_header_for_each_age():
 
 
 @pytest.mark.parametrize("engine", ["abc", pytest.param("nuts", marks=pytest.mark.slow)])
-def test_the_engines_agree(engine):
+def test_the_engines_agree(engine, short_tuning):
     fits = (br.fit(UNCERTAIN, engine=name, estimates=["rt_adjusted"], draws=2000) for name in ("importance", engine))
     assert_same_posterior(*fits, "rt_adjusted", ["r_max", "first_breeding", "survival.by_age[0]"])
 

@@ -289,7 +289,7 @@ def test_rt_exact_along_the_steepest_rise_is_a_narrow_band_of_the_priors():
 
 
 @pytest.mark.parametrize("engine", ["abc", pytest.param("nuts", marks=pytest.mark.slow)])
-def test_the_engines_agree(engine):
+def test_the_engines_agree(engine, short_tuning):
     life = priors([0, 0, "0.13-0.18"], [[0, 0, 0], ["0.8-0.9", 0.84, 0], [0, 0.11, "0.96-0.98"]], animal="cetacean")
     one, other = br.fit(life), br.fit(life, engine=engine, estimates=["rt_adjusted"], draws=2000)
     assert_same_posterior(other, one, "rt_adjusted", ["r_max", "generation_time"])

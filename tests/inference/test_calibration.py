@@ -42,6 +42,7 @@ def test_the_constraint_helps_where_it_is_true_and_harms_where_it_is_not():
     assert false.loc[PUBLISHED, "coverage"] < false.loc[MATRIX, "coverage"]
 
 
+@pytest.mark.usefixtures("few_prior_draws")
 def test_the_recommended_settings_cover_where_the_life_table_is_wrong():
     world = constraint.WORLDS["births far wrong"]
     coverage = constraint.score(world, 400, [PUBLISHED, RECOMMENDED], draws=400)["coverage"]
