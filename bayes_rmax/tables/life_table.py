@@ -52,9 +52,14 @@ class Ages(NamedTuple):
         return max(self.widths) > 1
 
 
+def with_plain_subscripts(title: str) -> str:
+    """A title in which l(x), l_x and l(a) are lx."""
+    return re.sub(r"\s?\([xa]\)|_[xa]\b|ₓ", "x", title)
+
+
 def title_words(title: str) -> list[str]:
-    """The words of a title in lower case, in which l(x) and l_x are lx."""
-    return re.findall(r"[^\W\d_]+", re.sub(r"\s?\([xa]\)|_[xa]\b|ₓ", "x", title.casefold()))
+    """The words of a title in lower case, with plain subscripts."""
+    return re.findall(r"[^\W\d_]+", with_plain_subscripts(title.casefold()))
 
 
 def text_of(cell: Any) -> str:

@@ -314,7 +314,10 @@ def test_deaths_from_people_give_no_survival(read, title):
     assert f"“{title}” was not used" in str(changes)
 
 
-@pytest.mark.parametrize(("survival", "births"), [("Px", "Fx"), ("P(x)", "F(x)"), ("P_i", "F_i"), ("P", "F")])
+@pytest.mark.parametrize(
+    ("survival", "births"),
+    [("Px", "Fx"), ("P(x)", "F(x)"), ("P_i", "F_i"), ("P", "F"), ("Pₓ", "Fₓ"), ("P(a)", "F(a)"), ("P_a", "F_a")],
+)
 def test_the_top_row_of_a_leslie_matrix_is_not_taken_for_mx(read, survival, births):
     text = f"age,{survival},{births}\n0,0.5,0\n1,0.8,0.3\n2,0,0.9\n"
     with pytest.raises(br.InputError, match="give the whole matrix"):

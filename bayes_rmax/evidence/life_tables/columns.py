@@ -7,7 +7,16 @@ from typing import NamedTuple
 
 from ...demography.inputs import MAX_AGE
 from ...support.errors import InputError, listing
-from ...tables.life_table import STAGE_NAME, TOTAL, Ages, Column, is_age, is_title_of_ages, read_ages
+from ...tables.life_table import (
+    STAGE_NAME,
+    TOTAL,
+    Ages,
+    Column,
+    is_age,
+    is_title_of_ages,
+    read_ages,
+    with_plain_subscripts,
+)
 from .meanings import ANY, BIRTHS, LAYOUT, MEANINGS, SURVIVAL, UNUSED, Known, first_contradiction, layout_of, settled
 from .result import Doubt
 
@@ -94,7 +103,8 @@ def _without_other_rows(columns: list[Column], labels: Column) -> tuple[list[Col
 
 def _refuse_entries_of_a_matrix(columns: Sequence[Column], chosen: Mapping[int, str]) -> None:
     """Beside P, F stands for the top row of a matrix. That has a year's survival in it, which m(x) has not."""
-    symbols = {re.sub(r"\s?[_(]?[xi]\)?$", "", column.title): at for at, column in enumerate(columns)}
+    titles = [with_plain_subscripts(column.title) for column in columns]
+    symbols = {re.sub(r"\s?[_(]?[xi]\)?$", "", title): at for at, title in enumerate(titles)}
     if {"P", "F"} <= symbols.keys() and "m" not in symbols and symbols["F"] not in chosen:
         survival, births = (columns[symbols[symbol]].title for symbol in "PF")
         raise InputError(
