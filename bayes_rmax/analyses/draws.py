@@ -169,15 +169,14 @@ def _prior_draws(life: Population, size: int, settings: Settings) -> tuple[LifeD
 def input_draws(
     source: AnySource,
     estimate: str | None = None,
-    draws: int = 4000,
-    seed: int = 1,
+    draws: int | None = None,
+    seed: int | None = None,
     at_most: int = MAX_DRAWS_BY_AGE,
     needs: str = "r_max",
 ) -> InputDraws:
     """Draws of the inputs: a fit's, under an estimate that has the output needed; or else the priors' own."""
-    settings = Settings(draws=draws, seed=seed)
     if is_fit(source) or estimate is not None:
-        fit = fit_and_warn(source, settings)
+        fit = fit_and_warn(source, draws=draws, seed=seed)
         if estimate is None and fit.leading(needs) is None:
             fit = with_matrix(fit)
         name = fit.pick(estimate, needs)
@@ -188,7 +187,7 @@ def input_draws(
             each.append(LifeDraws(part.life, prior.means() | own, part.size))
         return InputDraws(priors_of(name, fit.life), each, f"the {name} estimate", [], name, fit.model_warnings(name))
     life = resolve(unwrap(source)).as_given
-    warnings = life.screened(life.warnings)
+    warnings, settings = life.screened(life.warnings), Settings.of(life.entries, draws=draws, seed=seed)
     counts = allocate(life.weights, min(settings.draws, at_most), settings.rng("combinations"))
     size_of = dict(zip(life.lives, counts.tolist(), strict=True))
     each_drawn, impossible = zip(*life.of_each(lambda one: _prior_draws(one, size_of[one], settings)), strict=True)

@@ -15,7 +15,7 @@ from ..formatting.findings import Findings, Interval, Table, UsersText, records
 from ..formatting.glossary import glossary
 from ..formatting.labels import input_label
 from ..formatting.text import intervals_of
-from ..inference.availability import NEEDS_FECUNDITY
+from ..inference.availability import no_fecundity
 from ..inference.estimate import KINDS
 from ..inputs.resolving import resolve
 from ..support.arguments import checked
@@ -125,7 +125,12 @@ def _defined(rows: dict[Any, np.ndarray], centres: dict[Any, np.ndarray]) -> tup
 
 @checked
 def matrix_analysis(
-    source: PriorsOrFit, *, estimate: str | None = None, draws: int = 4000, seed: int = 1, flat: bool = False
+    source: PriorsOrFit,
+    *,
+    estimate: str | None = None,
+    draws: int | None = None,
+    seed: int | None = None,
+    flat: bool = False,
 ) -> MatrixAnalysis:
     """The stable state of the age-structured model, at the priors' means and over the draws.
 
@@ -142,9 +147,9 @@ def matrix_analysis(
         The estimate whose draws to use, but not "dim", which has no matrix. For a fit, the default is the recommended
         one. Given priors, naming one makes a fit of them first.
     draws
-        The number of draws, where the source is not already a fit.
+        The number of draws, where the source is not already a fit. By default it is that of the priors, or else 4,000.
     seed
-        The random seed. The same seed gives the same result.
+        The random seed. The same seed gives the same result. By default it is that of the priors, or else 1.
     flat
         Whether to give the index as ordinary columns, which is the form that R can read.
 
@@ -162,7 +167,7 @@ def matrix_analysis(
     0.52
     """
     if not (life := resolve(priors_in(source)).require()).has_fecundity:
-        raise InputError(f"a matrix needs {NEEDS_FECUNDITY}. Add it.", origin=life.origin)
+        raise no_fecundity("a matrix needs", life)
     if estimate is not None and not KINDS[choose("estimate", estimate, KINDS)].uses_fecundity:
         raise InputError("the dim estimate uses no fecundity, so it has no matrix. Choose another.", origin=life.origin)
     drawn = input_draws(source, estimate, draws, seed, needs="r0")

@@ -41,8 +41,8 @@ def mortality(
     *,
     estimate: str | None = None,
     max_age: int | None = None,
-    draws: int = 4000,
-    seed: int = 1,
+    draws: int | None = None,
+    seed: int | None = None,
     flat: bool = False,
 ) -> pd.DataFrame:
     """M (1/yr) at age by each estimator, and "combined": the M that the model uses.
@@ -58,9 +58,9 @@ def mortality(
     max_age
         The last age to show. By default, it is taken from the life history.
     draws
-        The number of draws, where the source is not already a fit.
+        The number of draws, where the source is not already a fit. By default it is that of the priors, or else 4,000.
     seed
-        The random seed. The same seed gives the same result.
+        The random seed. The same seed gives the same result. By default it is that of the priors, or else 1.
     flat
         Whether to give the index as ordinary columns, which is the form that R can read.
 

@@ -21,11 +21,12 @@ def is_fit(source: AnySource) -> bool:
     return isinstance(unwrap(source), Result) or storage.is_saved_fit(source)
 
 
-def load_or_fit(source: AnySource, settings: Settings | None = None) -> Result:
+def load_or_fit(source: AnySource, **settings: Any) -> Result:
     """A fit as it is, a saved fit opened, or priors fitted. The caller passes the warnings on."""
     found = unwrap(source)
     if not is_fit(source):
-        return run_fit(resolve(found), settings or Settings())
+        life = resolve(found)
+        return run_fit(life, Settings.of(life.entries, **settings))
     return up_to_date(found if isinstance(found, Result) else storage.load(found))
 
 
@@ -44,8 +45,8 @@ def unseen_warnings(source: AnySource, warnings: Iterable[WarningRecord]) -> lis
     return [each for each in warnings if each not in raised and not each.is_implied_by(fit.warnings)]
 
 
-def fit_and_warn(source: AnySource, settings: Settings | None = None) -> Result:
+def fit_and_warn(source: AnySource, **settings: Any) -> Result:
     """`load_or_fit`, with the warnings raised."""
-    fit = load_or_fit(source, settings)
+    fit = load_or_fit(source, **settings)
     warn(unseen_warnings(source, fit.warnings_to_show))
     return fit

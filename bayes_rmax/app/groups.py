@@ -12,12 +12,15 @@ from ..demography.likelihoods import Allometry, Trend
 from ..demography.stage_matrix import StageMatrix
 from ..demography.traits import Conventions
 from ..formatting.labels import input_label
-from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, KEYS, TEXTS
+from ..inference.estimate import Settings
+from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, KEYS, SAMPLING, TEXTS
 
 _OTHERS = {
     "name": Input("name", help="The name of the population."),
     "source": Input("source", help="Where the values come from."),
     CHECKED: Input("values checked", help="The keys of any values that look like a slip, and that you confirm."),
+    "draws": Input("number of draws", help="More give steadier numbers, and take longer.", default=Settings.draws),
+    "seed": Input("random seed", help="The same seed gives the same numbers.", default=Settings.seed),
 } | {
     key: Input(
         input_label(key),
@@ -187,6 +190,7 @@ GROUPS = {
     "status": Group("The population today", _Status.section, _STATUS),
     "projection": Group("Projection of recovery", _Options.section, _ways({_Options: ""})),
     "correlations": Group("Correlations", "", {"only": Way("", tuple(CORRELATIONS))}),
+    "sampling": Group("Sampling", "", {"only": Way("", tuple(SAMPLING))}),
 }
 
 

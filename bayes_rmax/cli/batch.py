@@ -136,8 +136,8 @@ def batch(
     o.check_outputs(force, [table, template], out)  # first, since the plot is named after it
     plot = plot or (out and out.with_name(f"{out.stem}_forest.png"))
     _check_outputs(force, [table, template], out, plot)
-    settings = Settings(**o.given(engine=engine, draws=draws, seed=seed, tolerance=tolerance))
     rows = SpeciesTable(table, priors_in(template), o.pairs("--column", column), sheet, o.conditions(where))
+    settings = Settings.of(rows.template, engine=engine, draws=draws, seed=seed, tolerance=tolerance)
     with _finished(rows, settings, every_output, (table, out), workers, scheduler) as results:
         if out and is_document(out):
             write_for_a_paper(batch_table(results), out)
@@ -205,9 +205,9 @@ def rank(
     if kind is not None:
         kind = choose("--kind", kind, PLOTS)
     _check_outputs(force, [table, template], out, plot)
-    settings = Settings(**o.given(engine=engine, draws=draws, seed=seed, tolerance=tolerance))
     mapped, kept = o.pairs("--column", column), o.conditions(where)
     rows = SpeciesTable(table, priors_in(template), mapped, sheet, kept, EXTRAS)
+    settings = Settings.of(rows.template, engine=engine, draws=draws, seed=seed, tolerance=tolerance)
     with _finished(rows, settings, what_ranks_need, (table, out), workers, scheduler) as results:
         ranking = ranking_of(results, by)
         if out and is_document(out):

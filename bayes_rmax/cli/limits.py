@@ -112,8 +112,9 @@ def pbr(
         raise InputError("Give a prior file, a saved fit or a table of stocks; or --r-max, with the other values.")
     with o.unwarned():
         found = unwrap(o.priors_or_fit({"name": ""} if source is None else source, changes, draws=draws, seed=seed))
-    fit = found if isinstance(found, Result) else fit_for_pbr(found, given, Settings(**o.given(draws=draws, seed=seed)))
-    result = analyse_pbr(fit, estimate, given)
+    if not isinstance(found, Result):
+        found = fit_for_pbr(found, given, Settings.of(found.entries, draws=draws, seed=seed))
+    result = analyse_pbr(found, estimate, given)
     findings = pbr_findings(result)
     write(result, findings, table=out, plot=plot, size=drawn_at)
     show(findings, json, details)
@@ -165,7 +166,7 @@ def project(
     from ..analyses.projection.question import read_question
     from ..analyses.projection.result import TABLES
     from ..demography.status import ProjectionOptions
-    from ..inputs.values import split_scenarios
+    from ..inputs.values import split_values
 
     drawn_at = o.figure_size(size, dpi, out, plot)
     o.check_outputs(force, [source], image=plot, others=o.files_in(out, TABLES, ["projection"]))
@@ -173,7 +174,7 @@ def project(
     asked |= o.given(recruitment=recruitment, shape=shape, process_sd=process_sd)
     for name, typed in o.given(f=f or None, deaths=deaths or None).items():
         kind = getattr(ProjectionOptions, name)
-        asked[name] = [amount for text in typed for amount in split_scenarios(option(name), kind, text)]
+        asked[name] = [amount for text in typed for amount in split_values(option(name), kind, text)]
     with o.unwarned():
         found = o.priors_or_fit(source, changes, draws=draws, seed=seed)
         question = read_question(unwrap(found.life_history if isinstance(found, br.Fit) else found), **asked)

@@ -95,8 +95,8 @@ Where = Annotated[
 ]
 Sheet = Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet, if several hold a table.")]
 Engine = Annotated[str | None, Option(metavar="NAME", help="importance (the default), abc or nuts.")]
-Draws = Annotated[int | None, whole("N", "The number of draws; 4000 by default.")]
-Seed = Annotated[int | None, whole("S", "The same seed gives the same result; 1 by default.")]
+Draws = Annotated[int | None, whole("N", "The number of draws; the prior file's, or 4000.")]
+Seed = Annotated[int | None, whole("S", "The same seed gives the same result; any in the prior file, or 1.")]
 Tolerance = Annotated[float | None, number("D", "For abc: how close r_max × generation time must be; 0.01 by default.")]
 Estimate = Annotated[
     str | None,

@@ -68,7 +68,7 @@ def sensitivity(
     with o.unwarned():
         life = unwrap(o.priors_of(prior, [*(changes or ()), *([f"{AcceptedRisk.risk.key}={risk}"] if risk else ())]))
     quantity = None if of is None else quantity_named(of, life, "--of")
-    settings = Settings(**o.given(draws=draws, seed=seed))
+    settings = Settings.of(life.entries, draws=draws, seed=seed)
     fit = fitted_for(life, [quantity] if quantity else default_quantities(life, grid), settings)
     with dask_executor(scheduler) as executor:
         in_full = details or json or out is not None

@@ -126,7 +126,7 @@ class OneOrMore(Number):
 
 @dataclass(eq=False)
 class Scenarios(OneOrMore):
-    """An amount for each scenario. Text may list them between commas."""
+    """An amount for each scenario. Text may list them between commas or spaces."""
 
     most: ClassVar[int] = 50
 

@@ -12,6 +12,7 @@ from ..demography.likelihoods import LIKELIHOODS, Allometry, Likelihood
 from ..demography.selectivity import Selectivity
 from ..demography.traits import Traits
 from ..inputs.population import AnyPopulation, Population
+from ..support.errors import InputError
 from .estimate import KINDS, EstimateUnavailable
 
 NEEDS_FECUNDITY = (
@@ -28,6 +29,11 @@ _Life = TypeVar("_Life", bound=AnyPopulation)
 def can_be_fitted(life: AnyPopulation) -> bool:
     """Whether a life history has the parts for some estimate."""
     return not life.lacks("maturity", "mortality") and (life.has_fecundity or life.has_allometry)
+
+
+def no_fecundity(needs: str, life: AnyPopulation) -> InputError:
+    """The error for something that `needs` an age-structured model."""
+    return InputError(f"{needs} {NEEDS_FECUNDITY}. Add it.", keys=[LitterSize.litter_size.key], origin=life.origin)
 
 
 def lacks_inputs(name: str, life: AnyPopulation) -> list[str]:

@@ -10,6 +10,7 @@ import numpy as np
 
 from ..demography.backend import Array
 from ..demography.outputs import OUTPUTS
+from ..inputs.keys import SAMPLING
 from ..support.errors import InputError, choose, listing, one_or_more, plain, whole_number
 from ..support.warning_records import WarningRecord
 
@@ -59,7 +60,6 @@ LABELS = {name: kind.label for name, kind in KINDS.items()}
 ESTIMATE_INDEX = "estimate_index"
 """The name under which a PyMC model, and so its trace, records its place in `ESTIMATES`."""
 ENGINES = ("importance", "abc", "nuts")
-MIN_DRAWS, MAX_DRAWS = 10, 1_000_000
 PROBABILITIES = "combination_probabilities"
 """The diagnostic that has the probability of each combination of options."""
 
@@ -97,9 +97,15 @@ class Settings:
         self.__dict__.update(
             engine=choose("engine", self.engine, ENGINES),
             sampler=_sampler(self.sampler),
-            draws=whole_number("draws", self.draws, MIN_DRAWS, MAX_DRAWS),
-            seed=whole_number("seed", self.seed, 0, 2**63 - 1),
+            draws=whole_number("draws", self.draws, *SAMPLING["draws"]),
+            seed=whole_number("seed", self.seed, *SAMPLING["seed"]),
         )
+
+    @classmethod
+    def of(cls, entries: Mapping[str, Any], **arguments: Any) -> "Settings":
+        """From the arguments that are not None, and otherwise from any draws and seed of the priors."""
+        given = {name: value for name, value in arguments.items() if value is not None}
+        return cls(**{key: entries[key] for key in SAMPLING if key in entries} | given)
 
     def rng(self, purpose: str) -> np.random.Generator:
         """A stream of its own for each purpose, so that no estimate depends on which others ran."""

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..demography.fecundity import LitterSize
 from ..demography.likelihoods import LIKELIHOODS, Allometry
 from ..demography.traits import Conventions
 from ..inputs.pooled import PooledPopulation
@@ -65,7 +66,8 @@ def _unused_evidence(life: AnyPopulation) -> list[WarningRecord]:
 def run_fit(life: AnyPopulation, settings: Settings, names: Iterable[str] = ESTIMATES) -> Result:
     """The estimates named, unless a doubt stops them. The caller passes the warnings on."""
     if not life.require().has_fecundity and not life.has_allometry:
-        raise InputError(f"nothing can be estimated. Add {NEEDS_FECUNDITY}, or {NEEDS_ALLOMETRY}.", origin=life.origin)
+        message = f"nothing can be estimated. Add {NEEDS_FECUNDITY}, or {NEEDS_ALLOMETRY}."
+        raise InputError(message, keys=[LitterSize.litter_size.key], origin=life.origin)
     life.screened(life.warnings)
     return _fitted(life, settings, names).screened()
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..inputs.keys import MIN_DRAWS
 from ..inputs.population import Population, build_one
 from ..support.errors import InputError, some_of
 from ..support.warning_records import phrase, warning
@@ -24,7 +25,7 @@ from .engines.model_record import (
     unchecked,
 )
 from .engines.pilot import PilotSample
-from .estimate import LABELS, MIN_DRAWS, Settings, about_estimate
+from .estimate import LABELS, Settings, about_estimate
 from .failures import FAULT, MOST_DIVERGENT
 from .fitting import result_of
 from .result.contents import FROM_TRACE, LINKED, TRACE, Result

@@ -20,7 +20,7 @@ from ..migrations import FORMER_OPTIONS, RENAMED
 from ..support.errors import InputError, about, listing, plain, prefixed, printable, some_of
 from ..support.warning_records import WarningRecord, keys_overlap
 from ..tables.cells import keeping_doubt, read_number, read_value
-from .keys import ALTERNATIVES, CHECKED, KEYS, SECTIONS, item_of, number_of
+from .keys import ALTERNATIVES, CHECKED, KEYS, SAMPLING, SECTIONS, item_of, number_of
 from .lengths import UNIT, change_in_unit
 from .suggestions import suggest_key
 from .values import distinct, read_entry, removes, split_key
@@ -32,7 +32,7 @@ _OWN_KEYS = ("name", "weight", "source")
 _AT_THE_TOP = "It holds for every option, so give it at the top of the file, before the first section."
 _IN_ITS_SECTION = "Give it in its own section, and run again to compare another value."
 _SAME_IN_EVERY_OPTION = {
-    **dict.fromkeys(("format", CHECKED, UNIT, Animal.animal.key, Conventions.alpha_hat.key), _AT_THE_TOP),
+    **dict.fromkeys(("format", CHECKED, *SAMPLING, UNIT, Animal.animal.key, Conventions.alpha_hat.key), _AT_THE_TOP),
     **dict.fromkeys(FORMER_OPTIONS, f"Give {Animal.animal.key} at the top of the file."),
     **dict.fromkeys((ProjectionOptions.section, Status.year.key, Status.depletion_of.key), _IN_ITS_SECTION),
     AcceptedRisk.risk.key: _IN_ITS_SECTION,

@@ -10,6 +10,9 @@ FORMAT = 2
 TEXTS = ("name", "source")
 CHECKED = "checked"
 """The key that lists those whose doubtful values the user confirms."""
+MIN_DRAWS = 10
+SAMPLING = {"draws": (MIN_DRAWS, 1_000_000), "seed": (0, 2**63 - 1)}
+"""The keys that say how a fit is drawn, each with its least and greatest value. An argument takes their place."""
 ALTERNATIVES = "alternatives"
 """The key that holds questions with rival options. Those hold other keys, so it is not among the `KEYS`."""
 
@@ -30,7 +33,7 @@ _CAN_CORRELATE = [key for key, item in NUMBERS.items() if not (item.is_plain or 
 _CORRELATED = dict.fromkeys(key.partition(".")[0] for key in _CAN_CORRELATE)
 CORRELATIONS = {f"{section}.correlation": f"{section}." for section in _CORRELATED} | {"correlation": ""}
 """Each key that lists correlations, with what goes before a name in it to make a dotted key."""
-KEYS = ("format", *TEXTS, CHECKED, *INPUTS, *CORRELATIONS)
+KEYS = ("format", *TEXTS, CHECKED, *SAMPLING, *INPUTS, *CORRELATIONS)
 
 
 class Item(NamedTuple):

@@ -19,7 +19,7 @@ _KEYS_FOR_TRAIT: dict[str, tuple[str | tuple[str, ...], ...]] = {
     "k": ("growth.k",),
     "linf": ("growth.linf",),
     "t0": _GROWTH[1:],
-    "lifespan": ("survival.lifespan",),
+    "lifespan": ("survival.max_age",),
     "last_age": ("survival.lifespan",),
     "length": _GROWTH,
     "weight": (*_GROWTH, "weight.a", "weight.b", "weight.unit"),
@@ -37,22 +37,30 @@ def _alternatives(traits: Collection[str]) -> list[tuple[str, ...]]:
     return [(need,) if isinstance(need, str) else need for trait in traits for need in _KEYS_FOR_TRAIT.get(trait, ())]
 
 
-def keys_for(traits: Collection[str]) -> list[str]:
-    """Every key from which these traits, such as "length", can come."""
-    return [key for keys in _alternatives(traits) for key in keys]
+def _unmet(traits: Collection[str], given: Collection[str]) -> list[tuple[str, ...]]:
+    """The `_alternatives` of which no key is given. A lifespan serves as the maximum age."""
+    traits = [trait for trait in traits if trait != "lifespan" or "survival.lifespan" not in given]
+    return [keys for keys in _alternatives(traits) if not any(key in given for key in keys)]
+
+
+def keys_lacking(traits: Collection[str], given: Collection[str]) -> list[str]:
+    """Those to ask for, where these traits, such as "length", are needed."""
+    return [key for keys in _unmet(traits, given) for key in keys]
 
 
 def keys_needed_by(forms: Iterable[Form]) -> list[str]:
     """Every key from which the traits that these forms need can come."""
-    return keys_for([trait for form in forms for needed in form.needs().values() for trait in needed])
+    traits = [trait for form in forms for needed in form.needs().values() for trait in needed]
+    if "lifespan" in traits:
+        traits.append("last_age")
+    return [key for keys in _alternatives(traits) for key in keys]
 
 
 def lacking_for(traits: Collection[str], plan: Plan, given: Collection[str]) -> str | None:
     """What the keys lack for these traits, such as "length", or None if they lack nothing."""
     if "k" in traits and (curve := Growth({}, plan).curve) != "von_bertalanffy":
         return f"needs von Bertalanffy's K, but growth.curve is {curve}"
-    traits = [trait for trait in traits if trait != "lifespan" or "survival.max_age" not in given]
-    lacking = [" or ".join(keys) for keys in _alternatives(traits) if not any(key in given for key in keys)]
+    lacking = [" or ".join(keys) for keys in _unmet(traits, given)]
     lacking += [ways_to_give(part) for t, part in _PART_FOR_TRAIT.items() if t in traits and part not in plan.forms]
     return f"needs {listing(dict.fromkeys(lacking))}" if lacking else None
 
@@ -125,6 +133,6 @@ def make_plan(entries: Mapping[str, Any]) -> Plan:
         for subject, traits in part.needs().items():
             if reason := lacking_for(traits, plan, entries):
                 given = [key for key in part.main_keys() if key in entries]
-                lacking = [key for key in keys_for(traits) if key not in entries]
-                raise InputError(f"{subject}, which {reason}. Add what it needs, or remove it.", keys=given + lacking)
+                keys = given + keys_lacking(traits, entries)
+                raise InputError(f"{subject}, which {reason}. Add what it needs, or remove it.", keys=keys)
     return plan

@@ -28,7 +28,7 @@ from ..tables.units import Conversion
 from .alternatives import is_about_alternatives
 from .blank_cells import BREEDING_RATE, PRODUCTIVITY, best_case, is_given_another_way
 from .entries import Entries, override, value_at, with_parts
-from .keys import ALTERNATIVES, CHECKED, DEFAULTS, KEYS, NUMBERS, TEXTS, item_of, number_of, quantity
+from .keys import ALTERNATIVES, CHECKED, DEFAULTS, KEYS, NUMBERS, SAMPLING, TEXTS, item_of, number_of, quantity
 from .lengths import UNIT, from_centimetres, is_length, unit_of
 from .quantities import make_input
 from .resolving import read_entries
@@ -37,7 +37,7 @@ from .stock_tables import N_MIN, PUBLISHED_PBR, against_the_published_limit, in_
 from .suggestions import OTHER_NAMES, SAME_PARAMETER
 from .values import has_unit, read_argument, read_entry, removes, rescaled, split_key
 
-_HEADERS = [key for key in (*KEYS, *FORMER_OPTIONS) if key != "format"]
+_HEADERS = [key for key in (*KEYS, *FORMER_OPTIONS) if key not in ("format", *SAMPLING)]
 _TABLE_ENDINGS = (".csv", ".tsv", ".tab", ".xlsx", ".xlsm", ".xls", ".ods")
 _ANIMAL = Animal.animal.key
 _PARTS = [f"{key}.{part}" for key in NUMBERS for part in Spec.model_fields]

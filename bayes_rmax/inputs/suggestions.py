@@ -9,7 +9,7 @@ from ..demography.stage_matrix import StageMatrix
 from ..migrations import RETIRED
 from ..support.errors import listing, suggest
 from ..tables.recognition import to_read_it
-from .keys import ALTERNATIVES, CHECKED, INPUTS, KEYS, SECTIONS, item_of, number_of
+from .keys import ALTERNATIVES, CHECKED, INPUTS, KEYS, SAMPLING, SECTIONS, item_of, number_of
 
 SEVERAL_KINDS_OF_OFFSPRING = (
     "The model needs every newborn to start in the first stage, so it cannot take several kinds of offspring, such as "
@@ -107,7 +107,12 @@ def suggest_key(key: str) -> str:
         *(f"[{match}]" for match in difflib.get_close_matches(section or name, SECTIONS) if match != section),
         *(() if section in SECTIONS else difflib.get_close_matches(key, _OFFERED, cutoff=0.75)),
     ]
-    if candidates and section in SECTIONS and candidates[0] in (*INPUTS, CHECKED) and "." not in candidates[0]:
+    if (
+        candidates
+        and section in SECTIONS
+        and candidates[0] in (*INPUTS, CHECKED, *SAMPLING)
+        and "." not in candidates[0]
+    ):
         return f"Did you mean {candidates[0]}? It goes at the top of the file, before the first section."
     if candidates:
         return f"Did you mean {candidates[0]}?"

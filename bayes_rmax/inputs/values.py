@@ -23,7 +23,7 @@ from ..demography.inputs import (
     Texts,
 )
 from ..migrations import FORMER_OPTIONS
-from ..support.errors import InputError, about, choose, listing, one_or_more, plain, suggest
+from ..support.errors import InputError, about, choose, listing, one_or_more, plain, suggest, whole_number
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, warning
 from ..tables.cells import (
@@ -32,13 +32,14 @@ from ..tables.cells import (
     read_number,
     read_value,
     shown,
+    spaced_values,
     split_list,
     tidy,
     value_syntax,
 )
 from .defaults import ALLOMETRY
 from .distributions import MOST_VALUES
-from .keys import CHECKED, FORMAT, INPUTS, KEYS, TEXTS, item_of, number_of
+from .keys import CHECKED, FORMAT, INPUTS, KEYS, SAMPLING, TEXTS, item_of, number_of
 from .objects import is_distribution, table_of
 from .spec import LISTS, Spec
 from .suggestions import SEVERAL_KINDS_OF_OFFSPRING, suggest_key
@@ -157,18 +158,29 @@ def _may_be_thousands(text: str) -> bool:
     return len(starts) < 3 or starts != sorted(starts) or bool(re.search(r"(?<![\d.])\d,\d{3}(?!\d)", text))
 
 
-def split_scenarios(name: str, kind: Scenarios, text: str, mark: str | None = None) -> list[str]:
-    """The amounts that are typed between commas. `mark` is the decimal mark of any table that they came from."""
+def split_values(name: str, kind: Number, text: str, mark: str | None = None) -> list[str]:
+    """The values that are typed between commas, spaces or semicolons.
+
+    `mark` is the decimal mark of any table that they came from.
+    """
+    if len(spaced := spaced_values(text)) > 1:
+        joined = ",".join(spaced)
+        if kind.is_count and ";" not in text and (_may_be_thousands(joined) or re.search(r"\d,0\d\d", joined)):
+            raise InputError(
+                f"{name} is {text!r}, in which digits around a space could be one number or a list. Write numbers with "
+                "no thousands separator, and put a comma and a space between those of a list."
+            )
+        return spaced
     is_doubtful = _may_be_thousands(text) if kind.is_count else re.search(r"(?<![\d.])0,\d+(?![\d.])", text)
     is_doubtful = is_doubtful or re.search(r"\d,\d" if "," in (mark or "") else r"\d,0\d", text)
-    return split_list(name, text, bool(is_doubtful)) if text.strip() else []
+    return split_list(name, text.rstrip(", "), bool(is_doubtful)) if text.strip() else []
 
 
 def _scenarios(kind: Scenarios, value: Any, mark: str | None) -> list[Any]:
     if isinstance(value, str) and value.strip().startswith("["):
         value = read_value(kind.key, value, parse_float=keeping_doubt)
     elif isinstance(value, str):
-        value = split_scenarios(kind.key, kind, value, mark)
+        value = split_values(kind.key, kind, value, mark)
     if len(amounts := [value] if is_distribution(value) else one_or_more(value)) > kind.most:
         raise InputError(f"{kind.key} has {len(amounts)} scenarios, and the limit is {kind.most}. Give fewer.")
     return [read_entry(f"{kind.key}[{position}]", each, mark) for position, each in enumerate(amounts)]
@@ -324,6 +336,9 @@ def _standard_form(key: str, value: Any, mark: str | None) -> Any:
         return _format(value)
     if key == CHECKED:
         return _checked_keys(value)
+    if key in SAMPLING:
+        is_digits = isinstance(value, str) and re.fullmatch(r"\s*\d{1,30}\s*", value)
+        return whole_number(key, int(value) if is_digits else value, *SAMPLING[key])
     if isinstance(value, Mapping | list):
         raise InputError(f"{key} is {value!r}. Give text in quotes.")
     return str(value)

@@ -260,3 +260,12 @@ def split_list(where: str, text: str, may_be_one_number: bool = False) -> list[s
             "a decimal point and no thousands separator, and put a space after each comma of a list."
         )
     return [part.strip() for part in parts]
+
+
+def spaced_values(text: str) -> list[str]:
+    """The values of a text such as 0 30 60, or 0; 0,5; 1. Any other text, such as 10 to 13, is the only one."""
+    text = tidy(text).strip()
+    if looks_numeric(text):
+        return [text]
+    values = [each.strip() for each in (text.rstrip(";").split(";") if ";" in text else text.split())]
+    return values if values and all(looks_numeric(each) and each[-1] != "," for each in values) else [text]

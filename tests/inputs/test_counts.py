@@ -8,7 +8,7 @@ import bayes_rmax as br
 from bayes_rmax.app import documents
 from bayes_rmax.app.fields import form_of, read_form
 from bayes_rmax.demography.status import ProjectionOptions
-from bayes_rmax.inputs.values import split_scenarios
+from bayes_rmax.inputs.values import split_values
 
 from ..helpers import ROOT, TESTS, codes_of, rows
 
@@ -63,12 +63,12 @@ def test_flags(cli, arguments):
 )
 def test_a_comma_that_could_be_part_of_a_number(kind, text):
     with pytest.raises(br.InputError, match="one number or a list"):
-        split_scenarios(kind, getattr(ProjectionOptions, kind), text)
+        split_values(kind, getattr(ProjectionOptions, kind), text)
 
 
 @pytest.mark.parametrize("text", ["0,50,100", "100,200", "500, 1500, 2500", "25,50,100-200", "0,0.02, 0.04", "0,1500"])
 def test_a_plain_list_is_split(text):
-    assert split_scenarios("deaths", ProjectionOptions.deaths, text) == text.replace(" ", "").split(",")
+    assert split_values("deaths", ProjectionOptions.deaths, text) == text.replace(" ", "").split(",")
 
 
 @pytest.mark.parametrize("text", ["12.3450", "0.125", "1200.125", "1.2e3", "900 (95% CI 700-1200)"])

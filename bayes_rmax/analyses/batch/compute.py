@@ -143,8 +143,8 @@ def batch(
     *,
     sheet: str | None = None,
     engine: str = "importance",
-    draws: int = 4000,
-    seed: int = 1,
+    draws: int | None = None,
+    seed: int | None = None,
     tolerance: float = 0.01,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -167,9 +167,10 @@ def batch(
     engine
         "importance", "abc" or "nuts", as for `fit`.
     draws
-        The number of posterior draws in each estimate.
+        The number of posterior draws in each estimate. By default it is that of the template, or else 4,000.
     seed
-        The random seed, which every row shares, so that a row's result is that of `fit`.
+        The random seed, which every row shares, so that a row's result is that of `fit`. By default it is that of the
+        template, or else 1.
     tolerance
         For the "abc" engine, how close r_max × generation time must be to the allometric value.
     workers
@@ -200,8 +201,8 @@ def batch(
     >>> result.query("quantity == 'r_max'")["median"].round(3).tolist()
     [0.045]
     """
-    settings = Settings(engine, draws, seed, tolerance)
     rows = SpeciesTable(table, priors_in(template), columns, sheet, where)
+    settings = Settings.of(rows.template, engine=engine, draws=draws, seed=seed, tolerance=tolerance)
     with finished_run(rows, settings, every_output, checkpoint, workers, executor) as results:
         errors, warnings = problems(results)
         warn([*rows.warnings, *errors, *warnings])

@@ -14,13 +14,14 @@ from ...demography.outputs import LIMITS, OUTPUTS
 from ...demography.selectivity import HIGHEST_F, UNSTATED, AgeSlot, LengthSlot, Selectivity, Slot
 from ...demography.status import ProjectionOptions, Status
 from ...demography.traits import Traits
-from ...inference.availability import NEEDS_FECUNDITY
+from ...inference.availability import no_fecundity
 from ...inference.checks.disagreement import fishing_disagreement, largest_safe_f
 from ...inference.estimate import describe_draws
 from ...inference.fishing_outputs import RISKS
 from ...inference.fitting import matrix_and_leading
 from ...inference.result import Result
 from ...inference.result.changes import with_changes
+from ...inputs.planning import keys_lacking
 from ...inputs.population import AnyPopulation
 from ...support.arguments import checked
 from ...support.errors import InputError, choose
@@ -138,7 +139,8 @@ def _slot_form(life: AnyPopulation, by: str | None) -> type[Slot]:
     else:
         by_length = choose("by", by, ("age", "length")) == "length"
     if by_length and (reason := life.lacks("length")):
-        raise InputError(f"a map by length {reason}. Add those, or map by age.", origin=life.origin)
+        keys = keys_lacking(["length"], life.entries)
+        raise InputError(f"a map by length {reason}. Add those, or map by age.", keys=keys, origin=life.origin)
     return LengthSlot if by_length else AgeSlot
 
 
@@ -158,7 +160,7 @@ def analyse_fishing(
     if isinstance(level, bool) or not isinstance(level, int | float) or not 0 < level < 1:
         raise InputError(f"risk is {level!r}. Give a probability above 0 and below 1, such as 0.1 for 10%.")
     if not fit.life.has_fecundity:
-        raise InputError(f"fishing limits need {NEEDS_FECUNDITY}. Add it.", origin=fit.life.origin)
+        raise no_fecundity("fishing limits need", fit.life)
     if not fit.life.has_fishing:
         require_ages_killed(fit.life)
         fit = with_changes(fit, UNSTATED)

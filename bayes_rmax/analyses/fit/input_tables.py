@@ -26,7 +26,7 @@ from ...inference.residuals import RESIDUALS
 from ...inference.result import Result
 from ...inputs.distributions import is_discrete
 from ...inputs.entries import Entries
-from ...inputs.keys import INPUTS, SECTIONS, TEXTS
+from ...inputs.keys import INPUTS, SAMPLING, SECTIONS, TEXTS
 from ...inputs.lengths import unit_of
 from ...inputs.pooled import entries_by_option
 from ...inputs.population import Population
@@ -64,7 +64,7 @@ def _input_rows(
     life: Population, entries: Entries, indent: str = "", linked: Collection[str] = ()
 ) -> Iterator[list[Any]]:
     priors = {key: prior for key, prior in life.every_marginal.items() if not isinstance(prior, float)}
-    for entry in (key for key in entries if key not in ("format", *TEXTS, *SECTIONS)):
+    for entry in (key for key in entries if key not in ("format", *TEXTS, *SAMPLING, *SECTIONS)):
         items = items_of(entry, entries[entry]) if entry in INPUTS else {}
         is_long = isinstance(INPUTS.get(entry), Records | ByStage) or any(key in priors for key in items)
         for key, value in (items if is_long else {entry: entries[entry]}).items():

@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Iterable
 from functools import cached_property
+from types import EllipsisType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ...inference.estimate import ESTIMATES, Settings, estimates_named
@@ -217,8 +218,8 @@ PriorsOrFit: TypeAlias = Fit | Priors
 def fit(
     prior: PriorsOrFit,
     engine: str = "importance",
-    draws: int = 4000,
-    seed: int | None = 1,
+    draws: int | None = None,
+    seed: int | EllipsisType | None = ...,
     *,
     tolerance: float = 0.01,
     estimates: Iterable[str] | None = None,
@@ -238,9 +239,11 @@ def fit(
     engine
         "importance", "abc" or "nuts". They target the same posteriors.
     draws
-        Posterior draws in each estimate, and the effective size that `importance` works toward.
+        Posterior draws in each estimate, and the effective size that `importance` works toward. By default it is the
+        `draws` of the priors, or else 4,000.
     seed
-        The same seed gives the same result. None picks one, which the fit records.
+        The same seed gives the same result. By default it is the `seed` of the priors, or else 1. None picks one, which
+        the fit records.
     tolerance
         How close r_max × generation time (rT) must be to the allometric value, under "abc" and wherever "rt_exact"
         cannot be solved exactly.
@@ -266,9 +269,12 @@ def fit(
     >>> print(fit.summary().loc[("rt_adjusted", "lambda_max"), "sd"].round(3))
     0.017
     """
-    settings = Settings(engine, draws, secrets.randbits(31) if seed is None else seed, tolerance, sampler)
-    wanted = estimates_named(estimates) or ESTIMATES
-    result = run_fit(resolve(priors_in(prior)), settings, [name for name in ESTIMATES if name in wanted])
+    life, wanted = resolve(priors_in(prior)), estimates_named(estimates) or ESTIMATES
+    if seed is None:
+        seed = secrets.randbits(31)
+    chosen = None if seed is ... else seed
+    settings = Settings.of(life.entries, engine=engine, draws=draws, seed=chosen, tolerance=tolerance, sampler=sampler)
+    result = run_fit(life, settings, [name for name in ESTIMATES if name in wanted])
     warn(result.warnings_to_show)
     return wrap(Fit, result)
 

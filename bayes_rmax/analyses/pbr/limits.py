@@ -88,7 +88,7 @@ def _medians(**draws: Any) -> dict[str, float]:
 
 def fit_for_pbr(life: AnyPopulation, given: Collection[str] = (), settings: Settings | None = None) -> Result:
     """A fit of the priors. It has no estimates if they, or the keys given beside them, have only an agreed R_max."""
-    settings, key = settings or Settings(), Status.r_max.key
+    settings, key = settings or Settings.of(life.entries), Status.r_max.key
     if not can_be_fitted(life) and (key in given or life.gives(key)):
         return Result(life, settings, {}, {}, {}, life.screened(life.warnings))
     if not any(map(life.has, (Maturity, Mortality))) and describes_today(life):

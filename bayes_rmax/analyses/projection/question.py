@@ -11,7 +11,7 @@ from ...demography.inputs import Number, Option, Scenarios
 from ...demography.selectivity import Selectivity
 from ...demography.status import MAX_YEARS, MEASURES, ProjectionOptions, Status
 from ...demography.steady_states import DensityDependence
-from ...inference.availability import NEEDS_FECUNDITY
+from ...inference.availability import no_fecundity
 from ...inputs.defaults import projection_defaults
 from ...inputs.distributions import Prior, is_discrete, median_of
 from ...inputs.population import AnyPopulation
@@ -119,10 +119,12 @@ class _Options:
     def _term(self, name: str, like: str) -> str:
         return option(name) if like in self._arguments else OPTIONS[name].key
 
-    def _error(self, name: str, problem: str) -> InputError:
+    def _error(self, name: str, problem: str, *also: str) -> InputError:
+        """It is about an option, and `also` about any keys that would mend it."""
         if name in self._arguments:
             return InputError(f"{option(name)} {problem}")
-        return InputError(f"{OPTIONS[name].key} {problem}", keys=[OPTIONS[name].key], origin=self._life.origin)
+        key = OPTIONS[name].key
+        return InputError(f"{key} {problem}", keys=[key, *also], origin=self._life.origin)
 
     def __getitem__(self, name: str) -> Any:
         kind, value = OPTIONS[name], self._given(name)
@@ -142,26 +144,30 @@ class _Options:
             return year
         if first is None:
             fix = f"Give {Status.year.key}, or a number of years from 1 to {MAX_YEARS:,}."
-            raise self._error(name, f"is {year}, but a calendar year needs the year of the start. {fix}")
+            raise self._error(
+                name, f"is {year}, but a calendar year needs the year of the start. {fix}", Status.year.key
+            )
         if not first < year <= first + MAX_YEARS:
             fix = f"Give a year from {first + 1} to {first + MAX_YEARS}, or a number of years from 1 to {MAX_YEARS:,}."
-            raise self._error(
-                name, f"is {year}, but the projection starts in {first}, which is {Status.year.key}. {fix}"
-            )
+            problem = f"is {year}, but the projection starts in {first}, which is {Status.year.key}"
+            raise self._error(name, f"{problem}. {fix}", Status.year.key)
         return year - first
 
     def aim(self, years: int) -> Aim | None:
         """The aim, if one is given."""
-        given = [name for name in ("by_year", "probability") if self._given(name) is not None]
+        parts = ("by_year", "probability")
+        given = [name for name in parts if self._given(name) is not None]
         if len(given) == 1:
-            both = " and ".join(self._term(name, like=given[0]) for name in ("by_year", "probability"))
-            raise self._error(given[0], f"is given alone. An aim needs both {both}, such as 40 and 0.7.")
+            both = " and ".join(self._term(name, like=given[0]) for name in parts)
+            problem = f"is given alone. An aim needs both {both}, such as 40 and 0.7."
+            raise self._error(given[0], problem, *(OPTIONS[name].key for name in parts))
         if not given:
             return None
         if (year := self.years_ahead("by_year")) > years:
             last = year_words(years, None if self["by_year"] == year else self.first_year)
             fix = f"Raise {self._term('years', like='by_year')}."
-            raise self._error("by_year", f"is {self['by_year']:g}, but the projection ends in {last}. {fix}")
+            problem = f"is {self['by_year']:g}, but the projection ends in {last}"
+            raise self._error("by_year", f"{problem}. {fix}", OPTIONS["years"].key)
         return Aim(year, self["probability"])
 
     def dependence(self) -> DensityDependence:
@@ -186,9 +192,8 @@ class _Options:
         """A scenario for each value of `f` and of `deaths`. One that is given twice counts once."""
         given = [Scenario(kind, amount) for kind in _TODAYS for amount in self._amounts(kind)]
         if len(given) > Scenarios.most:
-            raise InputError(
-                f"There are {len(given)} scenarios, and the limit is {Scenarios.most}. Give fewer at a time."
-            )
+            message = f"There are {len(given)} scenarios, and the limit is {Scenarios.most}. Give fewer at a time."
+            raise InputError(message, keys=[OPTIONS[kind].key for kind in _TODAYS if kind not in self._arguments])
         found: dict[str, Scenario] = {}
         for new in given:
             if not found.setdefault(new.label, new).is_like(new):
@@ -227,7 +232,7 @@ def todays_scenarios(life: AnyPopulation) -> list[Scenario]:
 def lacks_for_projection(life: AnyPopulation, scenarios: list[Scenario]) -> InputError | None:
     """The error for the first input that these scenarios need and the priors do not give, or None."""
     if not life.has_fecundity:
-        return InputError(f"a projection needs {NEEDS_FECUNDITY}. Add it.", origin=life.origin)
+        return no_fecundity("a projection needs", life)
     if not gives(life, Status.depletion):
         needs = (
             f"a projection needs {Status.depletion.key}: {MEASURES[density_dependence(life).depletion_of].definition}"

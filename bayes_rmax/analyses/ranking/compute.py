@@ -175,8 +175,8 @@ def rank(
     by: str | None = None,
     sheet: str | None = None,
     engine: str = "importance",
-    draws: int = 4000,
-    seed: int = 1,
+    draws: int | None = None,
+    seed: int | None = None,
     tolerance: float = 0.01,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -206,9 +206,10 @@ def rank(
     engine
         "importance", "abc" or "nuts", as for `fit`.
     draws
-        The number of posterior draws in each estimate.
+        The number of posterior draws in each estimate. By default it is that of the template, or else 4,000.
     seed
-        The random seed. A row's r_max is that of `fit` with this seed.
+        The random seed. A row's r_max is that of `fit` with this seed. By default it is that of the template, or
+        else 1.
     tolerance
         For the "abc" engine, how close r_max × generation time must be to the allometric value.
     workers
@@ -237,14 +238,15 @@ def rank(
     >>> br.rank(birds, shared)[["name", "rank", "rank_q2.5", "rank_q97.5"]].to_numpy().tolist()
     [['Albatross', 1, 1, 2], ['Shag', 2, 1, 2]]
     """
-    settings, by = Settings(engine, draws, seed, tolerance), read_measure(by)
+    options, by = {"engine": engine, "draws": draws, "seed": seed, "tolerance": tolerance}, read_measure(by)
     if _has_fits(table):
         reason = "is for a table, and these are fits"
         refuse_any_given(reason, template=template, columns=columns, sheet=sheet, where=where, checkpoint=checkpoint)
-        ranking = _ranking_of_fits(table, by, settings)
+        ranking = _ranking_of_fits(table, by, Settings.of({}, **options))
         warn([*ranking.errors, *ranking.records])
         return ranking.as_table().table
     rows = SpeciesTable(table, priors_in(template), columns, sheet, where, EXTRAS)
+    settings = Settings.of(rows.template, **options)
     with finished_run(rows, settings, what_ranks_need, checkpoint, workers, executor) as results:
         ranking = ranking_of(results, by)
     warn([*rows.warnings, *ranking.errors, *ranking.records])

@@ -14,6 +14,7 @@ from ...demography.survival import EstimatedMortality
 from ...formatting.labels import input_label, is_entry_of_a_matrix
 from ...inference.discrete import ESTIMATOR
 from ...inference.residuals import JUVENILE, RESIDUALS
+from ...inputs.keys import SAMPLING
 from ...inputs.lengths import from_centimetres, unit_of
 from ...inputs.population import AnyPopulation, Population
 from ...inputs.resolving import resolve
@@ -146,6 +147,8 @@ def grid(life: AnyPopulation, vary: Mapping[str, Sequence[Any]]) -> Iterable[Sce
     """Each key by itself, then every combination of all the keys."""
     vary = {key: one_or_more(values) for key, values in vary.items()}
     for key, values in vary.items():
+        if plain(key) in SAMPLING:
+            raise InputError(f"{key} is no prior, and every scenario shares it. Run again with another value.")
         if not values:
             raise InputError(f"the values to try for {key} are {values!r}. Give a list of them.", origin=life.origin)
     if math.prod(map(len, vary.values())) > MAX_SCENARIOS:

@@ -57,7 +57,7 @@ def fit_for(source: AnySource, names: Iterable[str]) -> tuple[Result, list[Quant
         return fit, quantities_named(names, fit.life)
     life = resolve(unwrap(source))
     quantities = quantities_named(names, life)
-    return fitted_for(life, quantities, Settings()), quantities
+    return fitted_for(life, quantities, Settings.of(life.entries)), quantities
 
 
 def enters_no_output(key: str) -> bool:

@@ -238,8 +238,8 @@ def scenarios(
     *,
     quantities: Iterable[str] | None = None,
     estimates: Iterable[str] | None = None,
-    draws: int = 4000,
-    seed: int = 1,
+    draws: int | None = None,
+    seed: int | None = None,
     workers: int | None = None,
     executor: Executor | None = None,
 ) -> pd.DataFrame:
@@ -265,9 +265,9 @@ def scenarios(
     estimates
         By default matrix and rt_adjusted, or dim where there is no fecundity.
     draws
-        The number of posterior draws in each estimate.
+        The number of posterior draws in each estimate. By default it is that of the priors, or else 4,000.
     seed
-        The random seed, which every scenario shares.
+        The random seed, which every scenario shares. By default it is that of the priors, or else 1.
     workers
         The number of processes. By default, all cores are used.
     executor
@@ -293,7 +293,9 @@ def scenarios(
     life, asked = resolve(priors_in(prior)), estimates_named(estimates)
     wanted = default_quantities(life, vary or ()) if quantities is None else quantities_named(quantities, life)
     names = asked or [name for name in COMPARED if not lacks_inputs(name, life)] or ["dim"]
-    study = Study(Settings(draws=draws, seed=seed), names, asked[0] if len(asked) == 1 else None, wanted)
+    study = Study(
+        Settings.of(life.entries, draws=draws, seed=seed), names, asked[0] if len(asked) == 1 else None, wanted
+    )
     shares = None
     if not vary and not _by_label(swap):
         shares = shares_of(study.assessed(life), [*names, GIVEN], wanted, with_totals=False).table

@@ -121,7 +121,7 @@ def _rule_failure(means: LifeDraws, rates: Mapping[str, Array], own: Array) -> l
 
 
 @checked
-def methods(prior: PriorsOrFit, *, intervals: bool = False, draws: int = 1000, seed: int = 1) -> pd.DataFrame:
+def methods(prior: PriorsOrFit, *, intervals: bool = False, draws: int = 1000, seed: int | None = None) -> pd.DataFrame:
     """r_max (1/yr) by six methods at the priors' means, with the steepness that each implies.
 
     Only the age-structured methods have a steepness of their own. For the others it is Cortés's
@@ -138,7 +138,7 @@ def methods(prior: PriorsOrFit, *, intervals: bool = False, draws: int = 1000, s
     draws
         The number of draws of the priors for those intervals.
     seed
-        The random seed. The same seed gives the same result.
+        The random seed. The same seed gives the same result. By default it is that of the priors, or else 1.
 
     Returns
     -------

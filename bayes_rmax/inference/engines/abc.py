@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from ...inputs.keys import MIN_DRAWS
 from ...inputs.population import Population
 from ...support.progress import progress_bar
 from ...support.warning_records import WarningRecord, warning
 from ..availability import likelihoods_of, outputs_to_weigh
-from ..estimate import MIN_DRAWS, Estimate, EstimateUnavailable, Settings, about_estimate, varying
+from ..estimate import Estimate, EstimateUnavailable, Settings, about_estimate, varying
 from .forward import simulate
 from .pilot import PilotSample
 

@@ -149,7 +149,8 @@ class Result:
         name = choose("estimate", estimate, ESTIMATES)
         if name not in self.estimates:
             reason = self.skipped.get(name, "it was not asked for")
-            raise InputError(f"there is no {LABELS[name]} estimate, because {reason}. Choose another.", origin=origin)
+            problem = f"there is no {LABELS[name]} estimate, because {reason}"
+            raise InputError(f"{problem}. Choose another estimate.", origin=origin)
         if needs not in self.estimates[name].draws:
             raise InputError(f"the {LABELS[name]} estimate has no {needs}. Choose another estimate.", origin=origin)
         return name
