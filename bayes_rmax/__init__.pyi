@@ -7,10 +7,9 @@ from .analyses.fishing.compute import fishing as fishing
 from .analyses.fishing.plots import plot_critical_f as plot_critical_f
 from .analyses.fishing.plots import plot_fishing_risk as plot_fishing_risk
 from .analyses.fishing.result import FishingRisk as FishingRisk
+from .analyses.fit.by_age import plot_by_age as plot_by_age
 from .analyses.fit.life_history import LifeHistory as LifeHistory
 from .analyses.fit.life_history import load as load
-from .analyses.fit.life_plots import plot_by_age as plot_by_age
-from .analyses.fit.life_plots import plot_survival as plot_survival
 from .analyses.fit.model import build_model as build_model
 from .analyses.fit.model import from_trace as from_trace
 from .analyses.fit.plots import plot_prior_posterior as plot_prior_posterior
@@ -18,6 +17,7 @@ from .analyses.fit.plots import plot_rt_overlap as plot_rt_overlap
 from .analyses.fit.result import Fit as Fit
 from .analyses.fit.result import fit as fit
 from .analyses.fit.result import load_fit as load_fit
+from .analyses.fit.survival_plot import plot_survival as plot_survival
 from .analyses.forest import plot_forest as plot_forest
 from .analyses.lambda_sensitivity import lambda_sensitivity as lambda_sensitivity
 from .analyses.matrix import MatrixAnalysis as MatrixAnalysis

@@ -3,6 +3,7 @@
 Format 2 replaced `allometry.taxon` by `animal` and `allometry.published`, and changed some defaults. A prior file takes
 the new defaults. A saved fit keeps those that made its draws, and its equations too: see `Plan.errors_are_bounded`.
 Its advice is not migrated: `up_to_date` runs today's checks on the draws of any other version.
+The explorer's own saved work is migrated in `app/earlier_work.py`.
 """
 
 import re

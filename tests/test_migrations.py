@@ -14,7 +14,6 @@ import bayes_rmax as br
 from bayes_rmax.app import documents
 from bayes_rmax.app.fields import form_of, read_form
 from bayes_rmax.app.saved_work import SavedWork
-from bayes_rmax.app.session import _fit
 from bayes_rmax.support.wrapping import unwrap, wrap
 
 from .helpers import EVERYTHING, TESTS, codes, codes_of, report_section, rows
@@ -218,14 +217,15 @@ def work(tmp_path):
 
 def test_the_explorers_work_keeps_its_fit_its_pin_and_its_options(work):
     whale = br.load_fit(FIXTURES / "467d7bf-whale-pymc5.nc")
+    tried = {"fishing.risk": 0.2, "status.r_max": 0.04}  # which were options of the views
     for _ in range(2):  # as it was stored, and as this version stores it
         piece = work.open("a" * 32)
-        draft = read_form(form_of(piece.document.entries))
-        shown = wrap(br.Fit, _fit(piece.document, draft))
+        piece.form = piece.form or piece.document.form()
+        draft = read_form(piece.form)
+        shown = wrap(br.Fit, piece.document.fitted(draft))
         assert shown.draws().equals(whale.draws())
-        assert shown.life_history == whale.life_history.replace({"status.deaths": 25})
+        assert shown.life_history == whale.life_history.replace({"status.deaths": 25} | tried)
         assert piece.pin.fit.life.name == "Albatros <test>"
-        assert piece.options.filled_in() == {"risk": "0.2", "r_max": "0.04"}
         work.save(piece, piece.document.as_prior_file(draft.entries))
 
 

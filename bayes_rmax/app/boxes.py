@@ -8,7 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..demography.fecundity import LitterSize
 from ..demography.inputs import Number
+from ..demography.survival import InstantaneousRate
 from ..formatting.labels import PART_WORDS
 from ..inputs.distributions import Prior
 from ..inputs.keys import quantity
@@ -16,11 +18,14 @@ from ..inputs.lengths import is_length
 from ..inputs.prior_file import inline
 from ..inputs.quantities import make_input
 from ..inputs.spec import FAMILIES, LISTS, USUAL
-from ..inputs.values import BOUND_PARTS, BOUND_SIGNS, for_writing, read_entry
+from ..inputs.values import BOUND_PARTS, BOUND_SIGNS, for_writing, read_entry, split_values
 from ..support.errors import InputError
 from ..support.rounding import significant
+from ..tables.cells import looks_numeric
 
 _BOUNDS = ("lower", "upper")
+_ALSO_FOR_ALL_AGES = (LitterSize.litter_size.key, InstantaneousRate.m.key)
+"""The lists that are usually given as one prior."""
 _SCORES = np.array([-1.959964, 0.0, 1.959964])
 
 
@@ -121,6 +126,32 @@ def as_given(state: Mapping[str, Any]) -> Any:
     boxes = {name: _stripped(text) for name, text in state["boxes"].items()}
     kept = {name: text for name, text in boxes.items() if any(text) or name not in _optional(state["dist"])}
     return {"dist": state["dist"], **kept}
+
+
+def _values_in(key: str, text: str) -> list[str]:
+    """Those of a box that holds several. Any other gives none."""
+    if looks_numeric(text):
+        return []
+    values = split_values(key, quantity(key), text)
+    return values if len(values) > 1 and all(map(looks_numeric, values)) else []
+
+
+def typed_list(key: str, state: Mapping[str, Any]) -> list[Any] | None:
+    """The list by age, where it was typed in one box: the field's own, or that of its last age.
+
+    Two or three numbers may also be a mean with its sd or its interval, wherever one prior would do.
+    """
+    given = as_given(state)
+    if isinstance(given, list):
+        values = _values_in(key, given[-1]) if given and isinstance(given[-1], str) else []
+        return [*given[:-1], *values] if len(values) > 2 else None
+    if not (isinstance(given, str) and (values := _values_in(key, given))):
+        return None
+    takes_one_prior = key in _ALSO_FOR_ALL_AGES and "ages" not in (state.get("was") or {})
+    if takes_one_prior and len(values) <= 3 and values[0] != "0":
+        fix = "For a list, choose “a list by age” and type it there. Write one prior as 6-10, 8 ± 1 or 8 (6-10)."
+        raise InputError(f"{key} is {given!r}, which could be one prior or a list by age. {fix}")
+    return values
 
 
 def _short(value: Any, digits: int) -> Any:

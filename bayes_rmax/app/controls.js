@@ -17,7 +17,7 @@ function textBox(value, attributes, change, tag = "input") {
   box.value = value;
   box.addEventListener("input", () => {
     change(box.value, box);
-    edited();
+    edited("typing", box.id || box);
   });
   return box;
 }
@@ -34,7 +34,7 @@ function dropdown(choices, value, attributes, change) {
   const menu = menuOf(choices, value, attributes);
   menu.addEventListener("change", () => {
     change(menu.value);
-    edited();
+    edited("the choice");
   });
   return menu;
 }
@@ -101,20 +101,20 @@ function numberControl(state, place, label, { byAge, isPlain, id, describedBy, d
     if (change !== changes || !details.isConnected) return;
     replaceState(state, chosen);
     draw();
-    edited();
+    edited("the choice");
   };
   const main = textBox("", { id, class: "form-control form-control-sm text", "aria-label": id ? undefined : label, "aria-describedby": describedBy }, typedOver);
   const choices = [[AS_TYPED, "number or range"], ...(byAge ? [[BY_AGE, "a list by age"]] : []), ...OUTLINE.layouts.map(({ words }) => [words, words])];
   const menu = isPlain ? null : menuOf(choices, choiceOf(state), { class: "form-select form-select-sm family", "aria-label": `Distribution of ${label}`, onchange: () => choose(menu.value) });
   draw();
-  return el("div", { class: "number" }, el("div", { class: "controls" }, main, menu), details);
+  return el("div", { class: "number", "data-place": place }, el("div", { class: "controls" }, main, menu), details);
 }
 
 function namesControl(chosen, { choices }) {
   const toggle = (name) => () => {
     if (chosen.includes(name)) chosen.splice(chosen.indexOf(name), 1);
     else chosen.push(name);
-    edited();
+    edited("the choice");
   };
   const names = [...new Set([...chosen, ...Object.keys(choices)])];
   const boxes = names.map((name) => el("label", {}, el("input", { type: "checkbox", value: name, checked: chosen.includes(name), onchange: toggle(name) }), choices[name] ?? name));

@@ -3,24 +3,29 @@
 import base64
 import binascii
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..inference.fitting import up_to_date
+from ..inference.estimate import Settings
+from ..inference.fitting import run_fit, up_to_date
 from ..inference.result import Result, storage
-from ..inference.result.changes import needing_a_refit
+from ..inference.result.changes import needing_a_refit, with_changes
 from ..inputs import prior_file
 from ..inputs.alternatives import is_about_alternatives
 from ..inputs.doubts import without_confirmed
-from ..inputs.entries import Entries, changes_between, flatten, flatten_unfinished, unfinished_as_written
-from ..inputs.keys import CHECKED, FORMAT, SECTIONS
+from ..inputs.entries import Entries, changes_between, flatten, flatten_unfinished
+from ..inputs.keys import CHECKED, FORMAT, SAMPLING, SECTIONS
 from ..inputs.not_priors import PAGE_OPENS
-from ..migrations import as_fitted_in_format_1
+from ..inputs.resolving import build
 from ..support.errors import InputError, choose, located, printable
 from ..support.files import read_bytes
+from ..support.version import __version__
 from ..support.warning_records import WarningRecord
-from .fields import form_of, read_form
+from .fields import Draft, form_of, read_form
+from .groups import FIELDS
+from .placeholders import placeholders_in
 
 MAX_MEGABYTES = 32
 STARTERS = {
@@ -32,32 +37,76 @@ STARTERS = {
     "general": "Another animal",
 }
 _SECTION = re.compile(rf"(?mi)^[ \t]*(\[({'|'.join(SECTIONS)})\]|({'|'.join(SECTIONS)})\.\w+ *=)".encode())
-_PLACEHOLDERS = "These values are placeholders. Replace each with your own, for females in good conditions."
+_REMARK = "# From the explorer: "
+"""It opens each comment that holds only for one download."""
 
 
 class Document(NamedTuple):
-    """Entries, with the text or the saved fit that they came from, any warnings of reading it, and any advice."""
+    """Entries, with the text or the saved fit that they came from, any warnings of reading it, and any notice."""
 
     origin: str
     entries: Entries
     text: str = ""
     fit: Result | None = None
     notes: tuple[WarningRecord, ...] = ()
-    advice: str = ""
+    notice: str = ""
 
-    def as_prior_file(self, entries: Entries) -> str:
-        """Its text with these entries, which may be unfinished, and with its comments."""
-        return prior_file.edited(self.text or f"format = {FORMAT}\n", {"format": FORMAT} | entries)
+    def form(self) -> dict[str, Any]:
+        """The state of the form that shows it."""
+        return form_of(self.entries) | placeholders_in(self.text, self.entries)
+
+    def as_prior_file(self, entries: Entries, remarks: Iterable[str] = ()) -> str:
+        """Its text with these entries, which may be unfinished, and with its comments after any `remarks`."""
+        text = re.sub(rf"(?m)^{_REMARK}.*\n", "", self.text) or f"format = {FORMAT}\n"
+        comments = "".join(f"{_REMARK}{printable(each)}\n" for each in remarks if each)
+        return comments + prior_file.edited(text, {"format": FORMAT} | entries)
+
+    def keeps_its_draws(self, entries: Entries) -> bool:
+        """Whether it has a saved fit whose model these entries leave as it is."""
+        return self.fit is not None and not needing_a_refit(changes_between(entries_of(self.fit), entries))
+
+    def fitted(self, draft: Draft) -> Result:
+        """A fit of the form, which is the saved one for as long as that can be."""
+        if self.fit and self.keeps_its_draws(draft.entries):
+            return with_changes(self.fit, changes_between(entries_of(self.fit), draft.entries))
+        edited = [key for key, value in self.entries.items() if draft.entries.get(key) != value]
+        of_the_file = [note for note in self.notes if not note.names_any(edited)]
+        notes = (*of_the_file, *draft.notes, *(self.fit.priors().notes if self.fit else ()))
+        return run_fit(build(draft.entries, self.origin, notes), Settings.of(draft.entries))
 
 
 EMPTY = Document("the form", {})
 
 
+def entries_of(fit: Result) -> Entries:
+    """Those of its priors, with its own draws and seed where those are not the default."""
+    own = {key: value for key in SAMPLING if (value := getattr(fit.settings, key)) != getattr(Settings, key)}
+    return {key: value for key, value in fit.life.entries.items() if key not in SAMPLING} | own
+
+
+def beyond_its_priors(fit: Result) -> str:
+    """A sentence on what else made a saved fit, where its prior file alone does not give its numbers."""
+    flags = [
+        f"--{key} {value}"
+        for key in ("engine", "tolerance", "sampler")
+        if (value := getattr(fit.settings, key)) != getattr(Settings, key)
+    ]
+    if fit.is_from_trace:
+        made = "from a PyMC trace"
+    elif fit.version != __version__:
+        made = f"by version {fit.version}"
+    elif flags:
+        made = f"with {' '.join(flags)}"
+    else:
+        return ""
+    return f"The numbers are those of a fit that was made {made}. To keep them exactly, download the saved fit."
+
+
 def _form_can_hold(entries: Entries) -> bool:
-    """Whether the form gives back these unfinished entries, as it does those of a file that it wrote."""
-    with suppress(LookupError, TypeError, AttributeError):
-        held = read_form(form_of(entries)).entries
-        return all(held.get(key) == value for key, value in entries.items() if key != "format")
+    """Whether the form shows each of these entries, and still finds them unfinished."""
+    with suppress(LookupError, TypeError, AttributeError, ValueError):
+        held = read_form(form_of(entries))
+        return not held.is_ready and all(key in held.entries for key in FIELDS if entries.get(key))
     return False
 
 
@@ -83,28 +132,14 @@ def from_text(content: bytes, origin: str) -> Document:
 
 
 def _from_fit(fit: Result) -> Document:
-    return Document(fit.life.origin, fit.life.entries, fit=up_to_date(fit))
-
-
-def with_fit(document: Document, fit: Result) -> Document:
-    """Saved work, with the fit that it began from. If it was last saved in format 1, it keeps that fit's settings."""
-    content = prior_file.parse(document.text, document.origin)
-    if content.get("format") == 1:
-        entries = document.entries | as_fitted_in_format_1(unfinished_as_written(content))
-        if not needing_a_refit(changes_between(fit.life.entries, entries)):
-            document = document._replace(entries=entries)
-    return document._replace(fit=fit)
+    return Document(fit.life.origin, entries_of(fit), fit=up_to_date(fit))
 
 
 def shipped(name: object) -> Document:
     """A starter or a shipped prior. No other name, and so no path, is taken."""
     files = prior_file.shipped() | {taxon: prior_file.starter(taxon) for taxon in STARTERS}
     chosen = choose("the prior", name, files)
-    document = from_text(files[chosen].read_bytes(), files[chosen].name)
-    if chosen not in STARTERS:
-        return document
-    trap = re.search(r"The usual trap:.*\n(#.*\n)*", document.text)
-    return document._replace(advice=" ".join([_PLACEHOLDERS, *(trap[0].replace("#", "").split() if trap else [])]))
+    return from_text(files[chosen].read_bytes(), files[chosen].name)
 
 
 def from_argument(source: str) -> Document:

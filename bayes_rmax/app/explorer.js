@@ -1,10 +1,9 @@
 // The page's link to the server: opening work, sending each edit, and keeping the form and the options over a reload.
 
 const STORED = "bayes_rmax work";
-let work = null; // the server's names for the open piece, the count of its edits, and any advice
+let work = null; // the server's names for the open piece, the count of its edits, and any notice
 let requests = 0;
 let timer = null;
-let undone = null; // the form before its last change, where that was more than typing
 const currentEdit = () => `${work?.number}.${work?.edit}`;
 const send = (name, value) => Shiny.setInputValue(name, value, { priority: "event" });
 
@@ -41,30 +40,15 @@ function sendForm() {
   send("form", { number: work.number, edit: work.edit, form: structuredClone(form) });
 }
 
-function offerUndo(before) {
-  undone = before;
-  byId("undo").hidden = !before;
-}
-
-function edited() {
+// After each change to the form. `words` name it for Undo, and `box` is any in which it was typed.
+function edited(words, box) {
   work.edit += 1;
-  offerUndo(null);
+  noteStep(words, box);
+  markPlaceholders();
+  outdateViewMarks();
   markStale();
   clearTimeout(timer);
   timer = setTimeout(sendForm, 150);
-}
-
-function undoable(change) {
-  const before = structuredClone(form);
-  change();
-  edited();
-  offerUndo(before);
-}
-
-function undo() {
-  drawForm(undone);
-  edited();
-  byId("inputs").focus({ preventScroll: true });
 }
 
 const sendAnyEdit = () => timer !== null && sendForm();
@@ -83,18 +67,19 @@ function showChoices(isChoosing) {
 Shiny.addCustomMessageHandler("opened", ({ content }) => {
   if (!content) return showChoices(true);
   const kept = content.form ? null : remembered();
-  work = { ...content.work, edit: kept?.edit ?? 0, advice: kept?.advice ?? content.advice };
+  work = { ...content.work, edit: kept?.edit ?? 0, notice: kept?.notice ?? content.notice };
   drawForm(content.form ?? kept.form);
-  offerUndo(null);
-  byId("advice").textContent = work.advice;
+  forgetMarks();
+  startHistory();
+  byId("notice").textContent = work.notice;
   byId("status").textContent = "";
   showChoices(false);
   markStale();
   setOptions(kept?.options ?? content.options);
   sendForm();
 });
-Shiny.addCustomMessageHandler("marks", (marks) => marks.edit === currentEdit() && mark(marks));
-Shiny.addCustomMessageHandler("needed", ({ keys }) => mark({ needed: keys }));
+Shiny.addCustomMessageHandler("marks", (marks) => marks.edit === currentEdit() && markForm(marks));
+Shiny.addCustomMessageHandler("viewMarks", (marks) => markView(marks));
 Shiny.addCustomMessageHandler("saved", ({ number, id, status, isUrgent }) => {
   if (number !== work?.number) return;
   if (id !== work.id) {
@@ -107,8 +92,9 @@ Shiny.addCustomMessageHandler("saved", ({ number, id, status, isUrgent }) => {
 
 $(document).one("shiny:sessioninitialized", () => {
   const before = remembered();
+  restoreView();
   if (!before) return open({});
-  open(before.version === OUTLINE.version ? { reload: before.token, id: before.id, edit: before.edit } : { id: before.id });
+  open(before.version === OUTLINE.version ? { reload: before.token, id: before.id, edit: before.edit, options: before.options } : { id: before.id });
 });
 
 $(document).on("shiny:disconnected", () => {
@@ -137,7 +123,9 @@ document.addEventListener("click", (event) => {
   if (dataset.forget) forget(dataset.forget.split(" "), dataset.question);
   if (dataset.confirm) confirmValues(dataset.confirm);
   if (dataset.pin) pin(dataset.pin === "pin");
-  if (id === "undo") undo();
+  if (id === "undo") takeStep("undo", "redo");
+  if (id === "redo") takeStep("redo", "undo");
+  if (id === "keep") keepPlaceholders();
   if (id === "choose" || id === "back") showChoices(id === "choose");
 });
 

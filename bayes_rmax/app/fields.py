@@ -2,16 +2,18 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..demography.inputs import ByStage, ByTwoStages, Names, Number, Records, Scenarios, Texts
+from ..demography.inputs import ByAge, ByStage, ByTwoStages, Names, Number, Records, Scenarios, Texts
+from ..demography.selectivity import Selectivity
 from ..inference.discrete import prior_text
 from ..inputs.defaults import ALLOMETRY, has_allometry, switch_allometry
 from ..inputs.distributions import is_discrete
 from ..inputs.entries import Entries, drop_correlations_of_fixed
-from ..inputs.keys import ALTERNATIVES, CHECKED, CORRELATIONS, INPUTS
+from ..inputs.keys import ALTERNATIVES, CHECKED, CORRELATIONS, INPUTS, TEXTS
 from ..inputs.quantities import make_input
 from ..inputs.stage_matrices import unnamed_stage
 from ..inputs.values import for_writing, items_of, read_entry
@@ -20,8 +22,8 @@ from ..support.errors import InputError, reason_of
 from ..support.rounding import significant
 from ..support.warning_records import WarningRecord, keys_overlap
 from . import alternatives
-from .boxes import as_given, boxes_of, in_any_unit, list_text, number_text
-from .groups import FIELDS, GROUPS, way_of
+from .boxes import as_given, boxes_of, in_any_unit, list_text, number_text, typed_list
+from .groups import FIELDS, GROUPS, Way, way_of
 
 
 class Draft(NamedTuple):
@@ -29,6 +31,7 @@ class Draft(NamedTuple):
 
     In `entries`, a value that cannot be read stays as it was typed. `errors` has the library's message at each bad
     field, `unfilled` the fields with an empty box that is needed, and `previews` what to show beside each good prior.
+    `placeholders` has the fields in use that still have a value of a starter.
     """
 
     entries: Entries
@@ -36,6 +39,7 @@ class Draft(NamedTuple):
     unfilled: list[str]
     previews: dict[str, dict[str, Any]]
     notes: list[WarningRecord]
+    placeholders: list[str]
 
     @property
     def is_ready(self) -> bool:
@@ -49,7 +53,12 @@ class Request:
 
     number: int
     edit: int
-    draft: Draft
+    form: Mapping[str, Any]
+
+    @cached_property
+    def draft(self) -> Draft:
+        """The form, read."""
+        return read_form(self.form)
 
     @property
     def stamp(self) -> str:
@@ -138,11 +147,21 @@ def _previews(key: str, value: Any) -> dict[str, dict[str, Any]]:
     return {key: {"outline": sketch(prior), "ends": words}}
 
 
+def _chosen_ways(form: Mapping[str, Any]) -> list[Way]:
+    return [GROUPS[name].ways[way] for name, way in form["ways"].items()]
+
+
+def active_keys(form: Mapping[str, Any]) -> set[str]:
+    """Those that are not set aside. A section's own correlations go with it, since they would turn it on."""
+    keys = {key for way in _chosen_ways(form) for key in way.keys} | set(form["kept"])
+    off = [f"{section}." for section in (ALLOMETRY, Selectivity.section) if section not in keys]
+    return keys - {key for key, prefix in CORRELATIONS.items() if prefix in off}
+
+
 def read_form(form: Mapping[str, Any]) -> Draft:
     """The entries of the fields that the chosen ways take. An empty field is left out, unless its way needs it."""
-    ways = [GROUPS[name].ways[way] for name, way in form["ways"].items()]
-    active = {key for way in ways for key in way.keys} | set(form["kept"])
-    draft = Draft({key: {} for key in active if key not in FIELDS}, {}, [], {}, [])
+    ways, active = _chosen_ways(form), active_keys(form)
+    draft = Draft({key: {} for key in active if key not in FIELDS}, {}, [], {}, [], [])
     for key in FIELDS:
         given = _as_given(key, form["fields"][key]) if key in active and key in form["fields"] else ""
         if not given:
@@ -152,8 +171,11 @@ def read_form(form: Mapping[str, Any]) -> Draft:
             draft.unfilled.append(key)
             continue
         try:
-            draft.entries[key] = read_entry(key, given)
+            by_age = typed_list(key, form["fields"][key]) if isinstance(FIELDS[key], ByAge) else None
+            draft.entries[key] = read_entry(key, by_age or given)
             draft.previews.update(_previews(key, draft.entries[key]))
+            if by_age:
+                draft.previews[key] = {"ends": f"read as a list for ages 0 to {len(by_age) - 1}"}
         except InputError as error:
             draft.errors[key] = reason_of(error)
     switch_allometry(draft.entries, ALLOMETRY in active)
@@ -166,6 +188,8 @@ def read_form(form: Mapping[str, Any]) -> Draft:
             draft.entries[key] = [] if isinstance(FIELDS[key], Names | Records | ByStage) else ""
     if draft.is_ready:
         draft.notes.extend(drop_correlations_of_fixed(None, draft.entries, alternatives.changed_fields(draft.entries)))
+    in_use = fields_named(tuple(form.get("placeholders", ())))
+    draft.placeholders.extend(key for key in in_use if key in draft.entries and key not in TEXTS)
     return draft
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from shiny import ui
 
-from ..analyses.fit.life_plots import SCHEDULES, plot_by_age
+from ..analyses.fit.by_age import SCHEDULES, plot_by_age
 from ..analyses.fit.result import Fit
 from ..demography.outputs import MAIN_OUTPUTS, OUTPUTS
 from ..formatting.findings import Figure, Findings
@@ -78,7 +78,7 @@ def by_age(fit: Result, schedule: str, name: str) -> Any:
         ages, medians = ax.lines[0].get_data()
         some = np.unique(np.linspace(0, ages[-1], _AGES_IN_WORDS).round())
         values = listing(f"{np.interp(age, ages, medians):.3g} at age {age:g}" for age in some)
-        return f"{SCHEDULES[schedule][0]} by age. In the {NAMES[name]} estimate, the median is {values}."
+        return f"{SCHEDULES[schedule].label} by age. In the {NAMES[name]} estimate, the median is {values}."
 
     return _image(partial(plot_by_age, wrap(Fit, fit), schedule, estimate=name), describe, _HALF)
 

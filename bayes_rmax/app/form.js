@@ -1,7 +1,6 @@
 // The form: a group of fields for each part of the life history, drawn from the outline and from `form`, its state.
 
 let form = null;
-let marks = {}; // what the server last said of the fields, and which of them the view in front needs
 const groupOf = (key) => Object.keys(OUTLINE.groups).find((name) => OUTLINE.groups[name].keys.includes(key));
 const wayOf = (name) => OUTLINE.groups[name].ways[form.ways[name]];
 const fieldNode = (key) => document.querySelector(`.field[data-key="${key}"]`);
@@ -18,10 +17,9 @@ function relabelLengths() {
 }
 
 function confirmValues(keys) {
-  undoable(() => {
-    form.fields.checked = [form.fields.checked, keys].filter(Boolean).join(", ");
-    drawFields(groupOf("checked"));
-  });
+  form.fields.checked = [form.fields.checked, keys].filter(Boolean).join(", ");
+  drawFields(groupOf("checked"));
+  edited("the choice");
 }
 
 function control(key, id, describedBy) {
@@ -34,7 +32,7 @@ function control(key, id, describedBy) {
   const empty = field.startsAsList ? { ages: [{ text: "" }] } : { text: "" };
   if (field.control === "number") return numberControl((form.fields[key] ??= empty), key, field.label, { ...field, id, describedBy });
   if (field.control === "option") return dropdown(Object.entries(field.choices), form.fields[key] ?? "", about, store);
-  if (field.control === "text") return textBox(form.fields[key] ?? "", { ...about, rows: field.lines }, store, field.lines > 1 ? "textarea" : "input");
+  if (field.control === "text") return textBox(form.fields[key] ?? "", { ...about, rows: field.lines, placeholder: field.default }, store, field.lines > 1 ? "textarea" : "input");
   if (field.control.startsWith("stage")) return matrixControl(field.control);
   const rows = (form.fields[key] ??= []);
   if (field.control === "records") return recordsControl(rows, key, field);
@@ -53,9 +51,10 @@ function drawField(key) {
   for (const [name, value] of Object.entries({ viewBox: "-0.05 -0.1 1.1 1.2", preserveAspectRatio: "none", "aria-hidden": "true" })) picture.setAttribute(name, value);
   return el(
     isOneControl ? "div" : "fieldset",
-    { class: "field", "data-key": key, "aria-describedby": isOneControl ? undefined : describedBy },
+    { class: "field", "data-key": key, "data-place": key, "aria-describedby": isOneControl ? undefined : describedBy },
     isOneControl ? el("label", { for: id }, label) : el("legend", {}, label),
     control(key, id, describedBy),
+    el("span", { class: "tag", hidden: true }, "placeholder"),
     el(
       "div",
       { class: "about" },
@@ -143,7 +142,6 @@ function drawAlternatives(questions) {
 
 function drawForm(state) {
   form = state;
-  marks = { errors: {}, wanted: [], warned: [], previews: {}, needed: [] };
   const groups = Object.entries(OUTLINE.groups).map(([name, { title, ways }]) => {
     const choices = Object.entries(ways).map(([way, { words }]) => [way, words]);
     const about = { class: "form-select form-select-sm way", "aria-label": `${title}: how it is known` };
@@ -153,51 +151,24 @@ function drawForm(state) {
   if (form.alternatives) groups.splice(1, 0, drawAlternatives(form.alternatives.questions));
   byId("fields").replaceChildren(...groups);
   Object.keys(OUTLINE.groups).forEach(drawFields);
+  markPlaceholders();
 }
 
-// Bring a field into view. If the way chosen lacks it, change to one that has it, unless that would set a value aside.
-function reveal(key) {
-  const name = groupOf(key);
-  if (!fieldNode(key)) {
-    const [way] = waysWith(name, [key, ...wayOf(name).keys.filter(isFilled)]);
-    if (!way) return null;
-    chooseWay(name, way);
-    edited();
+// The way of a group that takes a key, and sets aside no value that the way chosen has.
+const wayToShow = (key) => waysWith(groupOf(key), [key, ...wayOf(groupOf(key)).keys.filter(isFilled)])[0];
+
+// Bring a field into view. If the way chosen lacks it, change to one that has it. `words` are as for `edited`.
+function reveal(key, words) {
+  if (!fieldNode(key) && wayToShow(key)) {
+    chooseWay(groupOf(key), wayToShow(key));
+    edited(words);
   }
   fieldNode(key)?.closest("details")?.setAttribute("open", "");
   return fieldNode(key);
 }
 
 function goTo({ field, group }) {
-  const node = (field && reveal(field)) || byId(`group-${group ?? groupOf(field)}`);
+  const node = (field && reveal(field, "the choice")) || byId(`group-${group ?? groupOf(field)}`);
   node.querySelector("input, select, textarea, button, summary").focus();
   node.scrollIntoView({ block: "center" });
-}
-
-function markField(node, wanted) {
-  const key = node.dataset.key;
-  const state = key in marks.errors ? "bad" : wanted.includes(key) ? "wanted" : marks.warned.includes(key) ? "warned" : "";
-  const problem = { bad: marks.errors[key], wanted: "This is needed.", warned: "See the warning." }[state] ?? "";
-  node.dataset.state = state;
-  node.querySelector("[id^=field-]:is(input, select, textarea)")?.setAttribute("aria-invalid", state === "bad");
-  const line = node.querySelector(".problem");
-  if (line.textContent !== problem) line.textContent = problem;
-  const { outline = [], ends = "" } = marks.previews[key] ?? {};
-  node.querySelector("polyline")?.setAttribute("points", outline.map(([x, y]) => `${x},${1 - y}`).join(" "));
-  node.querySelector(".picture span")?.replaceChildren(ends);
-}
-
-// A field that is wanted but that the chosen way lacks is marked at its group's heading.
-function mark(news) {
-  Object.assign(marks, news);
-  const wanted = [...marks.wanted, ...marks.needed.filter((key) => !isFilled(key))];
-  inPlace(() => {
-    for (const key of [...Object.keys(marks.errors), ...wanted]) {
-      const name = groupOf(key);
-      if (fieldNode(key) || (!marks.needed.includes(key) && OUTLINE.groups[name].on_demand && form.ways[name] === "none")) reveal(key);
-    }
-    for (const node of document.querySelectorAll(".field")) markField(node, wanted);
-    const lacking = marks.needed.filter((key) => !fieldNode(key)).map(groupOf);
-    for (const name of Object.keys(OUTLINE.groups)) byId(`group-${name}`).firstChild.dataset.state = lacking.includes(name) ? "wanted" : "";
-  });
 }

@@ -11,26 +11,22 @@ from ..demography.inputs import Input
 from ..demography.likelihoods import Allometry, Trend
 from ..demography.stage_matrix import StageMatrix
 from ..demography.traits import Conventions
-from ..formatting.labels import input_label
-from ..inference.estimate import Settings
-from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, KEYS, SAMPLING, TEXTS
+from ..formatting.labels import KEY_LABELS, SECTION_TITLES
+from ..inputs.keys import CHECKED, CORRELATIONS, INPUTS, SAMPLING, TEXTS
 
-_OTHERS = {
-    "name": Input("name", help="The name of the population."),
-    "source": Input("source", help="Where the values come from."),
-    CHECKED: Input("values checked", help="The keys of any values that look like a slip, and that you confirm."),
-    "draws": Input("number of draws", help="More give steadier numbers, and take longer.", default=Settings.draws),
-    "seed": Input("random seed", help="The same seed gives the same numbers.", default=Settings.seed),
-} | {
-    key: Input(
-        input_label(key),
-        help="Between two inputs that each have a distribution. For example, -0.9 between the asymptotic length and "
-        "the growth coefficient.",
-    )
-    for key in CORRELATIONS
-}
+_HELP = {
+    "name": "The name of the population.",
+    "source": "Where the values come from.",
+    CHECKED: "The keys of any values that look like a slip, and that you confirm.",
+    "draws": "More draws give steadier numbers, and take longer.",
+    "seed": "The same seed gives the same numbers.",
+} | dict.fromkeys(
+    CORRELATIONS,
+    "Between two inputs that each have a distribution. For example, -0.9 between the asymptotic length and the growth "
+    "coefficient.",
+)
 _RISK = selectivity.AcceptedRisk.risk.key
-FIELDS = {key: INPUTS.get(key) or _OTHERS[key] for key in KEYS if key != "format"}
+FIELDS = {key: INPUTS.get(key) or Input(label, help=_HELP[key]) for key, label in KEY_LABELS.items()}
 
 
 class Way(NamedTuple):
@@ -57,6 +53,11 @@ class Group(NamedTuple):
     def keys(self) -> list[str]:
         """The keys of all its ways."""
         return list(dict.fromkeys(key for way in self.ways.values() for key in way.keys))
+
+
+def _section(section: str, ways: dict[str, Way], on_demand: bool = False) -> Group:
+    """The group that stands for a whole section."""
+    return Group(SECTION_TITLES[section], section, ways, on_demand)
 
 
 def _keys(*inputs: Input) -> tuple[str, ...]:
@@ -171,24 +172,20 @@ _POPULATION = Way(
 
 GROUPS = {
     "population": Group("Population", "", {"only": _POPULATION}),
-    "matrix": Group("Stage matrix", StageMatrix.section, _MATRIX),
-    "maturity": Group("Maturity", maturity.Maturity.section, _MATURITY | _of_the_matrix()),
-    "fecundity": Group("Fecundity", _Fecundity.section, _FECUNDITY | _of_the_matrix()),
-    "adults": Group(
-        "Adult survival", survival.Mortality.section, _MORTALITY | _of_the_matrix(*survival.Mortality.inputs())
-    ),
+    "matrix": _section(StageMatrix.section, _MATRIX),
+    "maturity": _section(maturity.Maturity.section, _MATURITY | _of_the_matrix()),
+    "fecundity": _section(_Fecundity.section, _FECUNDITY | _of_the_matrix()),
+    "adults": _section(survival.Mortality.section, _MORTALITY | _of_the_matrix(*survival.Mortality.inputs())),
     "longevity": Group("Longevity", survival.Longevity.section, _ways({survival.Longevity: ""})),
     "juveniles": Group("Juvenile survival", juveniles.Juveniles.section, _JUVENILES | _of_the_matrix()),
     "first_year": Group("First-year survival", juveniles.FirstYear.section, _FIRST_YEAR | _of_the_matrix()),
-    "growth": Group("Growth", Growth.section, _GROWTH, on_demand=True),
-    "weight": Group("Weight", Weight.section, _ways({Weight: "a power of length"}, none=Way("not used")), True),
-    "allometry": Group(
-        "Allometry", Allometry.section, _ways({Allometry: "grows like similar animals"}, none=Way("not used"))
-    ),
-    "trend": Group("Observed recovery", Trend.section, _ways({Trend: "a growth rate"}, none=Way("not given"))),
-    "fishing": Group("Fishing or bycatch", selectivity.Selectivity.section, _FISHING),
-    "status": Group("The population today", _Status.section, _STATUS),
-    "projection": Group("Projection of recovery", _Options.section, _ways({_Options: ""})),
+    "growth": _section(Growth.section, _GROWTH, on_demand=True),
+    "weight": _section(Weight.section, _ways({Weight: "a power of length"}, none=Way("not used")), True),
+    "allometry": _section(Allometry.section, _ways({Allometry: "grows like similar animals"}, none=Way("not used"))),
+    "trend": _section(Trend.section, _ways({Trend: "a growth rate"}, none=Way("not given"))),
+    "fishing": _section(selectivity.Selectivity.section, _FISHING),
+    "status": _section(_Status.section, _STATUS),
+    "projection": _section(_Options.section, _ways({_Options: ""})),
     "correlations": Group("Correlations", "", {"only": Way("", tuple(CORRELATIONS))}),
     "sampling": Group("Sampling", "", {"only": Way("", tuple(SAMPLING))}),
 }

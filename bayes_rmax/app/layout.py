@@ -9,8 +9,9 @@ from shiny import ui
 from ..demography import mortality
 from ..demography.inputs import ByAge, ByStage, ByTwoStages, Input, Names, Number, Option, Records, Scenarios, Texts
 from ..formatting.labels import PART_WORDS, capitalised, choice_words, estimator_basis
+from ..inference.estimate import Settings
 from ..inputs import prior_file
-from ..inputs.keys import CORRELATIONS
+from ..inputs.keys import CORRELATIONS, SAMPLING
 from ..inputs.typical_values import TYPICAL
 from ..migrations import RETIRED
 from ..support.version import __version__
@@ -49,6 +50,8 @@ def _control(key: str) -> dict[str, Any]:
         return {"control": "option", "choices": {"": blank} | {each: choice_words(each) for each in kind.choices}}
     if key in CORRELATIONS:
         return {"control": "correlations", "prefix": CORRELATIONS[key]}
+    if key in SAMPLING:
+        return {"control": "text", "lines": 1, "default": str(getattr(Settings, key))}
     return {"control": "text", "lines": 2 if key == "source" else 1}
 
 
@@ -75,7 +78,17 @@ def outline() -> dict[str, Any]:
 
 tags = ui.tags
 _HERE = Path(__file__).parent
-_SCRIPTS = ("controls.js", "tables.js", "matrix.js", "form.js", "pasting.js", "results.js", "explorer.js")
+_SCRIPTS = (
+    "controls.js",
+    "tables.js",
+    "matrix.js",
+    "form.js",
+    "marks.js",
+    "history.js",
+    "pasting.js",
+    "results.js",
+    "explorer.js",
+)
 
 
 def button(words: Any, style: str = "outline-primary", **attributes: Any) -> Any:
@@ -132,6 +145,7 @@ def _workspace() -> Any:
         button("Open…", "outline-primary btn-sm", id="choose"),
         ui.download_button("priors_file", "Download the prior file", class_="btn-sm btn-outline-primary"),
         button("Undo", "outline-primary btn-sm", id="undo", hidden=""),
+        button("Redo", "outline-primary btn-sm", id="redo", hidden=""),
         tags.a("Skip to the results", href="#results", class_="visually-hidden-focusable"),
         tags.span(id="status", class_="quiet", role="status"),
     )
@@ -155,7 +169,11 @@ def _workspace() -> Any:
     brief = tags.footer(
         tags.span(id="brief", role="status"), tags.a("Form", href="#inputs"), tags.a("Results", href="#results")
     )
-    inputs = tags.section(bar, tags.p(id="advice", class_="prompt"), tags.div(id="fields"), id="inputs", tabindex="-1")
+    keep = button("Keep the marked values as my own", "link btn-sm", id="keep")
+    advice = tags.div(tags.div(id="advice"), keep, id="starter", class_="prompt")
+    inputs = tags.section(
+        bar, tags.p(id="notice", class_="prompt"), advice, tags.div(id="fields"), id="inputs", tabindex="-1"
+    )
     return tags.main(inputs, results, brief, id="workspace", hidden="")
 
 

@@ -24,11 +24,10 @@ function matrixEntries() {
 }
 
 function changeStages(before) {
-  undoable(() => {
-    resizeMatrix(before);
-    for (const key of [TOP_ROW, TRANSITIONS]) renumberCorrelations(key, before);
-    drawFields(groupOf(TOP_ROW));
-  });
+  resizeMatrix(before);
+  for (const key of [TOP_ROW, TRANSITIONS]) renumberStages(key, before);
+  drawFields(groupOf(TOP_ROW));
+  edited("the change");
 }
 
 function stageHeading(stage, scope) {

@@ -9,9 +9,10 @@ from shiny import Inputs, Outputs, Session, reactive, render, ui
 from ..support.errors import InputError
 from . import documents, saved_list
 from .documents import Document
-from .fields import form_of
 from .jobs import when_ready
-from .saved_work import Piece, SavedWork, new_id
+from .options import Options
+from .pins import new_id
+from .saved_work import UNKNOWN, Piece, SavedWork
 
 _MOST_REMEMBERED = 50
 
@@ -41,14 +42,15 @@ class Opener:
     def _started_with(self) -> Piece | None:
         return None if self._first is None else Piece(self._first)
 
-    def _reloaded(self, token: str, id: str, edit: int) -> tuple[Piece | None, bool]:
-        """`edit` counts the edits in the form that the browser has kept."""
-        if token not in self._recent:
-            is_saved = self.saved.revision(id) is not None
-            if not edit:
-                return self.saved.open(id) if is_saved else self._started_with(), False
-            # Nothing tells which is newer. With no revision, saving keeps both if they differ.
-            return replace(self.saved.open(id), revision=None) if is_saved else Piece(documents.EMPTY, id), True
+    def _after_a_restart(self, id: str, edit: int, options: Options) -> tuple[Piece | None, bool]:
+        is_saved = self.saved.revision(id) is not None
+        if not edit:
+            return self.saved.open(id) if is_saved else self._started_with(), False
+        if is_saved:  # nothing tells which is newer, and with no revision, saving keeps both if they differ
+            return replace(self.saved.open(id), revision=None), True
+        return Piece(documents.EMPTY, id, options=options, revision=UNKNOWN, saved_edit=edit), True
+
+    def _reloaded(self, token: str, edit: int) -> tuple[Piece | None, bool]:
         piece = self._recent[token]
         found = self.saved.revision(piece.id)
         if found and (edit < piece.saved_edit or (edit == piece.saved_edit and found != piece.revision)):
@@ -56,9 +58,14 @@ class Opener:
         return replace(piece, saved_edit=min(edit, piece.saved_edit)), True
 
     def piece(self, asked: Mapping[str, Any]) -> tuple[Piece | None, bool]:
-        """What a tab asks for, and whether the form that its browser has kept still holds."""
+        """What a tab asks for, and whether the form that its browser has kept still holds.
+
+        At a reload, `edit` counts the edits in that form.
+        """
+        if asked.get("reload") in self._recent:
+            return self._reloaded(asked["reload"], int(asked["edit"]))
         if "reload" in asked:
-            return self._reloaded(asked["reload"], asked["id"], int(asked["edit"]))
+            return self._after_a_restart(asked["id"], int(asked["edit"]), Options.of(asked.get("options", {})))
         if "upload" in asked:
             return Piece(documents.from_upload(asked["upload"])), False
         if "id" in asked:
@@ -90,9 +97,9 @@ def serve_documents(opener: Opener, input: Inputs, output: Outputs, session: Ses
                 opener.remember(now)
                 content = {
                     "work": {"number": now.number, "token": now.token, "id": piece.id},
-                    "form": None if keeps_form else form_of(piece.document.entries),
+                    "form": None if keeps_form else piece.form or piece.document.form(),
                     "options": piece.options.filled_in(),
-                    "advice": piece.document.advice,
+                    "notice": piece.document.notice,
                 }
             refused.set("")
         except InputError as error:

@@ -3,11 +3,8 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
-from ..demography.inputs import Number
-from ..demography.selectivity import AcceptedRisk
 from ..formatting.labels import quantity_label, without_unit
 from ..inference.estimate import LABELS
-from ..inputs.quantities import make_input
 from ..support.interfaces import option
 from ..tables.cells import read_number
 
@@ -21,22 +18,18 @@ class Control(NamedTuple):
     choices: Mapping[str, str] = {}
 
 
-def _number(name: str, kind: Number) -> Callable[[str], Any]:
-    return lambda text: make_input(option(name), kind, read_number(option(name), text), [])
+def _number(name: str) -> Callable[[str], Any]:
+    """The export checks the range."""
+    return lambda text: read_number(option(name), text)
 
 
 _STUDIED = ("steepness", "pbr", "deaths_over_pbr", "f_spr_mer", "largest_f", "years_to_recovery")
-_AS_IN_THE_FORM = "as in the form"
-_ANY = Number("", is_plain=True)
-"""The export checks the range."""
 CONTROLS = {
     "estimate": Control("estimate", "the one that leads", choices=LABELS),
     "of": Control("sensitivity of", "r_max", choices={key: without_unit(quantity_label(key)) for key in _STUDIED}),
-    "risk": Control("risk to try", _AS_IN_THE_FORM, _number("risk", AcceptedRisk.risk)),
     "by": Control("map of critical F", "as the selectivity is", choices={"age": "by age", "length": "by length"}),
-    "r_max": Control("R_max to try", _AS_IN_THE_FORM),
-    "shape": Control("shape for JABBA and SPiCT", "2 (Schaefer)", _number("shape", _ANY)),
-    "nages": Control("Nages for Stock Synthesis", "from the life history", _number("nages", _ANY)),
+    "shape": Control("shape for JABBA and SPiCT", "2 (Schaefer)", _number("shape")),
+    "nages": Control("Nages for Stock Synthesis", "from the life history", _number("nages")),
     "sexes": Control("sexes in Stock Synthesis", "1", int, {"2": "2"}),
     "details": Control("details in the comments", "no", bool, {"yes": "yes"}),
 }
@@ -59,6 +52,10 @@ class Options(NamedTuple):
     def given(self, *names: str) -> dict[str, Any]:
         """The values of those among these that are filled in."""
         return {name: CONTROLS[name].read(text) for name, text in self.texts if name in names}
+
+    def as_flags(self) -> str:
+        """As the command line takes them."""
+        return " ".join(f"--{name}" if name == "details" else f"--{name} {text}" for name, text in self.texts)
 
     @property
     def estimate(self) -> str | None:

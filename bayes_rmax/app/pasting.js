@@ -1,52 +1,70 @@
-// Pasting several cells into a part that can be given by age or by stage. The server reads them, and this lays them in
-// the form.
+// Pasting several cells into a number or a table. The server reads them, and this lays them in the form.
 
-const TABLES = ["records", "stageRow", "stageGrid"];
-const takesATable = (key) => OUTLINE.groups[groupOf(key)].keys.some((each) => OUTLINE.fields[each]?.byAge || TABLES.includes(OUTLINE.fields[each]?.control));
+const TAKE_CELLS = ["number", "records", "stageRow", "stageGrid"];
 
-// The list ends where the paste does. Ages before the paste keep their values, or are left to fill in.
-function setList(key, first, texts) {
-  const before = form.fields[key]?.ages ?? [];
-  form.fields[key] = { ages: [...Array.from({ length: first }, (_, age) => before[age] ?? { text: "" }), ...texts.map((text) => ({ text }))] };
+// By key, the ages of each list in view, up to the last that has a value.
+function listLengths() {
+  const lists = Object.entries(form.fields).filter(([key, state]) => state.ages && fieldNode(key));
+  return Object.fromEntries(lists.map(([key, { ages }]) => [key, ages.findLastIndex((age) => age.text !== "") + 1]));
 }
 
-function layInForm({ first, lists, fields, ways }) {
-  for (const [key, texts] of Object.entries(lists)) setList(key, first, texts);
+// Ages before the paste keep their values, or are left to fill in.
+function setList(key, first, texts, keepsOlder) {
+  const before = form.fields[key]?.ages ?? [];
+  const younger = Array.from({ length: first }, (_, age) => before[age] ?? { text: "" });
+  form.fields[key] = { ages: [...younger, ...texts.map((text) => ({ text })), ...(keepsOlder ? before.slice(first + texts.length) : [])] };
+}
+
+function layInForm({ first, lists, keepsOlder, fields = {}, ways = {} }) {
+  const keys = [...Object.keys(lists), ...Object.keys(fields)];
+  ownValues(keys);
+  for (const [key, texts] of Object.entries(lists)) setList(key, first, texts, keepsOlder);
   for (const [key, state] of Object.entries(fields)) {
     if (state === null) delete form.fields[key];
     else form.fields[key] = state;
   }
   for (const [name, way] of Object.entries(ways)) chooseWay(name, way);
   dropWaysWithoutPartners();
-  for (const name of new Set(Object.keys(fields).map(groupOf))) drawFields(name);
+  for (const name of new Set(keys.map(groupOf))) drawFields(name);
+  edited("the paste");
 }
 
 function questionnaire(questions, answer, dismiss) {
   const menus = questions.map(({ title, choices, answer }) => menuOf(choices, answer, { "aria-label": title }));
   const rows = questions.map(({ title, detail }, position) => el("label", {}, el("span", {}, el("strong", {}, title), " ", detail), menus[position]));
+  const lacking = el("div", { class: "refusal", role: "alert" });
   const use = () => {
     const unanswered = menus.find((menu) => !menu.value);
+    lacking.textContent = unanswered ? `Choose an answer for “${unanswered.getAttribute("aria-label")}”.` : "";
     if (unanswered) unanswered.focus();
     else answer(Object.fromEntries(questions.map(({ name }, position) => [name, menus[position].value])));
   };
   const buttons = [smallButton("Use this table", use, { class: "btn btn-sm btn-primary" }), smallButton("Dismiss", dismiss)];
-  return el("div", { class: "columns" }, el("div", {}, "Nothing is pasted until you say how to read it:"), rows, el("div", {}, buttons));
+  return el("div", { class: "columns" }, el("div", {}, "Nothing is pasted until you say how to read it:"), rows, lacking, el("div", {}, buttons));
 }
 
-// `asked` is the questionnaire in which the user gave the `answers`. It stays if they are refused.
-async function paste(key, age, text, answers = null, asked = null) {
-  const node = fieldNode(key) ?? asked;
-  const found = await ask(node, "pasted", key, age, text, answers);
+function typeInto(box, text) {
+  box.value = text;
+  typingIn = null;
+  box.dispatchEvent(new Event("input", { bubbles: true }));
+}
+
+// `into` has the key, any age in its list, and any box for one prior. `asked` is the questionnaire in which the user gave
+// the `answers`. It stays if they are refused.
+async function paste(into, text, answers = null, asked = null) {
+  const node = fieldNode(into.key) ?? asked;
+  const found = await ask(node, "pasted", into.key, into.age, text, answers, listLengths());
   const { problem, said = "", overriding = {}, questions = [] } = found;
   if (!node.isConnected) return;
+  for (const earlier of document.querySelectorAll(".pasted")) earlier.remove();
+  if (found.text) return typeInto(into.box, found.text);
   const cautions = Object.keys(overriding).filter((name) => wayOf(name).keys.length).map((name) => el("p", { class: "warning" }, overriding[name]));
   const note = el("div", { class: problem ? "pasted warning" : "pasted prompt", role: "status", tabindex: "-1" }, problem ?? said, cautions);
-  const again = (more) => paste(key, age, text, { ...answers, ...more }, asking);
+  const again = (more) => paste(into, text, { ...answers, ...more }, asking);
   const asking = questions.length ? questionnaire(questions, again, () => note.remove()) : problem && asked;
   if (asking) note.append(asking);
-  for (const earlier of document.querySelectorAll(".pasted")) earlier.remove();
-  if (found.ways) undoable(() => layInForm(found));
-  const group = "stage_matrix.births" in (found.fields ?? {}) && found.fields["stage_matrix.births"] ? "matrix" : groupOf(key);
+  if (found.lists) layInForm(found);
+  const group = found.fields?.[TOP_ROW] ? "matrix" : groupOf(into.key);
   document.querySelector(`#group-${group} .body`).prepend(note);
   note.focus();
 }
@@ -54,7 +72,9 @@ async function paste(key, age, text, answers = null, asked = null) {
 byId("fields").addEventListener("paste", (event) => {
   const text = event.clipboardData.getData("text");
   const key = event.target.closest(".field")?.dataset.key;
-  if (!/\t|[\r\n]./.test(text) || !["number", ...TABLES].includes(OUTLINE.fields[key]?.control) || !takesATable(key)) return;
+  if (!/\t|[\r\n]./.test(text) || !TAKE_CELLS.includes(OUTLINE.fields[key]?.control)) return;
   event.preventDefault();
-  paste(key, event.target.closest(".ages > .rows > table > tbody > tr")?.sectionRowIndex ?? 0, text);
+  const box = event.target.closest(".number")?.querySelector(".text") ?? event.target;
+  const isAList = form.fields[key]?.ages || OUTLINE.fields[key].startsAsList;
+  paste({ key, box, age: event.target.closest(".ages > .rows > table > tbody > tr")?.sectionRowIndex ?? (isAList ? 0 : null) }, text);
 });

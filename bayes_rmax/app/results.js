@@ -28,19 +28,24 @@ function setOptions(texts) {
   sendOptions();
 }
 
+const viewInFront = () => document.querySelector("#view .active").dataset.value;
+const showView = (view) => [...document.querySelectorAll("#view [data-value]")].find((tab) => tab.dataset.value === view)?.click();
+const restoreView = () => showView(history.state?.view);
+
 function showOptionsOfTheView() {
-  const view = document.querySelector("#view .active").dataset.value;
+  const view = viewInFront();
   for (const option of byId("options").children) option.hidden = !option.dataset.views.split(" ").includes(view);
 }
 
 function goToOption(name) {
   const box = byId(`option-${name}`);
-  if (box.parentNode.hidden) document.querySelector(`#view [data-value=${box.parentNode.dataset.views.split(" ")[0]}]`).click();
+  if (box.parentNode.hidden) showView(box.parentNode.dataset.views.split(" ")[0]);
   box.focus();
 }
 
 byId("options").addEventListener("input", sendOptions);
 byId("view").addEventListener("shown.bs.tab", showOptionsOfTheView);
+byId("view").addEventListener("shown.bs.tab", () => history.replaceState({ view: viewInFront() }, ""));
 showOptionsOfTheView();
 
 // A view is empty while it is made again. The page stays long enough meanwhile for the browser not to scroll it up.
@@ -68,6 +73,8 @@ byId("results").addEventListener("toggle", ({ target }) => unfolded[target.open 
 const redrawn = new MutationObserver(() => {
   for (const fold of document.querySelectorAll("[data-fold]")) fold.open ||= unfolded.has(foldName(fold));
   byId("estimates").style.minHeight = document.querySelector("#estimates table") ? "" : `${heightOfEstimates}px`;
+  const asksFor = (box) => document.querySelector(`#shown :is(.prompt, .unavailable) [data-option=${box.name}]`);
+  for (const box of optionBoxes) box.parentNode.dataset.state = asksFor(box) ? "wanted" : "";
   markStale();
 });
 for (const id of ["estimates", "shown"]) redrawn.observe(byId(id), { childList: true });

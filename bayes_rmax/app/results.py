@@ -1,14 +1,12 @@
-"""What the page says of the form as it stands: the estimates, or what is wrong or missing, and the fields concerned."""
+"""What the page says of the form as it stands: the estimates, or what is wrong or missing."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from shiny import ui
 
 from ..analyses.fit.findings import fit_findings
-from ..demography.fecundity import Fecundity
 from ..demography.outputs import MAIN_OUTPUTS, OUTPUTS
-from ..demography.survival import Mortality
 from ..formatting.findings import Findings, Paragraph, Table, UsersText, cell_text, cell_words
 from ..formatting.text import cell_of
 from ..inference.estimate import ESTIMATES, LABELS, worth_showing
@@ -17,24 +15,22 @@ from ..inputs.doubts import DoubtfulInputs
 from ..plotting.style import COLOURS
 from ..support.errors import InputError, counted, reason_of
 from ..support.warning_records import WarningRecord
-from .alternatives import changed_fields
-from .fields import Draft, fields_named
-from .groups import FIELDS
+from .documents import beyond_its_priors
+from .fields import Draft
 from .jobs import JobResult
-from .terms import asking_for, entry_words, linked, plain_words
+from .marks import keys_of, lacking
+from .options import Options
+from .pins import Pin
+from .terms import linked, plain_words, with_fields
 
 tags = ui.tags
+_CHANGES_IN_VIEW = 6
 
 
-def _keys_of(record: WarningRecord) -> tuple[str, ...]:
-    """A population that cannot grow is no fault of one key, so that warning points at the two parts that decide it."""
-    return (Mortality.section, Fecundity.section) if record.code == "negative_growth" else record.keys
-
-
-def _warning(record: WarningRecord) -> Any:
+def warning_box(record: WarningRecord) -> Any:
     """In a box, with links to its fields, and with what it means folded away."""
     folded = tags.details(tags.summary("What this means"), linked(record.explanation), data_fold=record.code)
-    return tags.div(linked(record.message, _keys_of(record)), folded if record.explanation else None, class_="warning")
+    return tags.div(linked(record.message, keys_of(record)), folded if record.explanation else None, class_="warning")
 
 
 def _paragraph(paragraph: Paragraph, style: str = "sentence") -> Any:
@@ -46,7 +42,8 @@ def _cell_words(cell: Any) -> str:
     return cell if isinstance(cell, UsersText) else plain_words(cell_words(cell))
 
 
-def _block(block: Table | Paragraph, pinned: Table | None = None) -> Any:
+def block_of(block: Table | Paragraph, pinned: Table | None = None) -> Any:
+    """A paragraph, or a table with any pinned numbers under its own."""
     if isinstance(block, Paragraph):
         return _paragraph(block)
 
@@ -59,39 +56,37 @@ def _block(block: Table | Paragraph, pinned: Table | None = None) -> Any:
     head = tags.thead(tags.tr([tags.th(_cell_words(title)) for title in block.header]))
     bodies = [tags.tbody([row(n, at) for at in range(len(rows))]) for n, rows in enumerate(block.sections)]
     table = tags.table(head, bodies, class_="table table-sm")
-    caption, footnote = (
-        tags.p(linked(text), class_="quiet") if text else None for text in (block.caption, block.footnote)
-    )
+    around = (block.caption, block.footnote.removeprefix("Median (95% interval).").strip())  # the page has said so
+    caption, footnote = (tags.p(linked(text), class_="quiet") if text else None for text in around)
     return tags.div(caption, tags.div(table, class_="scroll"), footnote)
 
 
-def shown(findings: Findings, tables: Iterable[Any] | None = None) -> list[Any]:
-    """The renderer of findings, but for their figures. `tables` takes the place of their own."""
+def shown(findings: Findings, tables: Iterable[Any] | None = None, of_the_pin: Any = None) -> list[Any]:
+    """The renderer of findings, but for their figures. `tables` takes the place of their own.
+
+    What is said of a pin stands in a box of its own, after all that is said of the current result.
+    """
+    more = tags.details(tags.summary("Details"), list(map(block_of, findings.more)), class_="more", data_fold="more")
     return [
         *(_paragraph(each, "answer") for each in findings.answer),
-        *map(_warning, findings.decisive),
-        *(map(_block, findings.tables) if tables is None else tables),
+        *map(warning_box, findings.decisive),
+        *(map(block_of, findings.tables) if tables is None else tables),
         *map(_paragraph, findings.notes),
-        *map(_warning, findings.other_warnings),
-        tags.details(
-            tags.summary("Details"), [_block(each) for each in findings.more], class_="more", data_fold="more"
-        ),
+        *map(warning_box, findings.other_warnings),
+        more,
+        tags.div(of_the_pin, class_="pinned") if of_the_pin else None,
     ]
 
 
 def beside_the_pin(findings: Findings, pinned: Findings | None) -> list[Any]:
     """The same, with the pin's answer. Its numbers are under each cell, or in their own table if the rows differ."""
     if pinned is None:
-        return shown(findings, [*map(_block, findings.tables), _of_the_pin("it lacked what this view needs.")])
-    now, then = findings.tables[0], pinned.tables[0]
-    answer = _of_the_pin(pinned.answer_text)
+        return shown(findings, of_the_pin=[_paragraph(Paragraph("it lacked what this view needs.", "Pinned:"))])
+    (now, *others), then = findings.tables, pinned.tables[0]
+    answer = [_paragraph(Paragraph(pinned.answer_text, "Pinned:")), *map(warning_box, pinned.decisive)]
     if _labels(now) == _labels(then):
-        return shown(findings, [answer, _block(now, then)])
-    return shown(findings, [_block(now), tags.div(answer, _block(then), class_="pinned")])
-
-
-def _of_the_pin(text: str) -> Any:
-    return _paragraph(Paragraph(text, "Pinned:"), "sentence pinned")
+        return shown(findings, [block_of(now, then), *map(block_of, others)], answer)
+    return shown(findings, of_the_pin=[*answer, block_of(then)])
 
 
 def _labels(table: Table) -> list[Any]:
@@ -115,34 +110,15 @@ def way_past(error: InputError) -> list[Any]:
     return [tags.button("These values are right", type="button", class_=style, data_confirm=", ".join(error.to_check))]
 
 
-def _lacking(error: InputError, draft: Draft) -> list[str]:
-    """The empty fields that an error asks for. A doubt is about those that are filled."""
-    if isinstance(error, DoubtfulInputs):
-        return []
-    filled = {*draft.entries, *changed_fields(draft.entries)}
-    return [key for key in fields_named(error.keys) if key not in filled]
-
-
-def marks(draft: Draft, done: JobResult | None) -> dict[str, Any]:
-    """By field, the errors to show; the fields that are wanted or that a warning concerns; and the previews."""
-    errors, wanted, warned = draft.errors, draft.unfilled, []
-    if done and done.error and not (wanted := _lacking(done.error, draft)):
-        errors = dict.fromkeys(fields_named(done.error.keys), reason_of(done.error))
-    elif done and done.value:
-        warned = [key for each in done.value.warnings_to_show for key in fields_named(_keys_of(each))]
-    errors = {key: plain_words(message) for key, message in errors.items()}
-    return {"errors": errors, "wanted": wanted, "warned": warned, "previews": draft.previews}
-
-
 def no_result(draft: Draft, done: JobResult) -> list[Any]:
     """Why there are no estimates. An empty field is something to do, and not an error."""
     parts = [
         tags.p(linked(message, (key,), as_a_sentence=True), class_="refusal") for key, message in draft.errors.items()
     ]
     if draft.unfilled:
-        parts.append(tags.p(asking_for(draft.unfilled), class_="prompt"))
+        parts.append(tags.p(with_fields("Fill in", draft.unfilled), class_="prompt"))
     if done.error:
-        kind = "prompt" if _lacking(done.error, draft) else "refusal"
+        kind = "prompt" if lacking(done.error, draft.entries) else "refusal"
         parts.append(tags.p(linked(reason_of(done.error), done.error.keys, as_a_sentence=True), class_=kind))
         parts += way_past(done.error)
     return [tags.h2("No result yet"), *parts]
@@ -162,19 +138,41 @@ def brief(fit: Result | None) -> str:
     return "r_max " + "; ".join(f"{_interval(fit, name, 'r_max')}, {LABELS[name]}" for name in names) + f".{warned}"
 
 
-def _changes(fit: Result, pinned: Result) -> str:
-    then, now = pinned.life.entries, fit.life.entries
-    changes = [
-        f"{FIELDS[key].label}, from {entry_words(key, then.get(key))} to {entry_words(key, now.get(key))}"
-        for key in FIELDS
-        if then.get(key) != now.get(key)
-    ]
-    since = f"Changed since the pin: {'; '.join(changes)}." if changes else "Nothing has changed since the pin."
-    return f"The pinned result is of “{pinned.life.name}”. {since}"
+def _since_the_pin(pin: Pin, fit: Result, options: Options) -> list[Any]:
+    changes = [f"{item}, from {old} to {new}" for item, old, new in pin.changes_to(fit, options)]
+    first, rest = changes[:_CHANGES_IN_VIEW], changes[_CHANGES_IN_VIEW:]
+    since = f"Changed since the pin: {'; '.join(first)}." if first else "Nothing has changed since the pin."
+    folded = tags.details(tags.summary(counted(len(rest), "more change")), "; ".join(rest), data_fold="changes")
+    return [tags.p(f"The pinned result is of “{pin.fit.life.name}”. {since}"), folded if rest else None]
 
 
-def estimates(fit: Result, pinned: Result | None) -> list[Any]:
+def _how_to_read(fit: Result) -> str:
+    """What no other part of the page then needs to say."""
+    words = "Each number is a median, and brackets hold its 95% interval."
+    if fit.life.has_allometry:
+        words += (
+            " The constraint is that r_max × generation time (rT) is near that of similar animals. Every estimate but "
+            "the matrix-only one uses it."
+        )
+    return words
+
+
+def _basis(fit: Result, placeholders: Sequence[str]) -> list[Any]:
+    """What the numbers rest on besides the user's own values."""
+    found = []
+    if placeholders:
+        sentence = with_fields("These numbers still rest on placeholders for", placeholders)
+        found.append(tags.p(sentence, class_="placeholders"))
+    if made := beyond_its_priors(fit):
+        found.append(tags.p(made, class_="sentence"))
+    return found
+
+
+def estimates(
+    fit: Result, pin: Pin | None = None, options: Options | None = None, placeholders: Sequence[str] = ()
+) -> list[Any]:
     """The main outputs by estimate, from the leading one, with any pinned result under each, and the warnings."""
+    pinned = pin.fit if pin else None
     recommended = fit.lead.endorsed
     usual = sorted(worth_showing(ESTIMATES), key=lambda name: name != fit.lead.recommended)
     names = [name for name in usual if any(each and name in each.sound_estimates for each in (fit, pinned))]
@@ -195,6 +193,6 @@ def estimates(fit: Result, pinned: Result | None) -> list[Any]:
     rows = [tags.tr(tags.th(OUTPUTS[key].label, scope="row"), [cell(name, key) for name in names]) for key in keys]
     findings = fit_findings(fit)
     table = tags.table(tags.thead(tags.tr(tags.td(), heads)), tags.tbody(rows), class_="table table-sm")
-    since = [tags.p(_changes(fit, pinned), class_="quiet")] if pinned else []
-    tables = [tags.div(table, class_="scroll"), *since, *map(_block, findings.tables[1:])]
-    return [tags.h2(findings.title), *shown(findings, tables)]
+    tables = [tags.div(table, class_="scroll"), tags.p(_how_to_read(fit), class_="quiet"), *_basis(fit, placeholders)]
+    since = _since_the_pin(pin, fit, options or Options()) if pin else None
+    return [tags.h2(findings.title), *shown(findings, [*tables, *map(block_of, findings.tables[1:])], since)]

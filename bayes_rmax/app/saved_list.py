@@ -1,16 +1,16 @@
 """The list of saved work, in which pieces of the same name are told apart by their values."""
 
 import textwrap
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from shiny import ui
 
-from .groups import FIELDS
+from .changes import changes_in_words
 from .layout import button
 from .saved_work import Summary
-from .terms import entry_words
 
 tags = ui.tags
 _MOST_DIFFERENCES, _LONGEST_VALUE = 3, 60
@@ -19,12 +19,10 @@ _MOST_DIFFERENCES, _LONGEST_VALUE = 3, 60
 def _differences(piece: Summary, pieces: Sequence[Summary]) -> str:
     """Its values that others of its name do not have, from the rarest."""
     namesakes = [each.entries for each in pieces if each.entries["name"] == piece.entries["name"]]
-    sharing = {key: sum(each.get(key) == piece.entries.get(key) for each in namesakes) for key in FIELDS}
-    keys = sorted((key for key in FIELDS if sharing[key] < len(namesakes)), key=sharing.__getitem__)
-    values = (entry_words(key, piece.entries.get(key)) for key in keys[:_MOST_DIFFERENCES])
+    own = Counter((item, new) for each in namesakes for item, _, new in changes_in_words(each, piece.entries))
     return "; ".join(
-        f"{FIELDS[key].label} {textwrap.shorten(value, _LONGEST_VALUE, placeholder=' …')}"
-        for key, value in zip(keys, values, strict=False)
+        f"{item} {textwrap.shorten(value, _LONGEST_VALUE, placeholder=' …')}"
+        for (item, value), _ in own.most_common(_MOST_DIFFERENCES)
     )
 
 

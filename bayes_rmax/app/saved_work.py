@@ -1,19 +1,20 @@
 """Work that outlasts the page.
 
-A piece is a prior file. Beside it are any saved fit that it began from, any pinned fit, and a JSON file that names the
-pin and has the options of the views. Nothing is locked: a tab writes over only what it last read or wrote itself.
+A piece is a prior file. Beside it are any saved fit that it began from, any pinned fit, and a JSON file. That names the
+pin, and has the options of the views and the whole form, with all that is set aside in it. Nothing is locked: a tab
+writes over only what it last read or wrote itself.
 """
 
+import hashlib
 import json
 import os
 import re
-import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import platformdirs
 
@@ -23,25 +24,20 @@ from ..inputs import prior_file
 from ..inputs.entries import Entries
 from ..support.errors import InputError
 from ..support.files import read_bytes, write_text
-from .documents import Document, from_text, with_fit
+from .documents import Document, from_text
+from .earlier_work import from_format_1
+from .fields import active_keys, read_form
 from .options import Options
+from .pins import Pin, new_id
 
 _ID = re.compile(r"[0-9a-f]{32}")
 _ORIGIN = "Your saved work"
-_FORMAT = 1
+_FORMAT = 2
+_MOST_MEGABYTES = 32
 
 
-def new_id() -> str:
-    """A name that nothing else has."""
-    return uuid.uuid4().hex
-
-
-@dataclass(frozen=True, eq=False)
-class Pin:
-    """A result that is kept beside later ones."""
-
-    fit: Result
-    id: str = field(default_factory=new_id)
+def _digest(priors: bytes) -> str:
+    return hashlib.sha256(priors).hexdigest()
 
 
 class Revision(NamedTuple):
@@ -49,6 +45,10 @@ class Revision(NamedTuple):
 
     priors: bytes
     extras: bytes
+
+
+UNKNOWN = Revision(b"", b"")
+"""That of a piece which only a tab still has. It may have been deleted, or never saved."""
 
 
 @dataclass(eq=False)
@@ -62,11 +62,15 @@ class Piece:
     revision: Revision | None = None
     saved_edit: int = 0
     is_a_copy: bool = False
+    form: Mapping[str, Any] | None = None
+    """As it was last saved."""
 
-    def extras(self) -> str:
-        """The text of its JSON file, which is empty if it needs none."""
-        content = {"pin": self.pin and self.pin.id, "options": self.options.filled_in()}
-        return json.dumps({"format": _FORMAT} | content) if any(content.values()) else ""
+    def extras(self, priors: bytes) -> str:
+        """The text of its JSON file, which says which prior file it goes with."""
+        content = {"format": _FORMAT, "priors": _digest(priors), "options": self.options.filled_in()}
+        if self.pin:
+            content |= {"pin": self.pin.id, "pin_options": self.pin.options.filled_in()}
+        return json.dumps(content | {"form": self.form})
 
 
 class Summary(NamedTuple):
@@ -89,6 +93,14 @@ def _load(path: Path) -> Result:
     return up_to_date(storage.load(path, _ORIGIN))
 
 
+def _with_all_set_aside(form: dict[str, Any], stored: Mapping[str, Any]) -> dict[str, Any]:
+    """A form, with the fields of a stored one that the ways which it has chosen do not take."""
+    in_use = active_keys(form)
+    return form | {
+        "fields": {key: state for key, state in stored["fields"].items() if key not in in_use} | form["fields"]
+    }
+
+
 class SavedWork:
     """The files in a folder that only the user can read."""
 
@@ -109,14 +121,14 @@ class SavedWork:
     def revision(self, id: str) -> Revision | None:
         """What a piece holds now, or None if it is not saved."""
         priors, extras = (
-            read_bytes(path, prior_file.MAX_MEGABYTES) if os.path.isfile(path) else None
+            read_bytes(path, _MOST_MEGABYTES) if os.path.isfile(path) else None
             for path in (self._path(id), self._path(id, ".json"))
         )
         return None if priors is None else Revision(priors, extras or b"")
 
     def save(self, piece: Piece, text: str) -> None:
         """Write a piece, each file atomically. If another tab has changed it, this one becomes a piece of its own."""
-        extras, found = piece.extras(), self.revision(piece.id)
+        extras, found = piece.extras(text.encode()), self.revision(piece.id)
         if (revision := Revision(text.encode(), extras.encode())) != found:
             if found not in (None, piece.revision):
                 piece.id, piece.is_a_copy = new_id(), True
@@ -129,7 +141,7 @@ class SavedWork:
         fits = {self._path(piece.id, ".nc"): piece.document.fit} if piece.document.fit else {}
         if piece.pin:
             fits[self._pin_path(piece.id, piece.pin.id)] = piece.pin.fit
-        texts = ({self._path(piece.id, ".json"): extras} if extras else {}) | {self._path(piece.id): text}
+        texts = {self._path(piece.id, ".json"): extras, self._path(piece.id): text}
         for path, fit in fits.items():
             if not os.path.exists(path):  # a fit never changes
                 storage.save(fit, path)
@@ -139,20 +151,32 @@ class SavedWork:
             for path in self._files(piece.id) - {*fits, *texts}:
                 path.unlink(missing_ok=True)
 
+    def _take_extras(self, piece: Piece, revision: Revision) -> None:
+        extras = json.loads(revision.extras or "{}")
+        if extras.get("format", 1) == 1:
+            piece.document, extras = from_format_1(piece.document, extras)
+        piece.options = Options.of(extras.get("options", {}))
+        if form := extras.get("form"):
+            if extras["priors"] != _digest(revision.priors):  # the prior file was edited, or was not yet written
+                form = _with_all_set_aside(piece.document.form(), form)
+            read_form(form)
+            piece.form = form
+        if pin := extras.get("pin"):
+            piece.pin = Pin(_load(self._pin_path(piece.id, pin)), Options.of(extras["pin_options"]), pin)
+
     def open(self, id: str) -> Piece:
-        """A piece as it was last saved. Its priors open even if its pin and its options do not."""
+        """A piece as it was last saved. Its priors open even if the rest does not."""
         if (revision := self.revision(id)) is None:
             raise InputError("That work has been deleted.")
         document, fit = from_text(revision.priors, _ORIGIN), self._path(id, ".nc")
-        piece = Piece(with_fit(document, _load(fit)) if fit.is_file() else document, id, revision=revision)
+        piece = Piece(document._replace(fit=_load(fit)) if fit.is_file() else document, id, revision=revision)
         try:
-            extras = json.loads(revision.extras or "{}")
-            piece.options = Options.of(extras.get("options", {}))
-            if pin := extras.get("pin"):
-                piece.pin = Pin(_load(self._pin_path(id, pin)), pin)
-        except (InputError, ValueError, AttributeError):
-            advice = "The pin or the options of this work could not be read. Its priors are whole."
-            piece.document = piece.document._replace(advice=advice)
+            self._take_extras(piece, revision)
+        except (InputError, ValueError, AttributeError, LookupError, TypeError):
+            notice = (
+                "The pin, the options or the values set aside in this work could not be read. Its priors are whole."
+            )
+            piece.document = piece.document._replace(notice=notice)
         return piece
 
     def ids(self) -> list[str]:

@@ -7,7 +7,7 @@ from shiny import Inputs, Session, reactive
 from ..support.errors import InputError
 from .fields import Request
 from .opening import Opened
-from .saved_work import Piece, SavedWork
+from .saved_work import UNKNOWN, Piece, SavedWork
 
 _SECONDS_BETWEEN_CHECKS = 1
 
@@ -17,7 +17,8 @@ def _status(saved: SavedWork, piece: Piece) -> tuple[str, bool]:
     if piece.revision is None:
         return "Your earlier work is under Open." if saved.ids() else "", False
     if (found := saved.revision(piece.id)) is None:
-        return "This work was deleted. Your next change saves it again.", True
+        gone = "is not among your saved work" if piece.revision == UNKNOWN else "was deleted"
+        return f"This work {gone}. Your next change saves it again.", True
     if found != piece.revision:
         return "Another tab has changed this work. Reload to see that, or go on here, which makes a copy.", True
     if piece.is_a_copy:
@@ -43,6 +44,7 @@ def serve_saving(
         while unsaved:
             changed, request = unsaved.popitem()
             try:
+                changed.form = request.form
                 saved.save(changed, changed.document.as_prior_file(request.draft.entries))
                 changed.saved_edit = request.edit
                 failures.pop(changed, None)

@@ -7,37 +7,18 @@ from typing import Any
 
 from shiny import Inputs, Outputs, Session, reactive, render, req, ui
 
-from ..inference.estimate import Settings
-from ..inference.fitting import run_fit
 from ..inference.result import Result
-from ..inference.result.changes import needing_a_refit, with_changes
-from ..inputs.entries import changes_between
-from ..inputs.resolving import build
 from ..render.page import Numbered
 from ..render.word import as_word
-from . import downloads, results, views
+from . import downloads, marks, results, views
 from .boxes import converted
-from .documents import Document
-from .fields import Draft, Request, read_form
+from .fields import Request
 from .jobs import JobResult, LatestJob, when_ready
 from .opening import Opened, Opener, serve_documents
 from .options import Options
 from .pasting import read_paste
-from .saved_work import Pin
+from .pins import Pin
 from .saving import serve_saving
-
-
-def _fit(document: Document, draft: Draft) -> Result:
-    """A fit of the form. A saved fit keeps its own draws, for as long as its model does not change."""
-    edited = [key for key, value in document.entries.items() if draft.entries.get(key) != value]
-    of_the_file = [note for note in document.notes if not note.names_any(edited)]
-    notes = (*of_the_file, *draft.notes)
-    if document.fit is not None:
-        changes = changes_between(document.fit.life.entries, draft.entries)
-        if not needing_a_refit(changes):
-            return with_changes(document.fit, changes)
-        notes += document.fit.priors().notes
-    return run_fit(build(draft.entries, document.origin, notes), Settings())
 
 
 def _sent(opened: Opened, message: Any) -> Any:
@@ -57,7 +38,7 @@ def serve(opener: Opener, input: Inputs, output: Outputs, session: Session) -> N
     @reactive.calc
     def request() -> Request:
         sent = _sent(opened(), input.form())
-        return Request(sent["number"], sent["edit"], read_form(sent["form"]))
+        return Request(sent["number"], sent["edit"], sent["form"])
 
     @reactive.calc
     def options() -> Options:
@@ -67,7 +48,7 @@ def serve(opener: Opener, input: Inputs, output: Outputs, session: Session) -> N
     def _refit() -> None:
         fitting.stop()
         if request().draft.is_ready:
-            fitting.start(request(), partial(_fit, opened().piece.document, request().draft))
+            fitting.start(request(), partial(opened().piece.document.fitted, request().draft))
 
     @reactive.calc
     def outcome() -> JobResult | None:
@@ -99,32 +80,38 @@ def serve(opener: Opener, input: Inputs, output: Outputs, session: Session) -> N
         if not input.pin():
             pinned.set(None)
         elif done := outcome():
-            pinned.set(Pin(done.value) if done.value else pinned())
+            pinned.set(Pin(done.value, options()) if done.value else pinned())
         else:
-            pinning.start(opened(), partial(_fit, opened().piece.document, request().draft))
+            document, draft, asked = opened().piece.document, request().draft, options()
+            pinning.start(opened(), lambda: Pin(document.fitted(draft), asked))
 
     @reactive.effect
     def _pin_once_fitted() -> None:
-        pinned.set(Pin(when_ready(when_ready(pinning.answer(opened())).value)))
+        pinned.set(when_ready(when_ready(pinning.answer(opened())).value))
 
     @reactive.effect
     async def _mark_fields() -> None:
-        marks = results.marks(request().draft, outcome())
-        await session.send_custom_message("marks", marks | {"edit": request().stamp})
+        draft = request().draft
+        found = marks.of_the_form(draft, outcome()).for_the_page()
+        await session.send_custom_message("marks", found | {"previews": draft.previews, "edit": request().stamp})
 
     @output(suspend_when_hidden=False)
     @render.ui
     def estimates() -> Any:
         done, pin = when_ready(outcome(), keep_last=True), pinned()  # the page dims the last one until this comes
-        before = pin.fit if pin else None
-        parts = results.estimates(done.value, before) if done.value else results.no_result(done.request.draft, done)
+        if done.value:
+            parts = results.estimates(done.value, pin, options() if pin else None, done.request.draft.placeholders)
+        else:
+            parts = results.no_result(done.request.draft, done)
         brief = results.brief(done.value)
         return ui.tags.div(parts, data_edit=done.request.stamp, data_brief=brief, data_pinned=bool(pin))
 
     @output(suspend_when_hidden=False)
-    @render.download_button(filename="priors.toml")
+    @render.download_button(
+        filename=lambda: downloads.file_name("priors.toml", request().draft.entries.get("name", ""))
+    )
     def priors_file() -> Any:
-        yield opened().piece.document.as_prior_file(request().draft.entries).encode()
+        yield downloads.prior_file(opened().piece.document, request().draft.entries, options()).encode()
 
     _serve_views(lambda: views.Shown(current(), pinned(), options()), input, output, session)
 
@@ -144,11 +131,11 @@ def _serve_views(subject: Callable[[], views.Shown], input: Inputs, output: Outp
 
     def content() -> views.Content:
         done = when_ready(viewing.answer(wanted()))
-        return views.asking(done.error) if done.error else done.value
+        return views.asking(done.error, wanted()[1].fit) if done.error else done.value
 
     @reactive.effect
-    async def _mark_what_the_view_needs() -> None:
-        await session.send_custom_message("needed", {"keys": list(content().needs)})
+    async def _mark_fields() -> None:
+        await session.send_custom_message("viewMarks", content().marks.for_the_page())
 
     @output(suspend_when_hidden=False)
     @render.ui
@@ -162,9 +149,9 @@ def _serve_views(subject: Callable[[], views.Shown], input: Inputs, output: Outp
         share = viewing.progress.get("scenarios")
         return ui.tags.progress(value=share, style="width: 100%; margin-top: 1rem", aria_label="Progress")
 
-    def offer(name: str, make: Callable[[], Callable[[], bytes]]) -> None:
+    def offer(name: str, make: Callable[[], Callable[[], bytes]], file_name: Callable[[], str]) -> None:
         @output(id=downloads.output_id(name))
-        @render.download_button(filename=name)
+        @render.download_button(filename=file_name)
         async def _download() -> AsyncIterator[bytes]:
             yield await asyncio.to_thread(make())
 
@@ -175,6 +162,12 @@ def _serve_views(subject: Callable[[], views.Shown], input: Inputs, output: Outp
         numbered = [Numbered(str(number), table) for number, table in enumerate(content().tables, 1)]
         return partial(as_word, when_ready(numbered or None))
 
-    offer(views.TABLE_FILE, tables)
+    def name_of_file(name: str) -> str:
+        return downloads.name_of(name, subject().fit, subject().options)
+
+    def name_of_tables() -> str:
+        return downloads.file_name(f"{input.view()}.docx", subject().fit.life.name, *content().estimates)
+
+    offer(views.TABLE_FILE, tables, name_of_tables)
     for name in downloads.TITLES:
-        offer(name, partial(file, name))
+        offer(name, partial(file, name), partial(name_of_file, name))

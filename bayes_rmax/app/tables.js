@@ -6,13 +6,12 @@ function table(rows, { titles, cells, blank, noun, changed, isOrdered, canClear 
   const body = el("tbody", {});
   const change = (act, focused) => (event) => {
     if (event.detail > 1) return; // the first click of the two has put another row under the pointer
-    undoable(() => {
-      const before = [...rows];
-      act();
-      changed?.(rows.map((row) => before.indexOf(row)));
-      redraw();
-      (focused?.() ?? add).focus({ preventScroll: true });
-    });
+    const before = [...rows];
+    act();
+    changed?.(rows.map((row) => before.indexOf(row)));
+    redraw();
+    (focused?.() ?? add).focus({ preventScroll: true });
+    edited("the change");
   };
   const mover = (position, step, sign, words) => {
     const swap = () => rows.splice(position + step, 0, ...rows.splice(position, 1));
@@ -31,7 +30,7 @@ function table(rows, { titles, cells, blank, noun, changed, isOrdered, canClear 
     changed?.([...rows.keys()]);
     redraw();
     lastBox().focus();
-    edited();
+    edited("the change");
   });
   const clear = canClear ? smallButton("Clear the list", change(() => rows.splice(0, rows.length, { text: "" }), lastBox)) : null;
   redraw();
@@ -70,14 +69,16 @@ function agesTable(ages, place, label, touched) {
   return node;
 }
 
-// A correlation names a stage by its place, so it follows the stage. That of a stage that is gone is left to fill in.
-function renumberCorrelations(key, places) {
+// A correlation or a placeholder names a stage by its place, so it follows the stage. The correlation of a stage that is
+// gone is left to fill in.
+function renumberStages(key, places) {
   const renumbered = (name) => {
     if (!name.startsWith(`${key}[`)) return name;
     const moved = name.replace(/\[(\d+)\]/g, (_, place) => `[${places.indexOf(Number(place))}]`);
     return moved.includes("[-1]") ? "" : moved;
   };
   for (const pair of form.fields.correlation ?? []) pair.splice(0, 2, ...pair.slice(0, 2).map(renumbered));
+  form.placeholders = form.placeholders.map(renumbered).filter(Boolean);
   drawFields(groupOf("correlation"));
 }
 
@@ -88,7 +89,7 @@ function recordsControl(rows, key, { columns }) {
     ...names.map((name) => numberControl(row[name], `${key}[${position}].${name}`, `${columns[name]}, stage ${position + 1}`, {})),
   ];
   const blank = () => ({ name: "", ...Object.fromEntries(names.map((name) => [name, { text: "" }])) });
-  const changed = (places) => renumberCorrelations(key, places);
+  const changed = (places) => renumberStages(key, places);
   const node = table(rows, { titles: ["Name", ...Object.values(columns)], cells, blank, noun: "a stage", changed, isOrdered: true });
   node.classList.add("stages");
   return node;

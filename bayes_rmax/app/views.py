@@ -3,32 +3,34 @@
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import lru_cache, partial
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 from shiny import ui
 
 from ..analyses.alternatives.plots import figures_by_option
+from ..analyses.draws import input_draws
 from ..analyses.fishing.compute import analyse_fishing
 from ..analyses.fishing.findings import ASKS_FOR_F, fishing_findings
+from ..analyses.fit.by_age import schedules_in, table_by_age
 from ..analyses.fit.findings import fit_findings
-from ..analyses.fit.life_plots import SCHEDULES
 from ..analyses.pbr.findings import pbr_findings
-from ..analyses.pbr.limits import analyse_pbr, read_status_arguments
+from ..analyses.pbr.limits import analyse_pbr
 from ..analyses.projection.compute import analyse_own_recovery
 from ..analyses.projection.findings import projection_findings
 from ..analyses.sensitivity.compute import analyse_sensitivity
 from ..analyses.sensitivity.findings import sensitivity_findings
 from ..analyses.sensitivity.quantities import quantity_named
-from ..demography.selectivity import Selectivity
-from ..demography.status import ProjectionOptions
+from ..demography.selectivity import AcceptedRisk, Selectivity
+from ..demography.status import ProjectionOptions, Status
 from ..formatting.findings import Findings, Table, each_sentence_once
+from ..inference.estimate import LABELS
 from ..inference.result import Result
 from ..support.errors import InputError, reason_of
 from . import downloads, figures, results
-from .fields import fields_named
+from .marks import Marks, marks_of
 from .options import Options
-from .saved_work import Pin
+from .pins import Pin
 from .terms import linked
 
 tags = ui.tags
@@ -45,11 +47,12 @@ class Shown(NamedTuple):
 
 
 class Content(NamedTuple):
-    """What a view shows, any tables that it offers for a paper, and the fields that it asks for."""
+    """What a view shows, the fields that it concerns, and any tables for a paper with their leading estimate."""
 
     parts: Sequence[Any]
+    marks: Marks = Marks()
     tables: Sequence[Table] = ()
-    needs: Sequence[str] = ()
+    estimates: Sequence[str] = ()
 
 
 class View(NamedTuple):
@@ -60,11 +63,14 @@ class View(NamedTuple):
     options: tuple[str, ...] = ()
 
 
-def asking(error: InputError) -> Content:
+def asking(error: InputError, fit: Result) -> Content:
     """In place of a view that cannot be made yet."""
-    return Content(
-        [results.prompt(reason_of(error), error.keys), *results.way_past(error)], needs=fields_named(error.keys)
-    )
+    parts = [results.prompt(reason_of(error), error.keys), *results.way_past(error)]
+    return Content(parts, marks_of(fit.life.entries, [error]))
+
+
+def _for_word(count: int = 1) -> Any:
+    return tags.div(downloads.button(TABLE_FILE, f"{'This table' if count == 1 else 'These tables'} for Word"))
 
 
 def _distributions(shown: Shown) -> Content:
@@ -78,29 +84,32 @@ def _distributions(shown: Shown) -> Content:
 
 
 def _by_age(shown: Shown) -> Content:
-    name, images = shown.fit.pick(shown.options.estimate), []
-    for schedule in SCHEDULES:
-        with suppress(InputError):  # such as growth without a curve
-            images.append(figures.by_age(shown.fit, schedule, name))
-    return Content([tags.div(images, class_="figures")])
+    fit, name = shown.fit, shown.fit.pick(shown.options.estimate)
+    images = [figures.by_age(fit, schedule, name) for schedule in schedules_in(input_draws(fit, name))]
+    table = table_by_age(fit, name)
+    numbers = tags.div(results.block_of(table._replace(caption=f"In the {LABELS[name]} estimate:")), class_="by-age")
+    for_a_paper = table.with_warnings(fit.model_warnings(name))
+    return Content([tags.div(images, class_="figures"), numbers, _for_word()], tables=[for_a_paper], estimates=[name])
 
 
 @lru_cache(maxsize=8)
-def _of_the_pin(analyse: _Analysis, pin: Pin, options: Options) -> Findings | None:
+def _of_the_pin(analyse: _Analysis, pin: Pin) -> Findings | None:
     with suppress(InputError):
-        return analyse(pin.fit, options)
+        return analyse(pin.fit, pin.options)
     return None
 
 
 def _laid_out(shown: Shown, findings: Findings, of_a_pin: _Analysis | None = None) -> Content:
     """What the findings add to the estimates above, beside those of any pin if there is an analysis for that."""
-    fit, pin, options = shown
+    fit, pin, _ = shown
     above = [each.text for each in fit_findings(fit, for_a_paper=True).notes]
     new = replace(findings.beyond(fit.warnings_to_show), notes=each_sentence_once(findings.notes, above))
-    parts = results.beside_the_pin(new, _of_the_pin(of_a_pin, pin, options)) if pin and of_a_pin else results.shown(new)
+    parts = results.beside_the_pin(new, _of_the_pin(of_a_pin, pin)) if pin and of_a_pin else results.shown(new)
     images = [figures.of_an_analysis(findings, each) for each in findings.figures]
-    which = "This table" if len(findings.tables) == 1 else "These tables"
-    return Content([*parts, tags.div(downloads.button(TABLE_FILE, f"{which} for Word")), *images], findings.for_a_paper)
+    marks = marks_of(fit.life.entries, warnings=new.relevant)
+    return Content(
+        [*parts, _for_word(len(findings.tables)), *images], marks, findings.for_a_paper, findings.estimates[:1]
+    )
 
 
 def _sensitivity(shown: Shown) -> Content:
@@ -113,48 +122,56 @@ def _sensitivity(shown: Shown) -> Content:
 
 
 def _risk(fit: Result, options: Options, with_map: bool = False) -> Findings:
-    level = options.given("risk").get("risk")
-    return fishing_findings(analyse_fishing(fit, level, with_map=with_map, **options.given("estimate", "by")))
+    by = options.given("by").get("by") if with_map else None
+    return fishing_findings(analyse_fishing(fit, estimate=options.estimate, by=by, with_map=with_map))
+
+
+def _with_a_hint(hint: str, content: Content) -> Content:
+    """With a line that links to the fields of the form that the view takes."""
+    return content._replace(parts=[tags.p(linked(hint), class_="quiet"), *content.parts])
 
 
 def _fishing(shown: Shown) -> Content:
     findings = _risk(shown.fit, shown.options, with_map=True)
     if shown.fit.asks_about_f:
-        return _laid_out(shown, findings, _risk)
-    notes = each_sentence_once(findings.notes, [ASKS_FOR_F])
-    parts, tables, _ = _laid_out(shown, replace(findings, notes=notes), _risk)
-    answered = len(findings.answer)
-    return Content([*parts[:answered], results.prompt(ASKS_FOR_F), *parts[answered:]], tables, [Selectivity.f.key])
+        content = _laid_out(shown, findings, _risk)
+    else:
+        content = _laid_out(shown, replace(findings, notes=each_sentence_once(findings.notes, [ASKS_FOR_F])), _risk)
+        parts = list(content.parts)
+        parts.insert(len(findings.answer), results.prompt(ASKS_FOR_F))
+        content = content._replace(parts=parts, marks=content.marks._replace(wanted=[Selectivity.f.key]))
+    return _with_a_hint(f"To try another risk, change the {AcceptedRisk.risk.key}.", content)
 
 
 def _removal(fit: Result, options: Options) -> Findings:
-    return pbr_findings(analyse_pbr(fit, options.estimate, read_status_arguments(**options.given("r_max"))))
+    return pbr_findings(analyse_pbr(fit, options.estimate))
 
 
 def _projection(fit: Result, options: Options) -> Findings:
     return projection_findings(analyse_own_recovery(fit, options.estimate))
 
 
-def _analysis(analyse: _Analysis, shown: Shown) -> Content:
-    return _laid_out(shown, analyse(shown.fit, shown.options), analyse)
+def _pbr(shown: Shown) -> Content:
+    content = _laid_out(shown, _removal(shown.fit, shown.options), _removal)
+    return _with_a_hint(f"To try another rate of growth, give an {Status.r_max.key}.", content)
 
 
 def _recovery(shown: Shown) -> Content:
-    where = f"Set the scenarios, the target and an aim under [{ProjectionOptions.section}]."
-    content = _analysis(_projection, shown)
-    return content._replace(parts=[tags.p(linked(where), class_="quiet"), *content.parts])
+    content = _laid_out(shown, _projection(shown.fit, shown.options), _projection)
+    return _with_a_hint(f"Set the scenarios, the target and an aim under [{ProjectionOptions.section}].", content)
 
 
 def _downloads(shown: Shown) -> Content:
-    return Content(downloads.offered(shown.fit, shown.options))
+    offers = downloads.Offers(shown.fit, shown.options)
+    return Content(offers.parts, marks_of(shown.fit.life.entries, offers.errors, offers.warnings))
 
 
 VIEWS = {
     "distributions": View("Distributions", _distributions),
     "by_age": View("Life history by age", _by_age),
     "sensitivity": View("Prior sensitivity", _sensitivity, ("of",)),
-    "fishing": View("Fishing risk", _fishing, ("risk", "by")),
-    "pbr": View("Bycatch limit (PBR)", partial(_analysis, _removal), ("r_max",)),
+    "fishing": View("Fishing risk", _fishing, ("by",)),
+    "pbr": View("Bycatch limit (PBR)", _pbr),
     "recovery": View("Recovery", _recovery),
     "downloads": View("Downloads", _downloads, ("shape", "nages", "sexes", "details")),
 }

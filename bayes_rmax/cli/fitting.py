@@ -118,7 +118,8 @@ def plot(
         str,
         Option(
             metavar="NAME",
-            help="comparison, survival, overlap, inputs, alternatives, growth, maturity, mortality or survivorship.",
+            help="comparison, survival, overlap, inputs, alternatives, growth, maturity, births, mortality or "
+            "survivorship.",
         ),
     ] = "comparison",
     quantity: Annotated[str | None, Option(metavar="NAME", help="The output to compare; r_max by default.")] = None,
@@ -131,7 +132,7 @@ def plot(
     force: o.Force = False,
 ) -> None:
     """Draw one figure of a fit."""
-    from ..analyses.fit.life_plots import SCHEDULES
+    from ..analyses.fit.by_age import SCHEDULES
     from ..inference.availability import can_be_fitted
 
     plots: dict[str, Callable[..., Any]] = {

@@ -90,6 +90,28 @@ _TRAITS = {
 _LIKELIHOODS = {Allometry.name: "allometric constraint", Trend.name: Trend.title}
 _MOST_LISTED = 12
 
+SECTION_TITLES = {
+    "stage_matrix": "Stage matrix",
+    "maturity": "Maturity",
+    "fecundity": "Fecundity",
+    "survival": "Adult survival",
+    "growth": "Growth",
+    "weight": "Weight",
+    "allometry": "Allometry",
+    "trend": "Observed recovery",
+    "fishing": "Fishing or bycatch",
+    "status": "The population today",
+    "projection": "Projection of recovery",
+}
+KEY_LABELS = {
+    "name": "name",
+    "source": "source",
+    CHECKED: "values checked",
+    "draws": "number of draws",
+    "seed": "random seed",
+    **{key: item.label for key, item in INPUTS.items()},
+    **{key: f"correlations within {prefix[:-1]}" if prefix else "correlations" for key, prefix in CORRELATIONS.items()},
+}
 TODAY = {"f": "today's F (1/yr)", "deaths": "deaths a year"}
 """The columns of a table of populations that have what its risks depend on."""
 
@@ -163,7 +185,7 @@ def input_label(key: str, plan: Plan | None = None) -> str:
     if key in RESIDUALS:
         return RESIDUALS[key].label
     if key in CORRELATIONS:
-        return f"correlations within {CORRELATIONS[key][:-1]}" if CORRELATIONS[key] else "correlations"
+        return KEY_LABELS[key]
     kind, item = number_of(key) or INPUTS.get(key), item_of(key)
     words = kind.label if kind else key.replace("_", " ").replace(".", " ")
     if item is None:
@@ -198,6 +220,11 @@ def without_unit(label: str) -> str:
 def quantity_name(key: str, plan: Plan | None = None) -> Name:
     """An output or an input, as the cell of a table."""
     return Name(key, quantity_label(key, plan))
+
+
+def risk_name(key: str) -> Name:
+    """The probability of overfishing or of decline, as the cell of a table."""
+    return Name(key, f"chance of {key.removeprefix('p_')}")
 
 
 def estimate_name(name: str) -> Name:

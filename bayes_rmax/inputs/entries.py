@@ -138,7 +138,10 @@ def unfinished_as_written(content: Mapping[str, Any]) -> Entries:
             try:
                 if (key := prefix + name) in KEYS and key != "format":
                     read_entry(key, value)
-                kept[name] = readable(value, f"{key}.") if key in SECTIONS and isinstance(value, Mapping) else value
+                if not (key in SECTIONS and value and isinstance(value, Mapping)):
+                    kept[name] = value
+                elif inside := readable(value, f"{key}."):  # an empty section has a meaning of its own
+                    kept[name] = inside
             except InputError:
                 if key in SECTIONS:
                     raise
@@ -146,7 +149,8 @@ def unfinished_as_written(content: Mapping[str, Any]) -> Entries:
         return kept
 
     questions, others = _apart(content)
-    return as_written(readable(others, "") | questions, doubts=[]) | unread
+    entries = as_written(readable(others, "") | questions, doubts=[]) | unread
+    return _changed(entries, {})[0] if unread else entries
 
 
 def flatten_unfinished(content: Mapping[str, Any]) -> Entries:

@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..formatting.findings import Table, UsersText, cell_words
+from ..formatting.findings import Table, UsersText
+from ..formatting.key_names import with_labels
 from ..formatting.labels import capitalised
 from ..support.errors import printable
 
@@ -33,7 +34,7 @@ def as_text(table: Table) -> Table:
     def text(cell: Any, is_label: bool) -> str:
         if isinstance(cell, UsersText):
             return UsersText(printable(cell))
-        line = printable(cell_words(cell).replace("\n", ", "))
+        line = printable(with_labels(cell).replace("\n", ", "))
         return capitalised(line) if is_label else line
 
     table = for_a_paper(table)

@@ -10,10 +10,10 @@ import numpy as np
 from ..analyses.alternatives.plots import figures_by_option
 from ..analyses.draws import input_draws
 from ..analyses.fishing.report import FISHING
+from ..analyses.fit.by_age import plot_by_age
 from ..analyses.fit.constraint import moved_inputs, what_moved
 from ..analyses.fit.findings import estimates_shown, fit_findings, side_by_side
 from ..analyses.fit.input_tables import inputs_table, posteriors_of_inputs
-from ..analyses.fit.life_plots import plot_by_age
 from ..analyses.fit.plots import overlaid, plot_rt_overlap, prior_and_posterior
 from ..analyses.fit.result import Fit
 from ..analyses.pbr.report import PBR
@@ -29,6 +29,7 @@ from ..demography.outputs import HEADLINE, OUTPUTS
 from ..demography.stage_matrix import StageMaturity
 from ..demography.survival import AnnualMortality, AnnualSurvival, Mortality
 from ..formatting.findings import Figure, Findings, Paragraph, Table, each_sentence_once, records
+from ..formatting.labels import capitalised
 from ..formatting.text import cell_of
 from ..inference.estimate import KINDS, LABELS
 from ..inference.fitting import with_both_compared
@@ -168,7 +169,11 @@ def _details(fit: Result, first: Findings, questions: Sequence[Findings]) -> lis
     parts |= {
         f"Details: {each.title[0].lower()}{each.title[1:]}": replace(each, definitions="").more for each in questions
     }
-    parts["What the warnings mean"] = [each for findings in (first, *questions) for each in findings.explanations]
+    parts["What the warnings mean"] = [
+        Paragraph(text, capitalised(code.replace("_", " ")))
+        for findings in (first, *questions)
+        for text, code in findings.explanations
+    ]
     found, said = [], [each.text for findings in (first, *questions) for each in findings.notes]
     for title, blocks in parts.items():
         notes = each_sentence_once([each for each in blocks if isinstance(each, Paragraph)], said)

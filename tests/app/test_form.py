@@ -12,10 +12,11 @@ import pytest
 import bayes_rmax as br
 from bayes_rmax.app import documents
 from bayes_rmax.app.boxes import LAYOUTS, converted
+from bayes_rmax.app.changes import entry_words
 from bayes_rmax.app.fields import form_of, read_form
 from bayes_rmax.app.groups import FIELDS, GROUPS
 from bayes_rmax.app.layout import outline
-from bayes_rmax.app.terms import entry_words, linked, plain_words
+from bayes_rmax.app.terms import linked, plain_words
 from bayes_rmax.demography.traits import PARTS
 from bayes_rmax.inputs import prior_file
 from bayes_rmax.inputs.keys import KEYS, NUMBERS
@@ -222,7 +223,6 @@ def test_an_edited_file_keeps_its_comments(habit):
         (b"a b c", "not valid TOML"),
         (b"[survival]\nadlt = 0.9", "Did you mean survival.adult"),
         (b"[survival]\nstages = 'three'", "survival.stages is"),
-        (b"[survival]\nadult = [0.9]", "is a list"),
         (b"format = 3", "Upgrade"),
         (b"#" * 2**21, "limit of 1 MB"),
         (b"\x89HDF\r\n\x1a\n", "is damaged"),

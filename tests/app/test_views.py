@@ -9,7 +9,8 @@ import bayes_rmax as br
 from bayes_rmax.app import documents, figures, views
 from bayes_rmax.app.opening import Opener
 from bayes_rmax.app.options import CONTROLS, Options
-from bayes_rmax.app.saved_work import Piece, Pin, SavedWork
+from bayes_rmax.app.pins import Pin
+from bayes_rmax.app.saved_work import Piece, SavedWork
 from bayes_rmax.support.wrapping import unwrap
 
 STATUS = {"abundance": "8e5-12e5", "deaths": 4000, "recovery_factor": 0.5, "depletion": 0.3}
@@ -24,9 +25,9 @@ def test_each_view_takes_each_estimate_or_asks_for_another(estimate, monkeypatch
         try:
             assert view.content(views.Shown(fit, Pin(fit), Options.of({"estimate": estimate}))).parts
         except br.InputError as error:
-            refused[name] = str(views.asking(error).parts[0])
+            refused[name] = str(views.asking(error, fit).parts[0])
     assert set(refused) == ({"fishing", "recovery"} if estimate == "dim" else set())
-    assert all("The DIM estimate has no" in each and "Choose another estimate." in each for each in refused.values())
+    assert all("The DIM estimate has no" in each and 'data-option="estimate"' in each for each in refused.values())
 
 
 def colliding_labels(figure):
@@ -86,7 +87,7 @@ def test_the_priors_of_a_piece_open_without_its_pin(tmp_path, monkeypatch, fitte
     next(saved.folder.glob("*.json" if damage else "*.nc")).write_text(damage)
     opened = saved.open(piece.id)
     assert (opened.document.entries, opened.pin) == (document.entries, None)
-    assert "could not be read" in opened.document.advice
+    assert "could not be read" in opened.document.notice
 
 
 @pytest.mark.parametrize(("kept", "pieces"), [("# older\n", 2), ("# newer\n", 1)])

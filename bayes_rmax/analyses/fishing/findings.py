@@ -10,7 +10,7 @@ from ...demography.outputs import LIMITS
 from ...demography.selectivity import HIGHEST_F, Selectivity
 from ...formatting.findings import Figure, Findings, Name, Paragraph, Table
 from ...formatting.glossary import glossary
-from ...formatting.labels import estimate_name, quantity_name
+from ...formatting.labels import estimate_name, quantity_name, risk_name
 from ...formatting.settings import on_the_settings
 from ...formatting.text import (
     CONVENTIONS,
@@ -44,10 +44,6 @@ FIGURES = {
 ASKS_FOR_F = f"Give {Selectivity.f.key} for today's risk."
 _ROWS_OF_RISK, _COLUMNS_OF_MAP = 12, 7
 _CRITICAL_F = "Above the critical F, even a small population declines."
-
-
-def _risk_name(key: str) -> Name:
-    return Name(key, f"chance of {key.removeprefix('p_')}")
 
 
 def _why_zero(fit: Result, name: str) -> str:
@@ -155,7 +151,7 @@ def _every_estimate(result: FishingRisk) -> Table:
         [quantity_name(key), *(cell_of(fit, name, key) for name in rows["estimate"])]
         for key, rows in limits.groupby("quantity", sort=False)
     ]
-    risks = [[_risk_name(key), *today[key].map(chance_text)] for key in today.columns[2:] if len(today)]
+    risks = [[risk_name(key), *today[key].map(chance_text)] for key in today.columns[2:] if len(today)]
     safe = [
         [
             f"largest F, {of} ≤ {100 * level:g}%",
@@ -179,7 +175,7 @@ def _risk_table(curve: Any, name: str) -> Table:
     shown = worth_showing(curve["estimate"].unique(), name)
     wide = curve[curve["estimate"].isin(shown)].pivot(index="f", columns="estimate")
     wide = wide.iloc[:: math.ceil(len(wide) / _ROWS_OF_RISK)].map("{:.0%}".format)
-    header = [Name("f", "F (1/yr)"), *(_risk_name(risk).above(estimate_name(each)) for risk, each in wide.columns)]
+    header = [Name("f", "F (1/yr)"), *(risk_name(risk).above(estimate_name(each)) for risk, each in wide.columns)]
     table = Table(header, [list(wide.itertuples(name=None))], "The risk at each F.")
     return table._replace(title=FIGURES["risk"])
 

@@ -10,7 +10,7 @@ import pandas as pd
 from ...demography.outputs import ASSESSED
 from ...formatting.findings import Figure, Findings, Name, Paragraph, Table, records
 from ...formatting.glossary import glossary
-from ...formatting.labels import NAMES, estimate_name, group_label
+from ...formatting.labels import NAMES, estimate_name, group_label, quantity_label, risk_name
 from ...formatting.text import CONVENTIONS, LIMIT_WORDS, RowsByLabel, first_table, interval_of, rounded_cell
 from ...inference.estimate import KINDS
 from ...inference.fishing_outputs import RISKS
@@ -39,6 +39,10 @@ _CAPTIONS = {
     "value_of_information": "How far the limit would rise, on average, if each input were known.",
 }
 _TOGETHER = "inputs acting together"
+
+
+def _words_of(key: str) -> str:
+    return risk_name(key).words if key in RISKS else quantity_label(key)
 
 
 def _shown_as(row: Row) -> str:
@@ -197,7 +201,7 @@ class _Layout:
     def every_scenario(self) -> list[Table]:
         """The quantity in each scenario, and then any other results, with the estimates side by side."""
         rows, names, own = records(self.cases[self.cases["error"] == ""]), self.names, self.quantity.key
-        labels = {row["scenario"]: _shown_as(row) for row in rows}
+        labels = {row["scenario"]: Name(_shown_as(row), scenario_label(row, self.plan)) for row in rows}
         found = {(row["scenario"], row["estimate"], row["quantity"]): row for row in rows}
 
         def main(scenario: str, name: str) -> list[Any]:
@@ -225,7 +229,7 @@ class _Layout:
         columns = [(name, key) for key in (*ASSESSED, *RISKS) if key != own for name in names if name in KINDS]
         if columns := [column for column in columns if any(other(each, *column) is not None for each in labels)]:
             cells = [[label, *(other(each, *column) for column in columns)] for each, label in labels.items()]
-            header = ["scenario", *(Name(key, key).above(estimate_name(name)) for name, key in columns)]
+            header = ["scenario", *(Name(key, _words_of(key)).above(estimate_name(name)) for name, key in columns)]
             tables.append(Table(header, [cells], "The other medians, and any risks, in each scenario."))
         return tables
 

@@ -1,29 +1,25 @@
-"""Plots of the life history: its schedules by age, and r_max against survival."""
+"""The plot of r_max against adult survival."""
 
 import math
-from collections.abc import Callable, Mapping
-from typing import Any, cast
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from ...demography import aggregated
-from ...demography.backend import Array
-from ...demography.growth import Growth
-from ...demography.life_table import LifeTable
-from ...demography.maturity import KnifeEdge, Maturity
 from ...demography.survival import Mortality
 from ...formatting.labels import NAMES
 from ...inference.availability import is_direct
 from ...inference.engines.forward import evaluate
 from ...inference.result.arviz_groups import prior_draws
-from ...plotting.style import COLOURS, LINES, NEUTRAL, axes, label, legend_clear_of_curves, name_axes, plot
-from ...support.errors import InputError, choose
-from ...support.warning_records import warn
-from ..draws import LifeDraws, at_means, input_draws
+from ...plotting.style import COLOURS, LINES, axes, label, legend_clear_of_curves, name_axes, plot
+from ..draws import LifeDraws, at_means
 from ..sources import fit_and_warn
 from .result import PriorsOrFit
 
 _ROUNDS = 10
+_MAX_POINTS = 2000
+_DISCARDED = "0.65"
 
 
 def survival_curves(means: LifeDraws, survival: np.ndarray) -> dict[str, np.ndarray]:
@@ -40,77 +36,6 @@ def survival_curves(means: LifeDraws, survival: np.ndarray) -> dict[str, np.ndar
     if life.has_allometry:
         curves["dim"] = aggregated.dim(traits.allometry.a_rt, traits.first_breeding, survival)
     return curves
-
-
-SCHEDULES: dict[str, tuple[str, Callable[[LifeTable], Array]]] = {
-    "growth": ("length (cm)", lambda table: table.traits.growth.length(table.ages)),
-    "maturity": ("proportion mature", lambda table: table.traits.maturity.share_mature(table.ages)),
-    "mortality": ("natural mortality M (1/yr)", lambda table: table.m),
-    "survivorship": (
-        "survivorship from birth",
-        lambda table: np.exp(table.log_survivorship) * table.within_lifespan(table.ages),
-    ),
-}
-_MAX_POINTS = 2000
-_DISCARDED = "0.65"
-_LEVELS = (0.025, 0.5, 0.975)
-
-
-@plot
-def plot_by_age(
-    source: PriorsOrFit, schedule: str = "survivorship", *, estimate: str | None = None, ax: Any = None
-) -> Any:
-    """The median and 95% band of "growth", "maturity", "mortality" or "survivorship" by age.
-
-    The curve runs to the lifespan, or to the age that 1% of adults reach if that comes first.
-
-    Parameters
-    ----------
-    source
-        Priors, whose own draws are then used; or a `Fit` or the path of a saved fit.
-    schedule
-        "growth", "maturity", "mortality" or "survivorship".
-    estimate
-        The estimate whose draws to use, such as "rt_adjusted". Given priors, this makes a fit of them first.
-    ax
-        The Matplotlib axes to draw on. By default, a new figure is made.
-
-    Returns
-    -------
-    matplotlib.axes.Axes
-        The axes that were drawn on.
-
-    Examples
-    --------
-    >>> import bayes_rmax as br
-    >>> ax = br.plot_by_age("blacktip", "mortality")
-    """
-    schedule = choose("schedule", schedule, SCHEDULES)
-    drawn = input_draws(source, estimate)
-    if schedule == "growth" and drawn.life.lacks("length"):
-        fix = f"Give {Growth.linf.key}, {Growth.k.key}, and {Growth.t0.key} or {Growth.l0.key}."
-        raise InputError(f"there is no growth curve to draw. {fix}", origin=drawn.life.origin)
-    if schedule != "growth":
-        drawn.life.require(Maturity if schedule == "maturity" else Mortality)
-    warn(drawn.warnings)
-    text, function = SCHEDULES[schedule]
-    ages, colour = np.arange(drawn.age_reached() + 1.0), COLOURS.get(drawn.estimate or "", NEUTRAL)
-    stepped, method = schedule == "mortality", "linear"  # M is constant within a year of age
-    if schedule == "maturity" and all(isinstance(each.traits.maturity, KnifeEdge) for each in drawn.each):
-        steps = np.sort(drawn.pooled(lambda traits: traits.maturity.age_at_maturity))
-        at_levels = [int(len(steps) * level) + shift for level in _LEVELS for shift in (-1, 0, 1)]
-        ages, stepped, method = np.union1d(ages, steps.take(at_levels, mode="clip")), True, "nearest"
-    elif schedule in ("maturity", "growth"):
-        ages = np.linspace(0, ages[-1], 200)
-    low, median, high = np.quantile(drawn.at_ages(ages, function), _LEVELS, axis=1, method=cast(Any, method))
-    ax = axes(ax)
-    ax.fill_between(ages, low, high, color=colour, alpha=0.2, lw=0, step="post" if stepped else None)
-    words = f"{NAMES.get(drawn.estimate or '', 'priors')}, median and 95% interval"
-    ax.plot(ages, median, color=colour, drawstyle="steps-post" if stepped else None, label=words)
-    name_axes(ax, "age (yr)", text)
-    ax.set(xlim=(0, ages[-1]), ylim=(0, None))
-    legend_clear_of_curves(ax)
-    return ax
 
 
 def _scatter(ax: Any, columns: Mapping[str, np.ndarray], colour: str, words: str, is_behind: bool = False) -> None:

@@ -1,0 +1,99 @@
+// The marks on the fields: what the server says of the form, what the view in front asks of it, and the placeholders.
+
+const NO_MARKS = { errors: {}, wanted: [], warned: [] };
+let formMarks = { ...NO_MARKS, previews: {} };
+let viewMarks = NO_MARKS;
+
+function markField(node, { errors, wanted, warned }) {
+  const key = node.dataset.key;
+  const state = key in errors ? "bad" : wanted.includes(key) ? "wanted" : warned.includes(key) ? "warned" : "";
+  const problem = { bad: errors[key], wanted: "This is needed.", warned: "See the warning." }[state] ?? "";
+  node.dataset.state = state;
+  node.querySelector("[id^=field-]:is(input, select, textarea)")?.setAttribute("aria-invalid", state === "bad");
+  const line = node.querySelector(".problem");
+  if (line.textContent !== problem) line.textContent = problem;
+  const { outline = [], ends = "" } = formMarks.previews[key] ?? {};
+  node.querySelector("polyline")?.setAttribute("points", outline.map(([x, y]) => `${x},${1 - y}`).join(" "));
+  node.querySelector(".picture span")?.replaceChildren(ends);
+}
+
+// Looking at a view never changes the form. So the empty boxes that it needs, and that the way chosen lacks, are shown
+// beside that way, and typing in one chooses the way that has them.
+function offer(name, needed) {
+  const body = document.querySelector(`#group-${name} .body`);
+  const lacking = needed.filter((key) => groupOf(key) === name && !wayOf(name).keys.includes(key) && OUTLINE.fields[key].control === "number");
+  const way = lacking.length ? wayToShow(lacking[0]) : undefined;
+  const keys = way ? lacking.filter((key) => OUTLINE.groups[name].ways[way].keys.includes(key)) : [];
+  const before = body.querySelector(".offered");
+  if ((before?.dataset.keys ?? "") === keys.join()) return;
+  before?.remove();
+  const accept = ({ target }) => {
+    chooseWay(name, way);
+    goTo({ field: target.closest(".field").dataset.key });
+    edited();
+  };
+  if (keys.length) body.append(el("div", { class: "offered", "data-keys": keys.join(), oninput: accept }, keys.map(drawField)));
+}
+
+// Each field that is bad or wanted is opened. One that cannot be is marked at its group's heading.
+function markFields() {
+  const needed = viewMarks.wanted.filter((key) => !isFilled(key));
+  const marks = { errors: { ...viewMarks.errors, ...formMarks.errors }, wanted: [...formMarks.wanted, ...needed], warned: [...formMarks.warned, ...viewMarks.warned] };
+  inPlace(() => {
+    for (const key of [...Object.keys(formMarks.errors), ...formMarks.wanted]) {
+      if (OUTLINE.groups[groupOf(key)].on_demand && form.ways[groupOf(key)] === "none") reveal(key);
+    }
+    for (const name of Object.keys(OUTLINE.groups)) offer(name, needed);
+    for (const key of [...Object.keys(marks.errors), ...marks.wanted].filter(fieldNode)) reveal(key);
+    for (const node of document.querySelectorAll(".field")) markField(node, marks);
+    for (const name of Object.keys(OUTLINE.groups)) {
+      const own = [...formMarks.wanted, ...viewMarks.wanted].filter((key) => groupOf(key) === name);
+      byId(`group-${name}`).firstChild.dataset.state = own.length && !own.some(fieldNode) ? "wanted" : "";
+    }
+  });
+}
+
+function markForm(marks) {
+  formMarks = marks;
+  markFields();
+}
+
+function markView(marks) {
+  viewMarks = marks;
+  markFields();
+}
+
+function forgetMarks() {
+  formMarks = { ...NO_MARKS, previews: {} };
+  viewMarks = NO_MARKS;
+}
+
+// What a view found wrong is of the form before an edit. What it lacks stays marked until the view is made again.
+const outdateViewMarks = () => (viewMarks = { ...NO_MARKS, wanted: viewMarks.wanted });
+
+function markPlaceholders() {
+  for (const node of document.querySelectorAll("[data-place]")) node.classList.toggle("unedited", form.placeholders.includes(node.dataset.place));
+  for (const node of document.querySelectorAll(".field")) node.querySelector(":scope > .tag").hidden = !node.matches(".unedited, :has(.unedited)");
+  byId("advice").textContent = form.advice;
+  inPlace(() => (byId("starter").hidden = !document.querySelector(".unedited")));
+}
+
+// These keys, or places in their stages, now hold the user's own values.
+function ownValues(places) {
+  form.placeholders = form.placeholders.filter((each) => !places.some((place) => each === place || each.startsWith(`${place}[`)));
+}
+
+function keepPlaceholders() {
+  form.placeholders = form.placeholders.filter((place) => !fieldNode(place.replace(/\[.*/, "")));
+  edited("the choice");
+  byId("inputs").focus({ preventScroll: true });
+}
+
+// Another distribution of a placeholder is still one, and so is a stage with another name.
+function noteOwnValue({ target }) {
+  const [place, key] = [target.closest("[data-place]")?.dataset.place, target.closest(".field")?.dataset.key];
+  if (!key || target.matches(".family") || target.closest(".pasted")) return;
+  const isOfStages = OUTLINE.fields[key].control === "records";
+  if (!isOfStages || place !== key) ownValues([isOfStages ? place : key]);
+}
+byId("fields").addEventListener("input", noteOwnValue, true);
