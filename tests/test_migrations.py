@@ -14,6 +14,7 @@ import bayes_rmax as br
 from bayes_rmax.app import documents
 from bayes_rmax.app.fields import form_of, read_form
 from bayes_rmax.app.saved_work import SavedWork
+from bayes_rmax.formatting.key_names import with_labels
 from bayes_rmax.support.wrapping import unwrap, wrap
 
 from .helpers import EVERYTHING, TESTS, codes, codes_of, report_section, rows
@@ -72,7 +73,8 @@ def test_a_fit_saved_by_cf2157d_opens_whole_and_shows_every_warning(cli, stack_n
     assert fit.life_history == restored("cf2157d-priors")
     assert codes(fit) == ["uncoded"] * 5
     exported = " ".join(br.export(fit, "jabba", estimate="matrix", details=True).replace("#", "").split())
-    for shown in (report_section(fit, "Result"), exported, cli("fishing", path).err):
+    assert all(with_labels(message) in report_section(fit, "Result") for message in then["warnings"])
+    for shown in (exported, cli("fishing", path).err):
         assert all(message in shown for message in then["warnings"])
 
 

@@ -8,6 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ..analyses.pbr.limits import fit_for_pbr
+from ..demography.status import Status
 from ..inference.estimate import Settings
 from ..inference.fitting import run_fit, up_to_date
 from ..inference.result import Result, storage
@@ -66,13 +68,17 @@ class Document(NamedTuple):
         return self.fit is not None and not needing_a_refit(changes_between(entries_of(self.fit), entries))
 
     def fitted(self, draft: Draft) -> Result:
-        """A fit of the form, which is the saved one for as long as that can be."""
+        """A fit of the form, which is the saved one for as long as that can be.
+
+        With an agreed R_max and no life history, it has no estimates.
+        """
         if self.fit and self.keeps_its_draws(draft.entries):
             return with_changes(self.fit, changes_between(entries_of(self.fit), draft.entries))
         edited = [key for key, value in self.entries.items() if draft.entries.get(key) != value]
         of_the_file = [note for note in self.notes if not note.names_any(edited)]
         notes = (*of_the_file, *draft.notes, *(self.fit.priors().notes if self.fit else ()))
-        return run_fit(build(draft.entries, self.origin, notes), Settings.of(draft.entries))
+        life = build(draft.entries, self.origin, notes)
+        return fit_for_pbr(life) if life.gives(Status.r_max.key) else run_fit(life, Settings.of(life.entries))
 
 
 EMPTY = Document("the form", {})

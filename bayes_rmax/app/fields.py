@@ -9,6 +9,7 @@ import numpy as np
 
 from ..demography.inputs import ByAge, ByStage, ByTwoStages, Names, Number, Records, Scenarios, Texts
 from ..demography.selectivity import Selectivity
+from ..demography.status import Status
 from ..inference.discrete import prior_text
 from ..inputs.defaults import ALLOMETRY, has_allometry, switch_allometry
 from ..inputs.distributions import is_discrete
@@ -147,6 +148,12 @@ def _previews(key: str, value: Any) -> dict[str, dict[str, Any]]:
     return {key: {"outline": sketch(prior), "ends": words}}
 
 
+def _not_needed_for_pbr(entries: Entries) -> set[str]:
+    """An agreed R_max does without the two parts that every life history has, for as long as both are empty."""
+    keys = {*GROUPS["maturity"].keys, *GROUPS["adults"].keys}
+    return keys if Status.r_max.key in entries and keys.isdisjoint(entries) else set()
+
+
 def _chosen_ways(form: Mapping[str, Any]) -> list[Way]:
     return [GROUPS[name].ways[way] for name, way in form["ways"].items()]
 
@@ -180,7 +187,7 @@ def read_form(form: Mapping[str, Any]) -> Draft:
             draft.errors[key] = reason_of(error)
     switch_allometry(draft.entries, ALLOMETRY in active)
     draft.entries.update(alternatives.entries_of(form.get(ALTERNATIVES)))
-    optional = alternatives.may_be_left_empty(draft.entries)
+    optional = alternatives.may_be_left_empty(draft.entries) | _not_needed_for_pbr(draft.entries)
     required = dict.fromkeys(key for way in ways for key in way.required if key not in optional)
     for key in [key for key in required if key not in draft.entries]:
         draft.unfilled.append(key)

@@ -72,7 +72,7 @@ byId("results").addEventListener("toggle", ({ target }) => unfolded[target.open 
 
 const redrawn = new MutationObserver(() => {
   for (const fold of document.querySelectorAll("[data-fold]")) fold.open ||= unfolded.has(foldName(fold));
-  byId("estimates").style.minHeight = document.querySelector("#estimates table") ? "" : `${heightOfEstimates}px`;
+  byId("estimates").style.minHeight = document.querySelector("#estimates [data-result]") ? "" : `${heightOfEstimates}px`;
   const asksFor = (box) => document.querySelector(`#shown :is(.prompt, .unavailable) [data-option=${box.name}]`);
   for (const box of optionBoxes) box.parentNode.dataset.state = asksFor(box) ? "wanted" : "";
   markStale();

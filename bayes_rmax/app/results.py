@@ -7,8 +7,10 @@ from shiny import ui
 
 from ..analyses.fit.findings import fit_findings
 from ..demography.outputs import MAIN_OUTPUTS, OUTPUTS
+from ..demography.status import Status
 from ..formatting.findings import Findings, Paragraph, Table, UsersText, cell_text, cell_words
 from ..formatting.text import cell_of
+from ..inference.availability import can_be_fitted
 from ..inference.estimate import ESTIMATES, LABELS, worth_showing
 from ..inference.result import Result
 from ..inputs.doubts import DoubtfulInputs
@@ -73,7 +75,7 @@ def shown(findings: Findings, tables: Iterable[Any] | None = None, of_the_pin: A
         *(map(block_of, findings.tables) if tables is None else tables),
         *map(_paragraph, findings.notes),
         *map(warning_box, findings.other_warnings),
-        more,
+        more if findings.more else None,
         tags.div(of_the_pin, class_="pinned") if of_the_pin else None,
     ]
 
@@ -172,7 +174,11 @@ def estimates(
     fit: Result, pin: Pin | None = None, options: Options | None = None, placeholders: Sequence[str] = ()
 ) -> list[Any]:
     """The main outputs by estimate, from the leading one, with any pinned result under each, and the warnings."""
-    pinned = pin.fit if pin else None
+    pinned, since = (pin.fit, _since_the_pin(pin, fit, options or Options())) if pin else (None, None)
+    if not can_be_fitted(fit.life):
+        answer = f"There is no life history, so there is no estimate. PBR takes the {Status.r_max.key}."
+        findings = Findings(answer=[Paragraph(answer)], warnings=fit.warnings_to_show)
+        return [tags.h2(fit.life.name), *shown(findings, _basis(fit, placeholders), since)]
     recommended = fit.lead.endorsed
     usual = sorted(worth_showing(ESTIMATES), key=lambda name: name != fit.lead.recommended)
     names = [name for name in usual if any(each and name in each.sound_estimates for each in (fit, pinned))]
@@ -194,5 +200,4 @@ def estimates(
     findings = fit_findings(fit)
     table = tags.table(tags.thead(tags.tr(tags.td(), heads)), tags.tbody(rows), class_="table table-sm")
     tables = [tags.div(table, class_="scroll"), tags.p(_how_to_read(fit), class_="quiet"), *_basis(fit, placeholders)]
-    since = _since_the_pin(pin, fit, options or Options()) if pin else None
     return [tags.h2(findings.title), *shown(findings, [*tables, *map(block_of, findings.tables[1:])], since)]

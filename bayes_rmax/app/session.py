@@ -104,7 +104,9 @@ def serve(opener: Opener, input: Inputs, output: Outputs, session: Session) -> N
         else:
             parts = results.no_result(done.request.draft, done)
         brief = results.brief(done.value)
-        return ui.tags.div(parts, data_edit=done.request.stamp, data_brief=brief, data_pinned=bool(pin))
+        return ui.tags.div(
+            parts, data_edit=done.request.stamp, data_brief=brief, data_pinned=bool(pin), data_result=bool(done.value)
+        )
 
     @output(suspend_when_hidden=False)
     @render.download_button(
@@ -127,7 +129,7 @@ def _serve_views(subject: Callable[[], views.Shown], input: Inputs, output: Outp
     def _redraw() -> None:
         viewing.stop()
         view, shown = wanted()
-        viewing.start(wanted(), partial(view.content, shown))
+        viewing.start(wanted(), partial(view.of, shown))
 
     def content() -> views.Content:
         done = when_ready(viewing.answer(wanted()))

@@ -24,7 +24,9 @@ from ..analyses.sensitivity.quantities import quantity_named
 from ..demography.selectivity import AcceptedRisk, Selectivity
 from ..demography.status import ProjectionOptions, Status
 from ..formatting.findings import Findings, Table, each_sentence_once
+from ..formatting.labels import OF_PBR
 from ..inference.estimate import LABELS
+from ..inference.fitting import require_a_life_history
 from ..inference.result import Result
 from ..support.errors import InputError, reason_of
 from . import downloads, figures, results
@@ -61,6 +63,13 @@ class View(NamedTuple):
     title: str
     content: Callable[[Shown], Content]
     options: tuple[str, ...] = ()
+    needs_a_life_history: bool = True
+
+    def of(self, shown: Shown) -> Content:
+        """Its content, unless the form lacks what it needs."""
+        if self.needs_a_life_history:
+            require_a_life_history(shown.fit.life)
+        return self.content(shown)
 
 
 def asking(error: InputError, fit: Result) -> Content:
@@ -114,6 +123,8 @@ def _laid_out(shown: Shown, findings: Findings, of_a_pin: _Analysis | None = Non
 
 def _sensitivity(shown: Shown) -> Content:
     fit, of = shown.fit, shown.options.given("of").get("of")
+    if of not in OF_PBR:
+        require_a_life_history(fit.life)
     if not (of or fit.life.marginals.keys or fit.questions):
         return Content([tags.p("No input has a distribution, so there is no prior to test.")])
     quantity = quantity_named(of, fit.life) if of else None
@@ -169,9 +180,9 @@ def _downloads(shown: Shown) -> Content:
 VIEWS = {
     "distributions": View("Distributions", _distributions),
     "by_age": View("Life history by age", _by_age),
-    "sensitivity": View("Prior sensitivity", _sensitivity, ("of",)),
+    "sensitivity": View("Prior sensitivity", _sensitivity, ("of",), needs_a_life_history=False),
     "fishing": View("Fishing risk", _fishing, ("by",)),
-    "pbr": View("Bycatch limit (PBR)", _pbr),
+    "pbr": View("Bycatch limit (PBR)", _pbr, needs_a_life_history=False),
     "recovery": View("Recovery", _recovery),
     "downloads": View("Downloads", _downloads, ("shape", "nages", "sexes", "details")),
 }

@@ -63,11 +63,16 @@ def _unused_evidence(life: AnyPopulation) -> list[WarningRecord]:
     return [warning("unused_input.evidence", keys=[each.section], evidence=each.title) for each in life.evidence]
 
 
-def run_fit(life: AnyPopulation, settings: Settings, names: Iterable[str] = ESTIMATES) -> Result:
-    """The estimates named, unless a doubt stops them. The caller passes the warnings on."""
+def require_a_life_history(life: AnyPopulation) -> None:
+    """Refuse priors that lack the parts for any estimate."""
     if not life.require().has_fecundity and not life.has_allometry:
         message = f"nothing can be estimated. Add {NEEDS_FECUNDITY}, or {NEEDS_ALLOMETRY}."
         raise InputError(message, keys=[LitterSize.litter_size.key], origin=life.origin)
+
+
+def run_fit(life: AnyPopulation, settings: Settings, names: Iterable[str] = ESTIMATES) -> Result:
+    """The estimates named, unless a doubt stops them. The caller passes the warnings on."""
+    require_a_life_history(life)
     life.screened(life.warnings)
     return _fitted(life, settings, names).screened()
 

@@ -13,12 +13,17 @@ from benchmarks.explorer import CURRENT, chromium
 
 PETREL, AGE, SURVIVAL = "Procellaria petrel", "Age at maturity", "Annual adult survival"
 in_a_browser = [pytest.mark.slow, pytest.mark.skipif(chromium() is None, reason="Chromium is not on the PATH")]
+A_KEY = r"\b[a-z]+\.[a-z]\w+|\[[a-z]+\]|\b(?!r_max|bayes_rmax)[a-z]+_[a-z]+"
+
+
+def needs_a_browser(test):
+    return in_a_browser[0](in_a_browser[1](test))
 
 
 @contextmanager
 def tab(address, browser, width=1280):
     page, errors = browser.new_page(viewport={"width": width, "height": 800}), []
-    page.set_default_timeout(60_000)
+    page.set_default_timeout(int(os.environ.get("TMO", 60_000)))
     page.questions = []
     page.on("dialog", lambda dialog: (page.questions.append(dialog.message), dialog.accept()))
     page.on("pageerror", lambda error: errors.append(error))

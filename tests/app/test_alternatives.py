@@ -9,7 +9,7 @@ from bayes_rmax.app import documents
 from bayes_rmax.app.fields import form_of, read_form
 
 from ..helpers import CASES, ROOT
-from .driving import download, expected, fill, in_a_browser, look, r_max, says, upload, view
+from .driving import download, expected, fill, look, needs_a_browser, r_max, says, upload, view
 
 RIVALS = ROOT / "examples" / "rival_sharks.toml"
 FILES = [RIVALS, CASES / "two_growth_curves.toml", CASES / "rival_forms.toml"]
@@ -29,7 +29,8 @@ def test_the_form_gives_back_the_file_and_its_fit(path, tmp_path):
         (tmp_path / "a.toml").write_text(
             document.as_prior_file(draft.entries | {"fecundity.litter_size": 9.0}), "utf-8"
         )
-        assert br.load(tmp_path / "a.toml") == br.load(path, {"fecundity.litter_size": 9})
+        draws = {} if source == path else {"draws": 50}
+        assert br.load(tmp_path / "a.toml") == br.load(path, {"fecundity.litter_size": 9} | draws)
 
 
 def test_a_correlation_of_inputs_that_only_the_options_give_is_kept():
@@ -43,8 +44,7 @@ def test_a_doubtful_count_in_an_option_is_not_lost():
     assert [note.code for note in documents.from_text(text.encode(), "a.toml").notes] == ["ambiguous_count"]
 
 
-@in_a_browser[0]
-@in_a_browser[1]
+@needs_a_browser
 def test_an_edit_a_reload_and_a_download_keep_the_alternatives(page, tmp_path):
     upload(page, RIVALS)
     says(page, "ageing matters most", "#estimates")

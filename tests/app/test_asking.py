@@ -58,11 +58,10 @@ def test_the_estimate_and_the_risk_of_a_view_and_of_its_table(page, tmp_path):
     look(page, "fishing asks for F")
     page.click("#shown .prompt a")
     page.keyboard.type("0.05")
-    fill(page, {"Risk to try": "5"})
-    says(page, "Did you mean 0.05?")
-    page.click("#shown a:has-text('Risk to try')")
-    assert page.evaluate("document.activeElement.name") == "risk"
-    fill(page, {"Risk to try": "25%"})
+    page.click(f"{CURRENT} #shown a:has-text('accepted risk')")
+    page.keyboard.type("5")
+    says(page, "Did you mean 0.05?", "#estimates")
+    fill(page, {"Accepted risk": "25%"})
     field(page, "Estimate").select_option(label="matrix-only")
     field(page, "Map of critical F").select_option(label="by length")
     page.wait_for_selector(f'{CURRENT} img[alt*=" cm"]')
@@ -148,8 +147,6 @@ def test_pbr_marks_all_that_it_needs_for_as_long_as_it_is_in_front(page):
     view(page, "Bycatch limit")
     fill(page, {"Coefficient of variation of the count": "0.3", "Recovery factor": "0.5", "Agreed R_max": "0.04"})
     says(page, "With the given R_max of 0.04, PBR is 156 animals a year")
-    fill(page, {"R_max to try": "0.05"})
-    says(page, "With the given R_max of 0.05")
 
 
 def test_a_pin_keeps_pbr_and_recovery(page):
@@ -167,7 +164,7 @@ def test_a_pin_keeps_pbr_and_recovery(page):
     says(page, "years to the target")
     look(page, "pinned recovery")
     before = br.project(ALBATROSS)._repr_html_()
-    assert page.inner_text("#shown p.pinned").rpartition(": ")[2] in before
+    assert page.inner_text("#shown .pinned p").rpartition(": ")[2] in before
     fill(page, {"Number of deaths to project": "50"})
     page.wait_for_selector(f"{CURRENT} #shown .pinned table")
     look(page, "pinned recovery of other scenarios")

@@ -181,7 +181,7 @@ def test_a_saved_fit_keeps_its_draws_through_a_change_of_status_and_a_reload(pag
     page.wait_for_selector(f'{CURRENT} :text("seed 7")', state="attached")
     again = br.load_fit(download(page, "Saved fit", tmp_path))
     assert (again.seed, again.life_history.to_dict()["status"]) == (7, {"depletion": 0.3})
-    fill(page, {"Age at maturity": "14"})
+    fill(page, {"Random seed": ""})
     page.wait_for_selector(f'{CURRENT} :text("seed 1")', state="attached")
 
 
@@ -215,6 +215,7 @@ def test_the_keyboard_alone_reaches_every_control(page):
     tab_to("Age at maturity")
     page.keyboard.type("9")
     assert r_max(page) == expected(starter("seabird"), {"maturity.age": 9})
+    tab_to("Undo")
     tab_to("Pin this result")
     page.keyboard.press("Enter")
     page.wait_for_selector("text=Nothing has changed")
@@ -227,7 +228,7 @@ def test_the_keyboard_alone_reaches_every_control(page):
     tab_to("JABBA")
     with page.expect_download() as coming:
         page.keyboard.press("Enter")
-    assert coming.value.suggested_filename == "jabba.R"
+    assert coming.value.suggested_filename == "my_seabird_rt_adjusted_jabba.R"
 
 
 def test_every_view_and_a_name_that_stays_text(page):

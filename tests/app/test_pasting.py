@@ -14,8 +14,21 @@ from bayes_rmax.inputs.entries import flatten_unfinished
 from bayes_rmax.inputs.prior_file import edited
 
 from ..helpers import CASES, FILES
-from .driving import PETREL, SURVIVAL, expected, field, fill, known_as, listed, look, paste, r_max, start
-from .driving import in_a_browser as marks
+from .driving import (
+    PETREL,
+    SURVIVAL,
+    distribution,
+    expected,
+    field,
+    fill,
+    known_as,
+    listed,
+    look,
+    needs_a_browser,
+    paste,
+    r_max,
+    start,
+)
 
 BY_AGE, MATURE, LITTER = "survival.by_age", "maturity.by_age", "fecundity.litter_size"
 WAYS = {"matrix": "none", "adults": "SurvivalByAge"}
@@ -30,10 +43,6 @@ def answer(page, answers):
         page.locator(".pasted").get_by_label(question, exact=True).select_option(choice)
     page.get_by_role("button", name="Use this table").click()
     page.wait_for_selector("#fields [aria-busy]", state="detached")
-
-
-def in_a_browser(test):
-    return marks[0](marks[1](test))
 
 
 @pytest.mark.parametrize(
@@ -111,7 +120,6 @@ def test_a_column_that_may_be_something_else_is_asked_about(key, text, suggested
         ("calf\t0.5\njuvenile\t0.8\nadult\t0.9\n", "not how long each lasts"),
         ("Age (months)\tsx\n0\t0.5\n1\t0.8\n", "ages in months"),
         ("2001\t0.5\n2002\t0.8\n", "runs to age 2,002"),
-        ("3\t0.8\n", "an age and its value, or two values"),
         ("Age\n0\n1\n", "no column of values"),
         ("\t\n\t\n", "no column of values"),
         ("lx\n0.5\n0.8\n", "that rise"),
@@ -123,12 +131,61 @@ def test_a_table_that_cannot_be_placed_changes_nothing(text, problem):
     assert problem in found["problem"]
 
 
+@pytest.mark.parametrize(
+    ("key", "age", "text", "priors"),
+    [
+        (LITTER, None, "8.5\t1.2\n", ["8.5 ± 1.2", "by age"]),
+        (LITTER, None, "8\n1\n", ["8 ± 1", "by age"]),
+        (LITTER, None, "Mean\tSD\r\n8,5\t1,2\r\n", ["8,5 ± 1,2", "by age"]),
+        (LITTER, None, "6\t10", ["6 ± 10", "6 to 10", "by age"]),
+        (LITTER, None, "8\t6\t10", ["8 (6 to 10)", "by age"]),
+        (LITTER, 3, "8\t1", ["8 ± 1", "by age"]),
+        (LITTER, 3, "mean\t8\nse\t1", ["8 ± 1", "by age"]),
+        ("growth.linf", None, "166.2\t2.5", ["166.2 ± 2.5"]),
+    ],
+)
+def test_a_few_numbers_may_be_one_prior(key, age, text, priors):
+    (question,) = read_paste(key, age, text)["questions"]
+    assert (question["answer"], [value for value, _ in question["choices"]]) == ("", ["", *priors])
+    assert read_paste(key, age, text, {"prior": priors[0]}) == {"text": priors[0]}
+    if "by age" in priors:
+        assert LITTER in read_paste(key, age, text, {"prior": "by age"})["lists"]
+
+
+@pytest.mark.parametrize("text", ["6\n8\n7\n9\n", "Value\n6\n8\n7\n9\n", "SE\n6\n8\n7\n9\n"])
+def test_a_bare_column_is_never_left_out_or_made_a_list_unasked(text):
+    assert [each["answer"] for each in read_paste(LITTER, None, text)["questions"]] == [""]
+    assert "left out" in read_paste(LITTER, None, text, {"column 0": "none"})["said"]
+    assert read_paste(LITTER, None, text, {"column 0": "litter"})["lists"] == {LITTER: ["6", "8", "7", "9"]}
+
+
+@pytest.mark.parametrize(
+    ("key", "age", "text", "choices"),
+    [
+        (BY_AGE, 0, "0.5\n0.6\n0.7\n", ["keep", "end"]),
+        (BY_AGE, 9, "age\tsx\n5\t0.5\n6+\t0.6\n", ["keep", "end"]),
+        (BY_AGE, 5, "lx\n100\n80\n60\n", ["keep", "end"]),
+        (LITTER, 5, "age\tdaughters\n5\t1\n6\t2\n", ["end"]),
+    ],
+)
+def test_no_paste_removes_older_ages_unasked(key, age, text, choices):
+    lengths, answers = {key: 30}, {}
+    while (questions := read_paste(key, age, text, answers, lengths)["questions"])[-1]["name"] != "older":
+        answers = {each["name"]: each["answer"] for each in questions}
+    assert [value for value, _ in questions[-1]["choices"]] == ["", *choices]
+    for choice in choices:
+        found = read_paste(key, age, text, answers | {"older": choice}, lengths)
+        assert found.get("keepsOlder", False) == (choice == "keep")
+        assert choice == "end" or "0" not in found["lists"][key]
+
+
 def test_no_text_makes_a_paste_fail():
     rng, cells = random.Random(1), ["", "", "0", "1", "2", "0.5", "1,5", "NA", "age", "lx", "qx", '"', "5%", " ", "2+"]
     for _ in range(3000):
         rows = [rng.choices(cells, k=rng.randint(0, 4)) for _ in range(rng.randint(1, 5))]
-        found = read_paste(BY_AGE, 0, "\n".join(rng.choice("\t\t\t ,").join(row) for row in rows))
-        assert found.get("problem") or found.get("questions") or found["lists"] or found["fields"]
+        text = "\n".join(rng.choice("\t\t\t ,").join(row) for row in rows)
+        found = read_paste(BY_AGE, rng.choice([None, 0, 2]), text, lengths={BY_AGE: rng.choice([0, 9])})
+        assert any(map(found.get, ("problem", "questions", "text", "lists", "fields")))
 
 
 def test_a_closing_row_ends_life():
@@ -144,8 +201,8 @@ def test_survival_from_survivorship_gives_that_survivorship_back():
     assert br.fit(life).draws()["r0"].median() == pytest.approx(alive[5], rel=1e-5)
 
 
-@in_a_browser
-def test_a_shorter_paste_ends_the_list_and_a_list_can_be_cleared_and_brought_back(page):
+@needs_a_browser
+def test_a_shorter_table_ends_the_list_if_asked_to_and_a_list_can_be_cleared_and_brought_back(page):
     start(page, PETREL)
     known_as(page, "Adult survival", "a survival for each age")
     paste(field(page, "Annual survival at age 0"), "".join(f"{age}\t0.9\r\n" for age in range(30)))
@@ -153,6 +210,9 @@ def test_a_shorter_paste_ends_the_list_and_a_list_can_be_cleared_and_brought_bac
     page.wait_for_selector("text=It ends at age 29.")
     paste(field(page, "Annual survival at age 5"), FROM_LIBREOFFICE)
     answer(page, {"Mature": "none"})
+    assert listed(page, "Annual survival") == ["0.9"] * 30
+    look(page, "older ages asked about")
+    answer(page, {"Older ages": "end"})
     assert listed(page, "Annual survival") == ["0.7", "0.9", "0.93-0.96"]
     assert page.locator(".ages th").all_inner_texts() == ["Age", "Annual survival\nDistribution"]
     by_age = {"survival.adult": None, "survival.by_age": [0.7, 0.9, "0.93-0.96"]}
@@ -170,7 +230,26 @@ def test_a_shorter_paste_ends_the_list_and_a_list_can_be_cleared_and_brought_bac
     assert r_max(page, "matrix") == expected("petrel", by_age, "matrix")
 
 
-@in_a_browser
+@needs_a_browser
+def test_cells_in_the_middle_change_only_their_ages_and_a_mean_with_its_sd_is_one_prior(page):
+    start(page, PETREL)
+    known_as(page, "Adult survival", "a survival for each age")
+    paste(field(page, "Annual survival at age 0"), "0.95\n" * 20)
+    paste(field(page, "Annual survival at age 5"), "0.9\n0.8\n0.85\n")
+    page.wait_for_selector(".pasted:has-text('Only ages 5 to 7 changed.')")
+    survival = [*[0.95] * 5, 0.9, 0.8, 0.85, *[0.95] * 12]
+    assert list(map(float, listed(page, "Annual survival"))) == survival
+    distribution(page, "Litter size", "normal: mean and sd", {})
+    paste(page.get_by_role("group", name="Litter size").get_by_label("mean", exact=True), "1.5\t0.1\r\n")
+    answer(page, {})
+    page.wait_for_selector(".pasted :text('Choose an answer for')")
+    look(page, "mean and sd asked about")
+    answer(page, {"What are these numbers?": "1.5 ± 0.1"})
+    changes = {"survival.adult": None, BY_AGE: survival, LITTER: "1.5 ± 0.1"}
+    assert r_max(page) == expected("petrel", changes)
+
+
+@needs_a_browser
 def test_a_whole_life_table_fills_each_list_once_its_columns_are_confirmed(page):
     start(page, PETREL)
     paste(field(page, SURVIVAL), FROM_EXCEL)
@@ -187,7 +266,7 @@ def test_a_whole_life_table_fills_each_list_once_its_columns_are_confirmed(page)
     look(page, "columns used")
 
 
-@in_a_browser
+@needs_a_browser
 def test_a_table_of_stages_keeps_their_lengths(page):
     start(page, PETREL)
     paste(field(page, SURVIVAL), "Stage\tDuration\tSurvival\nchick\t1\t0.7\njuvenile\t5\t0.85-0.9\nadult\t\t0.95\n")
@@ -198,7 +277,7 @@ def test_a_table_of_stages_keeps_their_lengths(page):
     look(page, "stages pasted")
 
 
-@in_a_browser
+@needs_a_browser
 def test_a_pasted_matrix_takes_the_place_of_the_life_table_and_can_be_edited(page):
     start(page, PETREL)
     paste(field(page, SURVIVAL), (FILES / "whale_matrix.csv").read_text().replace(",", "\t"))
@@ -221,7 +300,7 @@ def test_a_pasted_matrix_takes_the_place_of_the_life_table_and_can_be_edited(pag
     assert r_max(page) == expected("petrel")
 
 
-@in_a_browser
+@needs_a_browser
 def test_a_matrix_can_be_typed_in_and_an_unfinished_one_opens_again(page):
     start(page, PETREL)
     known_as(page, "Stage matrix", "a Leslie or stage matrix")

@@ -153,9 +153,9 @@ def test_looking_at_a_file_or_a_piece_saves_nothing(new_tab, folder):
         assert r_max(page) == expected("petrel")
         assert not folder.exists()
         save(page, folder, 8)
-        (path,) = folder.iterdir()
+        (path,) = folder.glob("*.toml")
         assert path.read_text("utf-8").startswith("# An archetypical")
-        written = path.stat().st_mtime_ns
+        written = [each.stat().st_mtime_ns for each in folder.iterdir()]
         with new_tab() as second:
             resume(second)
             second.reload()
@@ -163,7 +163,7 @@ def test_looking_at_a_file_or_a_piece_saves_nothing(new_tab, folder):
             second.wait_for_selector("text=Saved on this computer")
         page.click("#choose")
         resume(page)
-        assert [each.stat().st_mtime_ns for each in folder.iterdir()] == [written]
+        assert [each.stat().st_mtime_ns for each in folder.iterdir()] == written
 
 
 def test_a_pin_and_the_options_last_as_long_as_their_piece(running, tmp_path):
@@ -232,7 +232,7 @@ def test_work_survives_a_reload_and_a_restart_even_while_invalid_and_can_be_clea
         assert_kept(page)
         prior = download(page, "prior file", tmp_path)
     assert 'adult = "0.9x"' in prior.read_text(encoding="utf-8")
-    assert [path.read_bytes() for path in folder.iterdir()] == [prior.read_bytes()]
+    assert [path.read_bytes() for path in folder.glob("*.toml")] == [prior.read_bytes()]
     assert stat.S_IMODE(folder.stat().st_mode) == 0o700
 
     with serving(tmp_path) as address, tab(address, running[1]) as page:
