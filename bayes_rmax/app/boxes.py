@@ -149,9 +149,17 @@ def typed_list(key: str, state: Mapping[str, Any]) -> list[Any] | None:
         return None
     takes_one_prior = key in _ALSO_FOR_ALL_AGES and "ages" not in (state.get("was") or {})
     if takes_one_prior and len(values) <= 3 and values[0] != "0":
-        fix = "For a list, choose “a list by age” and type it there. Write one prior as 6-10, 8 ± 1 or 8 (6-10)."
+        fix = "For a list, choose “a list by age” beside it. Write one prior as 6-10, 8 ± 1 or 8 (6-10)."
         raise InputError(f"{key} is {given!r}, which could be one prior or a list by age. {fix}")
     return values
+
+
+def as_rows(key: str, text: str) -> dict[str, Any] | None:
+    """A list that was typed in one box, once it is to have a box for each age."""
+    with suppress(InputError):
+        if values := _values_in(key, text):
+            return {"ages": [{"text": value} for value in values]}
+    return None
 
 
 def _short(value: Any, digits: int) -> Any:

@@ -1,5 +1,6 @@
 """How two sets of entries differ, item by item and in words. Either may be unfinished."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import zip_longest
@@ -21,6 +22,8 @@ from ..support.errors import InputError
 from .groups import FIELDS
 
 _ABSENT = "not given"
+_RUNS_ON = re.compile(r"^[^“].*(, |; | to | that )")
+"""A value whose end would not be clear in a sentence."""
 
 
 class Change(NamedTuple):
@@ -29,6 +32,10 @@ class Change(NamedTuple):
     item: str
     old: str
     new: str
+
+    def __str__(self) -> str:
+        old, new = (f"“{each}”" if _RUNS_ON.search(each) else each for each in (self.old, self.new))
+        return f"{self.item}, from {old} to {new}"
 
 
 def entry_words(key: str, value: Any) -> str:

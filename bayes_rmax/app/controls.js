@@ -97,7 +97,8 @@ function numberControl(state, place, label, { byAge, isPlain, id, describedBy, d
     const list = before.ages ? before : before.was?.ages ? before.was : undefined;
     earlier[choiceOf(state)] = before;
     details.replaceChildren();
-    const chosen = choice === BY_AGE ? (list ?? { ages: [structuredClone(before)] }) : { ...(earlier[choice] ?? (await ask(details, "converted", place, before, choice))), was: list };
+    const typedRows = choice === BY_AGE && before.text ? await ask(details, "asRows", place, before.text) : null;
+    const chosen = choice === BY_AGE ? (typedRows ?? list ?? { ages: [structuredClone(before)] }) : { ...(earlier[choice] ?? (await ask(details, "converted", place, before, choice))), was: list };
     if (change !== changes || !details.isConnected) return;
     replaceState(state, chosen);
     draw();

@@ -120,13 +120,18 @@ function chooseWayAndPartners(name, chosen) {
   dropWaysWithoutPartners();
 }
 
+// Scroll the form until a box is at a height in the window.
+function putAt(box, top) {
+  const scroller = getComputedStyle(byId("inputs")).overflowY === "auto" ? byId("inputs") : window;
+  scroller.scrollBy({ top: box.getBoundingClientRect().top - top, behavior: "instant" });
+}
+
 // Make a change to the form without moving the box that is in use.
 function inPlace(change) {
   const box = document.querySelector("#fields :focus") ?? document.querySelector("#fields .field:hover");
   const top = box?.getBoundingClientRect().top;
   change();
-  const scroller = getComputedStyle(byId("inputs")).overflowY === "auto" ? byId("inputs") : window;
-  if (box?.isConnected) scroller.scrollBy({ top: box.getBoundingClientRect().top - top, behavior: "instant" });
+  if (box?.isConnected) putAt(box, top);
 }
 
 function drawAlternatives(questions) {

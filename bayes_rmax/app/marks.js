@@ -28,8 +28,11 @@ function offer(name, needed) {
   if ((before?.dataset.keys ?? "") === keys.join()) return;
   before?.remove();
   const accept = ({ target }) => {
+    const [key, top] = [target.closest(".field").dataset.key, target.getBoundingClientRect().top];
     chooseWay(name, way);
-    goTo({ field: target.closest(".field").dataset.key });
+    const box = reveal(key).querySelector(".text");
+    box.focus({ preventScroll: true });
+    putAt(box, top);
     edited();
   };
   if (keys.length) body.append(el("div", { class: "offered", "data-keys": keys.join(), oninput: accept }, keys.map(drawField)));

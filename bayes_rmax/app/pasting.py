@@ -164,7 +164,7 @@ def _within_the_lists(place: _Place, table: LifeColumns, reading: Reading, answe
     if going_on.values == _lists_of(going_on):  # other values would change what the older ages mean
         choices = {_KEEP: "keep the older ages"} | choices
     detail = f"The paste ends at age {ends[key] - 1}, and the list of {FIELDS[key].label} at {place.lengths[key] - 1}."
-    return {"questions": [_question("older", "Older ages", detail, choices, "")]}
+    return {"questions": [_question("older", "What of the older ages?", detail, choices, "")]}
 
 
 def _life_table(place: _Place, columns: list[Column], answers: _Answers) -> dict[str, Any]:

@@ -63,11 +63,8 @@ def block_of(block: Table | Paragraph, pinned: Table | None = None) -> Any:
     return tags.div(caption, tags.div(table, class_="scroll"), footnote)
 
 
-def shown(findings: Findings, tables: Iterable[Any] | None = None, of_the_pin: Any = None) -> list[Any]:
-    """The renderer of findings, but for their figures. `tables` takes the place of their own.
-
-    What is said of a pin stands in a box of its own, after all that is said of the current result.
-    """
+def shown(findings: Findings, tables: Iterable[Any] | None = None) -> list[Any]:
+    """The renderer of findings, but for their figures. `tables` takes the place of their own."""
     more = tags.details(tags.summary("Details"), list(map(block_of, findings.more)), class_="more", data_fold="more")
     return [
         *(_paragraph(each, "answer") for each in findings.answer),
@@ -76,19 +73,23 @@ def shown(findings: Findings, tables: Iterable[Any] | None = None, of_the_pin: A
         *map(_paragraph, findings.notes),
         *map(warning_box, findings.other_warnings),
         more if findings.more else None,
-        tags.div(of_the_pin, class_="pinned") if of_the_pin else None,
     ]
 
 
-def beside_the_pin(findings: Findings, pinned: Findings | None) -> list[Any]:
-    """The same, with the pin's answer. Its numbers are under each cell, or in their own table if the rows differ."""
+def _of_the_pin(*parts: Any) -> Any:
+    """A box, which comes after all that is said of the current result."""
+    return tags.div(*parts, class_="pinned")
+
+
+def beside_the_pin(findings: Findings, pinned: Findings | None) -> tuple[list[Any], Any]:
+    """The same, and the pin's box. Its numbers are under each cell, or in their own table if the rows differ."""
     if pinned is None:
-        return shown(findings, of_the_pin=[_paragraph(Paragraph("it lacked what this view needs.", "Pinned:"))])
+        return shown(findings), _of_the_pin(_paragraph(Paragraph("it lacked what this view needs.", "Pinned:")))
     (now, *others), then = findings.tables, pinned.tables[0]
     answer = [_paragraph(Paragraph(pinned.answer_text, "Pinned:")), *map(warning_box, pinned.decisive)]
     if _labels(now) == _labels(then):
-        return shown(findings, [block_of(now, then), *map(block_of, others)], answer)
-    return shown(findings, of_the_pin=[*answer, block_of(then)])
+        return shown(findings, [block_of(now, then), *map(block_of, others)]), _of_the_pin(answer)
+    return shown(findings), _of_the_pin(answer, block_of(then))
 
 
 def _labels(table: Table) -> list[Any]:
@@ -140,12 +141,12 @@ def brief(fit: Result | None) -> str:
     return "r_max " + "; ".join(f"{_interval(fit, name, 'r_max')}, {LABELS[name]}" for name in names) + f".{warned}"
 
 
-def _since_the_pin(pin: Pin, fit: Result, options: Options) -> list[Any]:
-    changes = [f"{item}, from {old} to {new}" for item, old, new in pin.changes_to(fit, options)]
+def _since_the_pin(pin: Pin, fit: Result, options: Options) -> Any:
+    changes = list(map(str, pin.changes_to(fit, options)))
     first, rest = changes[:_CHANGES_IN_VIEW], changes[_CHANGES_IN_VIEW:]
     since = f"Changed since the pin: {'; '.join(first)}." if first else "Nothing has changed since the pin."
     folded = tags.details(tags.summary(counted(len(rest), "more change")), "; ".join(rest), data_fold="changes")
-    return [tags.p(f"The pinned result is of “{pin.fit.life.name}”. {since}"), folded if rest else None]
+    return _of_the_pin(tags.p(f"The pinned result is of “{pin.fit.life.name}”. {since}"), folded if rest else None)
 
 
 def _how_to_read(fit: Result) -> str:
@@ -178,7 +179,7 @@ def estimates(
     if not can_be_fitted(fit.life):
         answer = f"There is no life history, so there is no estimate. PBR takes the {Status.r_max.key}."
         findings = Findings(answer=[Paragraph(answer)], warnings=fit.warnings_to_show)
-        return [tags.h2(fit.life.name), *shown(findings, _basis(fit, placeholders), since)]
+        return [tags.h2(fit.life.name), *shown(findings, _basis(fit, placeholders)), since]
     recommended = fit.lead.endorsed
     usual = sorted(worth_showing(ESTIMATES), key=lambda name: name != fit.lead.recommended)
     names = [name for name in usual if any(each and name in each.sound_estimates for each in (fit, pinned))]
@@ -200,4 +201,4 @@ def estimates(
     findings = fit_findings(fit)
     table = tags.table(tags.thead(tags.tr(tags.td(), heads)), tags.tbody(rows), class_="table table-sm")
     tables = [tags.div(table, class_="scroll"), tags.p(_how_to_read(fit), class_="quiet"), *_basis(fit, placeholders)]
-    return [tags.h2(findings.title), *shown(findings, [*tables, *map(block_of, findings.tables[1:])], since)]
+    return [tags.h2(findings.title), *shown(findings, [*tables, *map(block_of, findings.tables[1:])]), since]

@@ -11,7 +11,7 @@ from ..inference.result import Result
 from ..render.page import Numbered
 from ..render.word import as_word
 from . import downloads, marks, results, views
-from .boxes import converted
+from .boxes import as_rows, converted
 from .fields import Request
 from .jobs import JobResult, LatestJob, when_ready
 from .opening import Opened, Opener, serve_documents
@@ -33,6 +33,7 @@ def serve(opener: Opener, input: Inputs, output: Outputs, session: Session) -> N
     pinned: reactive.Value[Pin | None] = reactive.value(None)
     fitting, pinning = LatestJob(session), LatestJob(session)
     session.set_message_handler("converted", converted)
+    session.set_message_handler("asRows", as_rows)
     session.set_message_handler("pasted", read_paste)
 
     @reactive.calc

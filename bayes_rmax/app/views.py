@@ -111,13 +111,15 @@ def _of_the_pin(analyse: _Analysis, pin: Pin) -> Findings | None:
 def _laid_out(shown: Shown, findings: Findings, of_a_pin: _Analysis | None = None) -> Content:
     """What the findings add to the estimates above, beside those of any pin if there is an analysis for that."""
     fit, pin, _ = shown
-    above = [each.text for each in fit_findings(fit, for_a_paper=True).notes]
+    above = [each.text for each in fit_findings(fit, for_a_paper=True).notes] if fit.estimates else []
     new = replace(findings.beyond(fit.warnings_to_show), notes=each_sentence_once(findings.notes, above))
-    parts = results.beside_the_pin(new, _of_the_pin(of_a_pin, pin)) if pin and of_a_pin else results.shown(new)
+    parts, pinned = results.shown(new), None
+    if pin and of_a_pin:
+        parts, pinned = results.beside_the_pin(new, _of_the_pin(of_a_pin, pin))
     images = [figures.of_an_analysis(findings, each) for each in findings.figures]
     marks = marks_of(fit.life.entries, warnings=new.relevant)
     return Content(
-        [*parts, _for_word(len(findings.tables)), *images], marks, findings.for_a_paper, findings.estimates[:1]
+        [*parts, _for_word(len(findings.tables)), pinned, *images], marks, findings.for_a_paper, findings.estimates[:1]
     )
 
 
@@ -151,7 +153,7 @@ def _fishing(shown: Shown) -> Content:
         parts = list(content.parts)
         parts.insert(len(findings.answer), results.prompt(ASKS_FOR_F))
         content = content._replace(parts=parts, marks=content.marks._replace(wanted=[Selectivity.f.key]))
-    return _with_a_hint(f"To try another risk, change the {AcceptedRisk.risk.key}.", content)
+    return _with_a_hint(f"To use another risk, set the {AcceptedRisk.risk.key}.", content)
 
 
 def _removal(fit: Result, options: Options) -> Findings:
@@ -164,7 +166,7 @@ def _projection(fit: Result, options: Options) -> Findings:
 
 def _pbr(shown: Shown) -> Content:
     content = _laid_out(shown, _removal(shown.fit, shown.options), _removal)
-    return _with_a_hint(f"To try another rate of growth, give an {Status.r_max.key}.", content)
+    return _with_a_hint(f"To use another rate of growth, set the {Status.r_max.key}.", content)
 
 
 def _recovery(shown: Shown) -> Content:

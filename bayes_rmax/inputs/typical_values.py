@@ -19,7 +19,7 @@ TYPICAL = {
     "maturity.a95": "Typically 2 to 5 years after the age at 50%.",
     "maturity.l50": "Typically 70 to 85% of the asymptotic length.",
     "maturity.l95": "Typically 5 to 15% above the length at 50%.",
-    "maturity.by_age": "For example, 0, 0, 0, 0.1, 0.5, 0.9 and 1.",
+    "maturity.by_age": "For example, 0, 0, 0, 0.1, 0.5, 0.9, 1.",
     "maturity.earliest": "Typically 2 to 4 years before the age at 50%.",
     "maturity.delay": "Typically 1 for a shark or a mammal, and 0 for a bird.",
     "fecundity.litter_size": "Typically 1 for an albatross or a whale, and 2 to 30 for a shark.",

@@ -21,6 +21,7 @@ from .driving import (
     AGE,
     PETREL,
     SURVIVAL,
+    distribution,
     download,
     expected,
     field,
@@ -155,8 +156,7 @@ def test_all_that_was_set_aside_comes_back_after_a_restart(running, tmp_path):
         page.get_by_label("Input 2 of pair 1").select_option(label=SURVIVAL)
         page.get_by_label("Correlation of pair 1").fill("0.8")
         fill(page, {"Litter size": "0 0 300 500"})
-        page.get_by_label("Distribution of Litter size").select_option(label="a list by age")
-        paste(field(page, "Litter size at age 0"), "0\n0\n300\n500\n")
+        distribution(page, "Litter size", "a list by age", {})
         before = r_max(page, "matrix")
         fill(page, {"Litter size": "100", "Breeding success": "0.7"})
         known_as(page, "Juvenile survival", "the same as for adults")

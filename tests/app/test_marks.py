@@ -1,5 +1,6 @@
 """Each message of a view marks its field and opens it, and a box for a list takes a typed list."""
 
+import numpy as np
 import pytest
 
 import bayes_rmax as br
@@ -176,5 +177,6 @@ def test_life_history_by_age_has_births_and_a_table(page):
     field(page, "Estimate").select_option("matrix")
     page.wait_for_selector(f'{CURRENT} img[alt^="daughters a year"][alt*="matrix-only"]')
     rows = [row.split("\t") for row in page.locator(".by-age tbody tr").all_inner_texts()]
-    assert (rows[6][:3], rows[7][:2], rows[8][3]) == (["6", "0", "0"], ["7", "1.00"], "0.105")
+    assert rows[6][:3] == ["6", "0", "0"]
+    assert list(map(float, rows[7][:4])) == pytest.approx([7, 1, 1.2 * 0.8 / 2, -np.log(0.9)], abs=5e-4)
     look(page, "by age")

@@ -212,7 +212,7 @@ def test_a_shorter_table_ends_the_list_if_asked_to_and_a_list_can_be_cleared_and
     answer(page, {"Mature": "none"})
     assert listed(page, "Annual survival") == ["0.9"] * 30
     look(page, "older ages asked about")
-    answer(page, {"Older ages": "end"})
+    answer(page, {"What of the older ages?": "end"})
     assert listed(page, "Annual survival") == ["0.7", "0.9", "0.93-0.96"]
     assert page.locator(".ages th").all_inner_texts() == ["Age", "Annual survival\nDistribution"]
     by_age = {"survival.adult": None, "survival.by_age": [0.7, 0.9, "0.93-0.96"]}

@@ -77,7 +77,7 @@ def test_a_pinned_pbr_stays_through_an_agreed_rate_another_estimate_and_a_reload
     page.keyboard.type("0.04")
     field(page, "Estimate").select_option("matrix")
     for _ in range(2):
-        says(page, "agreed R_max, from not given to 0.04; estimate, from the one that leads to matrix", "#estimates")
+        says(page, "agreed R_max, from not given to 0.04; estimate, from “the one that leads” to", "#estimates")
         says(page, "With the given R_max of 0.04")
         assert page.inner_text("#shown .pinned p") == f"Pinned: {answer}"
         assert page.locator("#shown .pinned ~ :is(.sentence, .warning, details)").count() == 0
@@ -91,7 +91,7 @@ def test_the_changes_since_a_pin_name_a_stage_and_stand_apart_from_the_notes(pag
     page.click("[data-pin=pin]")
     fill(page, {"Annual survival in a stage, stage 2": "0.8"})
     r_max(page, "matrix")
-    change = "annual survival in a stage (oceanic juveniles), from uniform, 0.76 to 0.9 to 0.8"
+    change = "annual survival in a stage (oceanic juveniles), from “uniform, 0.76 to 0.9” to 0.8"
     assert page.inner_text("#estimates .pinned").strip().endswith(f"Changed since the pin: {change}.")
     assert page.locator("#estimates .pinned ~ *").count() == 0
     look(page, "changed stage")

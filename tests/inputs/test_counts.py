@@ -59,11 +59,27 @@ def test_flags(cli, arguments):
 @pytest.mark.parametrize(
     ("kind", "text"),
     [("deaths", each) for each in ("1,500", "50,100", "0,1,500", "500,1,500,2,500", "0, 12,500", "1,200-1,800")]
+    + [("deaths", each) for each in ("1 500", "12 000", "1 500 000", "0 1,000")]
     + [("f", each) for each in ("0,1", "0,02", "0,1, 0,2", "0,1,0,2")],
 )
-def test_a_comma_that_could_be_part_of_a_number(kind, text):
+def test_a_comma_or_a_space_that_could_be_part_of_a_number(kind, text):
     with pytest.raises(br.InputError, match="one number or a list"):
         split_values(kind, getattr(ProjectionOptions, kind), text)
+
+
+@pytest.mark.parametrize(
+    ("text", "values"),
+    [
+        ("0 30 60", ["0", "30", "60"]),
+        ("0\t100  120-300 ", ["0", "100", "120-300"]),
+        ("0; 2,5; 5", ["0", "2,5", "5"]),
+        ("0, 30, 60,", ["0", "30", "60"]),
+        ("120 to 300", ["120 to 300"]),
+        ("200 ± 40", ["200 ± 40"]),
+    ],
+)
+def test_a_list_may_have_spaces_or_semicolons_and_a_prior_stays_whole(text, values):
+    assert split_values("deaths", ProjectionOptions.deaths, text) == values
 
 
 @pytest.mark.parametrize("text", ["0,50,100", "100,200", "500, 1500, 2500", "25,50,100-200", "0,0.02, 0.04", "0,1500"])
