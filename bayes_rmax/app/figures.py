@@ -44,12 +44,12 @@ def _image(draw: Callable[[], Any], describe: Callable[[Any], str], size: Size) 
         return ui.tags.img(src=f"data:image/png;base64,{base64.b64encode(render(ax, dpi=DPI)).decode()}", alt=words)
 
 
-def distributions(fit: Result, pinned: Result | None, names: Sequence[str]) -> Any:
-    """The main outputs in these estimates."""
+def distributions(fit: Result, names: Sequence[str], pinned: tuple[Result, Sequence[str]] | None) -> Any:
+    """The main outputs in these estimates, and in those of any pinned fit."""
     curves = [(fit, name, NAMES[name], COLOURS[name]) for name in names]
     if pinned:
-        kept = (name for name in names if name in pinned.estimates)
-        curves += [(pinned, name, f"{NAMES[name]}, pinned", _PINNED_COLOURS.get(name, "#444444")) for name in kept]
+        earlier, kept = pinned
+        curves += [(earlier, name, f"{NAMES[name]}, pinned", _PINNED_COLOURS.get(name, "#444444")) for name in kept]
     by_key = {key: [each for each in curves if cell_of(*each[:2], key)] for key in MAIN_OUTPUTS}
     by_key = {key: found for key, found in by_key.items() if found}
 

@@ -38,7 +38,8 @@ function offer(name, needed) {
   if (keys.length) body.append(el("div", { class: "offered", "data-keys": keys.join(), oninput: accept }, keys.map(drawField)));
 }
 
-// Each field that is bad or wanted is opened. One that cannot be is marked at its group's heading.
+// Each field that is bad or wanted, or that a view warns of, is opened. A wanted one that cannot be is marked at its
+// group's heading.
 function markFields() {
   const needed = viewMarks.wanted.filter((key) => !isFilled(key));
   const marks = { errors: { ...viewMarks.errors, ...formMarks.errors }, wanted: [...formMarks.wanted, ...needed], warned: [...formMarks.warned, ...viewMarks.warned] };
@@ -47,7 +48,7 @@ function markFields() {
       if (OUTLINE.groups[groupOf(key)].on_demand && form.ways[groupOf(key)] === "none") reveal(key);
     }
     for (const name of Object.keys(OUTLINE.groups)) offer(name, needed);
-    for (const key of [...Object.keys(marks.errors), ...marks.wanted].filter(fieldNode)) reveal(key);
+    for (const key of [...Object.keys(marks.errors), ...marks.wanted, ...viewMarks.warned].filter(fieldNode)) reveal(key);
     for (const node of document.querySelectorAll(".field")) markField(node, marks);
     for (const name of Object.keys(OUTLINE.groups)) {
       const own = [...formMarks.wanted, ...viewMarks.wanted].filter((key) => groupOf(key) === name);

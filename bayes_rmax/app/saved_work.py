@@ -96,9 +96,8 @@ def _load(path: Path) -> Result:
 def _with_all_set_aside(form: dict[str, Any], stored: Mapping[str, Any]) -> dict[str, Any]:
     """A form, with the fields of a stored one that the ways which it has chosen do not take."""
     in_use = active_keys(form)
-    return form | {
-        "fields": {key: state for key, state in stored["fields"].items() if key not in in_use} | form["fields"]
-    }
+    set_aside = {key: state for key, state in stored["fields"].items() if key not in in_use}
+    return form | {"fields": set_aside | form["fields"]}
 
 
 class SavedWork:
@@ -159,7 +158,7 @@ class SavedWork:
         if form := extras.get("form"):
             if extras["priors"] != _digest(revision.priors):  # the prior file was edited, or was not yet written
                 form = _with_all_set_aside(piece.document.form(), form)
-            read_form(form)
+            read_form(form)  # which refuses a damaged one
             piece.form = form
         if pin := extras.get("pin"):
             piece.pin = Pin(_load(self._pin_path(piece.id, pin)), Options.of(extras["pin_options"]), pin)
@@ -173,9 +172,7 @@ class SavedWork:
         try:
             self._take_extras(piece, revision)
         except (InputError, ValueError, AttributeError, LookupError, TypeError):
-            notice = (
-                "The pin, the options or the values set aside in this work could not be read. Its priors are whole."
-            )
+            notice = "The priors of this work are whole, but some of what was saved beside them could not be read."
             piece.document = piece.document._replace(notice=notice)
         return piece
 

@@ -82,12 +82,16 @@ def _for_word(count: int = 1) -> Any:
     return tags.div(downloads.button(TABLE_FILE, f"{'This table' if count == 1 else 'These tables'} for Word"))
 
 
+def _estimates_to_draw(fit: Result, options: Options) -> list[str]:
+    return fit.shown_with(options.estimate) if options.estimate else fit.compared
+
+
 def _distributions(shown: Shown) -> Content:
     fit, pin, options = shown
-    name = fit.pick(options.estimate)
-    names = fit.shown_with(name) if options.estimate else fit.compared
+    fit.pick(options.estimate)
+    names = _estimates_to_draw(fit, options)
     notes = fit.caveats(names).values()
-    image = figures.distributions(fit, pin.fit if pin else None, names)
+    image = figures.distributions(fit, names, (pin.fit, _estimates_to_draw(pin.fit, pin.options)) if pin else None)
     by_option = [figures.of_an_analysis(fit_findings(fit), each) for each in figures_by_option(fit)]
     return Content([image, *(tags.p(linked(note), class_="quiet") for note in notes), *by_option])
 

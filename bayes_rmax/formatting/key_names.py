@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterator
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from ..demography.inputs import ByStage, Option, Scenarios
 from ..demography.mortality import ESTIMATORS, SOURCES
@@ -10,7 +10,7 @@ from ..demography.outputs import LIMITS, OUTPUTS
 from ..inference.estimate import LABELS
 from ..inputs.keys import HIDDEN, IN_A_SENTENCE, INPUTS, item_of
 from ..inputs.values import split_key
-from .findings import UsersText, cell_words
+from .findings import UsersText
 from .labels import KEY_LABELS, PART_WORDS, SECTION_TITLES, capitalised, choice_words, input_label, without_unit
 
 _Link = TypeVar("_Link")
@@ -59,8 +59,8 @@ def _for_key(name: str, key: str) -> str:
 
 def words_for(name: str) -> str:
     """Those for anything that `names_pattern` finds."""
-    if title := SECTION_TITLES.get(name[1:-1]) if name.startswith("[") else None:
-        return f"“{title}”"
+    if name.startswith("["):
+        return f"“{SECTION_TITLES[name[1:-1]]}”"
     if name.startswith('"') and name[1:-1] in _CHOICES:
         return f"“{choice_words(name[1:-1])}”"
     if name.startswith(","):
@@ -84,8 +84,8 @@ def in_pieces(
     yield message[done:], None
 
 
-def with_labels(cell: Any) -> str:
-    """A sentence or a cell, with labels in place of keys. A user's own text stays as it is."""
-    if isinstance(cell, UsersText):
-        return cell
-    return "".join(words for words, _ in in_pieces(cell_words(cell), _NAMES, lambda name: (words_for(name), None)))
+def with_labels(text: str) -> str:
+    """Some sentences, with labels in place of keys. A user's own text stays as it is."""
+    if isinstance(text, UsersText):
+        return text
+    return "".join(words for words, _ in in_pieces(text, _NAMES, lambda name: (words_for(name), None)))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
-from ..formatting.findings import Table, UsersText
+from ..formatting.findings import Table, UsersText, cell_words
 from ..formatting.key_names import with_labels
 from ..formatting.labels import capitalised
 from ..support.errors import printable
@@ -34,15 +34,15 @@ def as_text(table: Table) -> Table:
     def text(cell: Any, is_label: bool) -> str:
         if isinstance(cell, UsersText):
             return UsersText(printable(cell))
-        line = printable(with_labels(cell).replace("\n", ", "))
+        line = printable(cell_words(cell).replace("\n", ", "))
         return capitalised(line) if is_label else line
 
     table = for_a_paper(table)
     return table._replace(
         header=[text(title, True) for title in table.header],
         sections=[[[text(cell, n == 0) for n, cell in enumerate(row)] for row in rows] for rows in table.sections],
-        title=text(table.title, False),
-        note=text(table.note, False),
+        title=text(with_labels(table.title), False),
+        note=text(with_labels(table.note), False),
         subject=UsersText(f"{printable(table.subject).rstrip('. ')}. " if table.subject else ""),
     )
 

@@ -16,7 +16,7 @@ from ..analyses.fit.result import PriorsOrFit
 from ..analyses.pbr.draws import screen_agreed_rate
 from ..analyses.sources import fit_and_warn
 from ..exports.programs import EXPORT_FILES, for_program
-from ..formatting.findings import Figure, Paragraph, each_sentence_once
+from ..formatting.findings import Figure, Paragraph, cell_words, each_sentence_once
 from ..formatting.key_names import with_labels
 from ..formatting.labels import estimate_name
 from ..formatting.text import column_title
@@ -105,7 +105,8 @@ class Report:
         """It all as one self-contained page."""
         fit, folder, said = self._fit, jinja2.FileSystemLoader(Path(__file__).parent), list[str]()
         pages = jinja2.Environment(loader=folder, autoescape=True, undefined=jinja2.StrictUndefined)
-        pages.filters.update(words=with_labels, image=lambda figure: base64.b64encode(self._image(figure)).decode())
+        pages.filters.update(words=cell_words, with_labels=with_labels)
+        pages.filters.update(image=lambda figure: base64.b64encode(self._image(figure)).decode())
         return pages.get_template("report.html").render(
             life=fit.life,
             main=list(_each_note_once(self._main, said)),

@@ -38,7 +38,7 @@ def _rule(parameter: inspect.Parameter) -> _Rule | None:
     annotation = parameter.annotation
     is_union = typing.get_origin(annotation) in (typing.Union, types.UnionType)
     options = typing.get_args(annotation) if is_union else [annotation]
-    kinds = {typing.get_origin(kind) or kind for kind in options} - {types.NoneType}
+    kinds = {typing.get_origin(kind) or kind for kind in options} - {types.NoneType, types.EllipsisType}
     if parameter.name == "ax":
         return _Rule(_is_axes, "Matplotlib axes")
     if kinds == {bool}:

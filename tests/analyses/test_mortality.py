@@ -80,4 +80,4 @@ def test_all_says_which_are_skipped():
         table = br.mortality("petrel", "all")
     assert set(table.index.levels[0]) == {"jensen_maturity", "frisk_maturity", "combined"}
     assert {item.message.code for item in raised} == {"skipped"}
-    assert any(re.match("then_hoenig .* survival.lifespan", str(item.message)) for item in raised)
+    assert any(re.match("then_hoenig .* survival.max_age", str(item.message)) for item in raised)

@@ -23,7 +23,7 @@ def needs_a_browser(test):
 @contextmanager
 def tab(address, browser, width=1280):
     page, errors = browser.new_page(viewport={"width": width, "height": 800}), []
-    page.set_default_timeout(int(os.environ.get("TMO", 60_000)))
+    page.set_default_timeout(60_000)
     page.questions = []
     page.on("dialog", lambda dialog: (page.questions.append(dialog.message), dialog.accept()))
     page.on("pageerror", lambda error: errors.append(error))

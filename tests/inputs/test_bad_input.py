@@ -42,7 +42,7 @@ ADULT = 'adult = { dist = "uniform", lower = 0.85, upper = 0.99 }'
             f"{ADULT}\nm = 0.1",
             "survival.adult and survival.m each give the base mortality rate. Keep one",
         ),
-        (PETREL, ADULT, 'estimators = ["then_hoenig"]', "then_hoenig, which needs survival.lifespan"),
+        (PETREL, ADULT, 'estimators = ["then_hoenig"]', "then_hoenig, which needs survival.max_age"),
         (
             PETREL,
             ADULT,
