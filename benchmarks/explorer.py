@@ -78,6 +78,6 @@ if __name__ == "__main__":
             if sys.argv[1:] and name == "white_shark":
                 page.click("[data-pin=pin]")
                 _edit(page, "survival.adult", "0.92 (0.88-0.95)")
-                page.set_viewport_size({"width": 1366, "height": 900})
+                page.set_viewport_size({"width": 1366, "height": 1000})
                 page.screenshot(path=sys.argv[1])
     print(machine(), markdown(["priors", "to the numbers (s)", "to the figure (s)"], rows), sep="\n\n")

@@ -219,6 +219,7 @@ def work(tmp_path):
 
 def test_the_explorers_work_keeps_its_fit_its_pin_and_its_options(work):
     whale = br.load_fit(FIXTURES / "467d7bf-whale-pymc5.nc")
+    albatross = br.load_fit(work.folder / f"{'a' * 32}.{'b' * 32}.nc")
     tried = {"fishing.risk": 0.2, "status.r_max": 0.04}  # which were options of the views
     for _ in range(2):  # as it was stored, and as this version stores it
         piece = work.open("a" * 32)
@@ -227,7 +228,9 @@ def test_the_explorers_work_keeps_its_fit_its_pin_and_its_options(work):
         shown = wrap(br.Fit, piece.document.fitted(draft))
         assert shown.draws().equals(whale.draws())
         assert shown.life_history == whale.life_history.replace({"status.deaths": 25} | tried)
-        assert piece.pin.fit.life.name == "Albatros <test>"
+        pinned = wrap(br.Fit, piece.pin.fit)
+        assert pinned.life_history == albatross.life_history.replace(tried)
+        assert pinned.draws()["r_max"].equals(albatross.draws()["r_max"])
         work.save(piece, piece.document.as_prior_file(draft.entries))
 
 

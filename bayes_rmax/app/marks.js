@@ -76,6 +76,7 @@ function forgetMarks() {
 const outdateViewMarks = () => (viewMarks = { ...NO_MARKS, wanted: viewMarks.wanted });
 
 function markPlaceholders() {
+  if (!form.placeholders.length && byId("starter").hidden) return;
   for (const node of document.querySelectorAll("[data-place]")) node.classList.toggle("unedited", form.placeholders.includes(node.dataset.place));
   for (const node of document.querySelectorAll(".field")) node.querySelector(":scope > .tag").hidden = !node.matches(".unedited, :has(.unedited)");
   byId("advice").textContent = form.advice;

@@ -25,7 +25,7 @@ from ..inputs.entries import Entries
 from ..support.errors import InputError
 from ..support.files import read_bytes, write_text
 from .documents import Document, from_text
-from .earlier_work import from_format_1
+from .earlier_work import document_of_format_1, pin_of_format_1
 from .fields import active_keys, read_form
 from .options import Options
 from .pins import Pin, new_id
@@ -152,8 +152,8 @@ class SavedWork:
 
     def _take_extras(self, piece: Piece, revision: Revision) -> None:
         extras = json.loads(revision.extras or "{}")
-        if extras.get("format", 1) == 1:
-            piece.document, extras = from_format_1(piece.document, extras)
+        if is_format_1 := extras.get("format", 1) == 1:
+            piece.document = document_of_format_1(piece.document, extras)
         piece.options = Options.of(extras.get("options", {}))
         if form := extras.get("form"):
             if extras["priors"] != _digest(revision.priors):  # the prior file was edited, or was not yet written
@@ -161,7 +161,10 @@ class SavedWork:
             read_form(form)  # which refuses a damaged one
             piece.form = form
         if pin := extras.get("pin"):
-            piece.pin = Pin(_load(self._pin_path(piece.id, pin)), Options.of(extras["pin_options"]), pin)
+            fit = _load(self._pin_path(piece.id, pin))
+            piece.pin = (
+                pin_of_format_1(fit, extras) if is_format_1 else Pin(fit, Options.of(extras["pin_options"]), pin)
+            )
 
     def open(self, id: str) -> Piece:
         """A piece as it was last saved. Its priors open even if the rest does not."""

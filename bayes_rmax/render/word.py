@@ -88,6 +88,7 @@ def _add_table(document: Any, table: Table, widths: list[float]) -> None:
     for column, width in zip(drawn.columns, widths, strict=True):
         column.width = Mm(170 * width / max(sum(widths), PAGE * 0.6))
     styles = ["Table Label" if position < table.labels else "Table Value" for position in range(len(widths))]
+    lines_in_a_row = 2 if sum(widths) > 0.8 * PAGE else 1  # the cells of a wide table may wrap
     for position, texts in enumerate(rows):
         row = drawn.add_row()
         marks = ["cantSplit", "tblHeader"] if position == 0 else ["cantSplit"]
@@ -97,7 +98,7 @@ def _add_table(document: Any, table: Table, widths: list[float]) -> None:
             _add_text(paragraph, text)
             if position == 0:
                 cell._tc.get_or_add_tcPr().append(rules("tcBorders", "bottom"))  # noqa: SLF001
-            elif len(rows) > ROWS_ON_A_PAGE:
+            elif len(rows) * lines_in_a_row > ROWS_ON_A_PAGE:
                 paragraph.paragraph_format.keep_with_next = False
 
 

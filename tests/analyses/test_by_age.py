@@ -25,7 +25,7 @@ def test_its_births_and_survivorship_solve_the_euler_lotka_equation(priors):
     columns = dict(
         zip(table.header, np.array([list(map(str, row)) for row in table.sections[0]], float).T, strict=True)
     )
-    discount = np.exp(-fit.draws()["r_max"].median() * columns["age (yr)"])
+    discount = np.exp(-fit.draws()["r_max"].median() * columns["age (years)"])
     total = discount @ (columns["survivorship from birth"] * columns["daughters a year per female"])
     assert total == pytest.approx(1, abs=0.01)  # the cells have three figures, and end where 1% of adults are left
 

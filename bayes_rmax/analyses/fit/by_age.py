@@ -30,6 +30,7 @@ class Schedule(NamedTuple):
     label: str
     values: Callable[[LifeTable], Array]
     by_year: bool = False
+    most_decimals: int = 3
 
 
 def _survivorship(table: LifeTable) -> Array:
@@ -41,7 +42,7 @@ SCHEDULES = {
     "maturity": Schedule("proportion mature", lambda table: table.traits.maturity.share_mature(table.ages)),
     "births": Schedule("daughters a year per female", lambda table: table.births, by_year=True),
     "mortality": Schedule("natural mortality M (1/yr)", lambda table: table.m, by_year=True),
-    "survivorship": Schedule("survivorship from birth", _survivorship),
+    "survivorship": Schedule("survivorship from birth", _survivorship, most_decimals=6),
 }
 _LEVELS = (0.025, 0.5, 0.975)
 
@@ -71,11 +72,11 @@ def schedules_in(drawn: InputDraws) -> list[str]:
 
 
 def _cells(drawn: InputDraws, ages: np.ndarray, schedule: Schedule) -> list[Interval]:
-    """Each to three figures of its median or its upper end, and to no more than six decimals."""
+    """Each to three figures of its median or its upper end, as far as its decimals allow."""
     cells = []
     for low, median, high in np.quantile(drawn.at_ages(ages, schedule.values), _LEVELS, axis=1).T:
         size = abs(median) or abs(high)
-        decimals = int(np.clip(2 - np.floor(np.log10(size)), 0, 6)) if 0 < size < np.inf else 0
+        decimals = int(np.clip(2 - np.floor(np.log10(size)), 0, schedule.most_decimals)) if 0 < size < np.inf else 0
         cells.append(Interval(*(fixed(value, decimals) for value in (median, low, high))))
     return cells
 
@@ -86,7 +87,7 @@ def table_by_age(fit: Result, name: str) -> Table:
     ages, schedules = np.arange(drawn.age_reached() + 1.0), [SCHEDULES[each] for each in schedules_in(drawn)]
     columns = [[f"{age:g}" for age in ages], *(_cells(drawn, ages, each) for each in schedules)]
     return Table(
-        ["age (yr)", *(each.label for each in schedules)],
+        ["age (years)", *(each.label for each in schedules)],
         [list(zip(*columns, strict=True))],
         footnote="Births and mortality are those of the year that starts at each age.",
         title=f"The life history by age, in the {NAMES[name]} estimate: median (95% interval).",
@@ -127,7 +128,7 @@ def plot_by_age(
     drawn = input_draws(source, estimate)
     _require(schedule, drawn)
     warn(drawn.warnings)
-    text, function, stepped = SCHEDULES[schedule]
+    text, function, stepped, _ = SCHEDULES[schedule]
     ages, colour = np.arange(drawn.age_reached() + 1.0), COLOURS.get(drawn.estimate or "", NEUTRAL)
     method = "linear"
     if schedule == "maturity" and all(isinstance(each.traits.maturity, KnifeEdge) for each in drawn.each):
