@@ -243,3 +243,15 @@ def test_unfinished_work_opens_and_is_written_in_the_present_format_with_its_com
     assert (content["format"], content["animal"], "taxon" in content["allometry"]) == (2, "bird", False)
     assert 'adult = "0.95 (0.93-0.965)"  # annual, without bycatch' in text
     assert documents.from_text(text.encode(), "a.toml").entries == document.entries
+
+
+def test_work_in_format_2_has_its_pin_and_all_that_its_form_held(tmp_path):
+    work = SavedWork()
+    work.folder = shutil.copytree(FIXTURES / "explorer-format-2", tmp_path / "explorer")
+    piece = work.open(*work.ids())
+    draft, fields = read_form(piece.form), piece.form["fields"]
+    assert (draft.unfilled, draft.entries["draws"]) == (["correlation", "maturity.age"], 20)
+    assert "fecundity.cycle" in draft.placeholders
+    assert [each["text"] for each in fields["fecundity.litter_size"]["was"]["ages"]] == ["0", "0", "300", "500"]
+    assert len(fields["survival.stages"]) == len(piece.pin.fit.life.entries["survival.stages"]) == 3
+    assert (piece.options.estimate, piece.pin.options.estimate) == (None, "matrix")
