@@ -85,7 +85,11 @@ def in_pieces(
 
 
 def with_labels(text: str) -> str:
-    """Some sentences, with labels in place of keys. A user's own text stays as it is."""
+    """Some sentences, with labels in place of keys. A user's own text stays as it is.
+
+    A label is in quotes, since no link shows where it begins and ends.
+    """
     if isinstance(text, UsersText):
         return text
-    return "".join(words for words, _ in in_pieces(text, _NAMES, lambda name: (words_for(name), None)))
+    pieces = in_pieces(text, _NAMES, lambda name: (words_for(name), entry_named(name)))
+    return "".join(f"“{words}”" if key else words for words, key in pieces)

@@ -141,7 +141,7 @@ def test_the_report_has_the_sections_that_status_allows():
     recovery = report_section(fit, "When will it recover")
     assert "years to the target no deaths 13 150 deaths a year (today) 17" in recovery
     assert "With 150 deaths a year (today), the population reaches the target in about 17 years." in recovery
-    assert "left out, because PBR needs the uncertainty of abundance" in report_section(fit, "many deaths")
+    assert "left out, because PBR needs the uncertainty of “abundance”" in report_section(fit, "many deaths")
     fit = br.fit(br.load(PAIRS, {"status.deaths": 600, "animal": "seabird", "allometry": None}), draws=10)
     limit = report_section(fit, "How many deaths")
     for words in ("PBR is 534 animals a year", "exceed it is over 99%", "about 34,000", "Richard and Abraham"):
