@@ -97,8 +97,13 @@ function numberControl(state, place, label, { byAge, isPlain, id, describedBy, d
     const list = before.ages ? before : before.was?.ages ? before.was : undefined;
     earlier[choiceOf(state)] = before;
     details.replaceChildren();
-    const typedRows = choice === BY_AGE && before.text ? await ask(details, "asRows", place, before.text) : null;
-    const chosen = choice === BY_AGE ? (typedRows ?? list ?? { ages: [structuredClone(before)] }) : { ...(earlier[choice] ?? (await ask(details, "converted", place, before, choice))), was: list };
+    let chosen;
+    if (choice === BY_AGE) {
+      const typedRows = before.text ? await ask(details, "asRows", place, before.text) : null;
+      chosen = typedRows ?? list ?? { ages: [structuredClone(before)] };
+    } else {
+      chosen = { ...(earlier[choice] ?? (await ask(details, "converted", place, before, choice))), was: list };
+    }
     if (change !== changes || !details.isConnected) return;
     replaceState(state, chosen);
     draw();

@@ -84,19 +84,19 @@ class Document(NamedTuple):
 EMPTY = Document("the form", {})
 
 
+def unusual_settings(fit: Result, names: Iterable[str] = SAMPLING) -> dict[str, Any]:
+    """Those of some settings of a fit that are not the default."""
+    return {name: value for name in names if (value := getattr(fit.settings, name)) != getattr(Settings, name)}
+
+
 def entries_of(fit: Result) -> Entries:
     """Those of its priors, with its own draws and seed where those are not the default."""
-    own = {key: value for key in SAMPLING if (value := getattr(fit.settings, key)) != getattr(Settings, key)}
-    return {key: value for key, value in fit.life.entries.items() if key not in SAMPLING} | own
+    return {key: value for key, value in fit.life.entries.items() if key not in SAMPLING} | unusual_settings(fit)
 
 
 def beyond_its_priors(fit: Result) -> str:
     """A sentence on what else made a saved fit, where its prior file alone does not give its numbers."""
-    flags = [
-        f"--{key} {value}"
-        for key in ("engine", "tolerance", "sampler")
-        if (value := getattr(fit.settings, key)) != getattr(Settings, key)
-    ]
+    flags = [f"--{name} {value}" for name, value in unusual_settings(fit, ("engine", "tolerance", "sampler")).items()]
     if fit.is_from_trace:
         made = "from a PyMC trace"
     elif fit.version != __version__:

@@ -14,11 +14,10 @@ from ..inference.result import Result
 from ..inference.result.changes import with_changes
 from ..inputs import prior_file
 from ..inputs.entries import unfinished_as_written
-from ..inputs.keys import SAMPLING
 from ..migrations import as_fitted_in_format_1
 from ..support.errors import InputError
 from .changes import entry_words
-from .documents import Document, entries_of
+from .documents import Document, unusual_settings
 from .options import Options
 from .pins import Pin
 
@@ -32,7 +31,7 @@ def _with_the_settings_of_its_fit(document: Document) -> Document:
     entries, content = document.entries, prior_file.parse(document.text, document.origin)
     if content.get("format") == 1:
         entries = entries | as_fitted_in_format_1(unfinished_as_written(content))
-    entries = entries | {key: value for key, value in entries_of(document.fit).items() if key in SAMPLING}
+    entries = entries | unusual_settings(document.fit)
     return document._replace(entries=entries) if document.keeps_its_draws(entries) else document
 
 

@@ -6,10 +6,8 @@ let present = ""; // the form as text, after its last change
 let typingIn = null;
 
 function showSteps() {
-  for (const [id, label] of [["undo", "Undo"], ["redo", "Redo"]]) {
-    byId(id).hidden = !steps[id].length;
-    byId(id).textContent = id === "undo" ? `${label} ${steps.undo.at(-1)?.words ?? ""}` : label;
-  }
+  for (const id of ["undo", "redo"]) byId(id).hidden = !steps[id].length;
+  byId("undo").textContent = `Undo ${steps.undo.at(-1)?.words ?? ""}`;
 }
 
 function startHistory() {

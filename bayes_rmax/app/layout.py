@@ -84,6 +84,7 @@ _SCRIPTS = (
     "matrix.js",
     "form.js",
     "marks.js",
+    "placeholders.js",
     "history.js",
     "pasting.js",
     "results.js",

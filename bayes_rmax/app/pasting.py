@@ -14,7 +14,7 @@ from ..demography.survival import InstantaneousRate, SurvivalByAge
 from ..evidence.life_tables.columns import LifeColumns, identified
 from ..evidence.life_tables.compute import doubt_about_the_end, growth_of_reading, growth_sentence, keys_replaced_by
 from ..evidence.life_tables.matrices import is_a_matrix, reading_of_matrix
-from ..evidence.life_tables.meanings import ANY, DYING, LAYOUT, MEANINGS, UNUSED, layout_of
+from ..evidence.life_tables.meanings import ANY, DYING, LAYOUT, MEANINGS, UNUSED, layout_of, may_be_values
 from ..evidence.life_tables.result import Doubt, Reading, Unanswered
 from ..evidence.life_tables.schedules import OPEN, reading_of
 from ..formatting.labels import capitalised
@@ -89,7 +89,7 @@ def _with_none_in_use(columns: list[Column], chosen: Mapping[int, str]) -> dict[
     """The questions for a table whose columns of values would all be left out."""
     layout = layout_of(columns, chosen)
     left_out = [at for at, names in enumerate(layout) if not names and any(map(is_value, columns[at].cells))]
-    if not left_out or any(set(names) - set(LAYOUT) for names in layout):
+    if not left_out or any(map(may_be_values, layout)):
         return None
     questions = [_about_a_column(at, columns[at], (), "") for at in left_out]
     return {"said": "Every column is left out, so there is nothing to paste." if chosen else "", "questions": questions}
@@ -105,7 +105,7 @@ def _for_the_list(place: _Place, table: LifeColumns) -> dict[int, str]:
     In the box of one value, only a column of ages shows that it is by age.
     """
     own = _OF_A_LIST.get(place.key, ()) if place.age is not None or table.giving("age") else ()
-    values = [at for at, names in enumerate(table.meanings) if names and not set(names) <= set(LAYOUT)]
+    values = [at for at, names in enumerate(table.meanings) if may_be_values(names)]
     if len(values) != 1 or not own:
         return {}
     names = table.meanings[values[0]]

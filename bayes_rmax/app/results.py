@@ -58,21 +58,21 @@ def block_of(block: Table | Paragraph, pinned: Table | None = None) -> Any:
     head = tags.thead(tags.tr([tags.th(_cell_words(title)) for title in block.header]))
     bodies = [tags.tbody([row(n, at) for at in range(len(rows))]) for n, rows in enumerate(block.sections)]
     table = tags.table(head, bodies, class_="table table-sm")
-    around = (block.caption, block.footnote.removeprefix("Median (95% interval).").strip())  # the page has said so
+    around = (block.caption, block.own_footnote)
     caption, footnote = (tags.p(linked(text), class_="quiet") if text else None for text in around)
     return tags.div(caption, tags.div(table, class_="scroll"), footnote)
 
 
 def shown(findings: Findings, tables: Iterable[Any] | None = None) -> list[Any]:
     """The renderer of findings, but for their figures. `tables` takes the place of their own."""
-    more = tags.details(tags.summary("Details"), list(map(block_of, findings.more)), class_="more", data_fold="more")
+    more = list(map(block_of, findings.more))
     return [
         *(_paragraph(each, "answer") for each in findings.answer),
         *map(warning_box, findings.decisive),
         *(map(block_of, findings.tables) if tables is None else tables),
         *map(_paragraph, findings.notes),
         *map(warning_box, findings.other_warnings),
-        more if findings.more else None,
+        tags.details(tags.summary("Details"), more, class_="more", data_fold="more") if more else None,
     ]
 
 

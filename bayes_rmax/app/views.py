@@ -88,7 +88,7 @@ def _estimates_to_draw(fit: Result, options: Options) -> list[str]:
 
 def _distributions(shown: Shown) -> Content:
     fit, pin, options = shown
-    fit.pick(options.estimate)
+    fit.pick(options.estimate)  # which refuses one that the fit does not have
     names = _estimates_to_draw(fit, options)
     notes = fit.caveats(names).values()
     image = figures.distributions(fit, names, (pin.fit, _estimates_to_draw(pin.fit, pin.options)) if pin else None)
@@ -98,8 +98,8 @@ def _distributions(shown: Shown) -> Content:
 
 def _by_age(shown: Shown) -> Content:
     fit, name = shown.fit, shown.fit.pick(shown.options.estimate)
-    images = [figures.by_age(fit, schedule, name) for schedule in schedules_in(input_draws(fit, name))]
-    table = table_by_age(fit, name)
+    drawn = input_draws(fit, name)
+    images, table = [figures.by_age(fit, schedule, name) for schedule in schedules_in(drawn)], table_by_age(drawn)
     numbers = tags.div(results.block_of(table._replace(caption=f"In the {LABELS[name]} estimate:")), class_="by-age")
     for_a_paper = table.with_warnings(fit.model_warnings(name))
     return Content([tags.div(images, class_="figures"), numbers, _for_word()], tables=[for_a_paper], estimates=[name])
@@ -117,9 +117,10 @@ def _laid_out(shown: Shown, findings: Findings, of_a_pin: _Analysis | None = Non
     fit, pin, _ = shown
     above = [each.text for each in fit_findings(fit, for_a_paper=True).notes] if fit.estimates else []
     new = replace(findings.beyond(fit.warnings_to_show), notes=each_sentence_once(findings.notes, above))
-    parts, pinned = results.shown(new), None
     if pin and of_a_pin:
         parts, pinned = results.beside_the_pin(new, _of_the_pin(of_a_pin, pin))
+    else:
+        parts, pinned = results.shown(new), None
     images = [figures.of_an_analysis(findings, each) for each in findings.figures]
     marks = marks_of(fit.life.entries, warnings=new.relevant)
     return Content(

@@ -118,9 +118,14 @@ class Table(NamedTuple):
             )
 
     @property
+    def own_footnote(self) -> str:
+        """Its footnote, for a place that has already said what a cell holds."""
+        return self.footnote.removeprefix("Median (95% interval).").strip()
+
+    @property
     def own_note(self) -> str:
         """Its note in a paper. Where it has none, that is its footnote."""
-        return self.note or self.footnote.removeprefix("Median (95% interval).").strip()
+        return self.note or self.own_footnote
 
     def with_warnings(self, found: Iterable[WarningRecord]) -> "Table":
         """With the warnings that bear on it at the end of its note, where the note does not yet say the same."""

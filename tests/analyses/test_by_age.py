@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import bayes_rmax as br
+from bayes_rmax.analyses.draws import input_draws
 from bayes_rmax.analyses.fit.by_age import table_by_age
-from bayes_rmax.support.wrapping import unwrap
 
 from ..helpers import CASES
 
@@ -21,7 +21,7 @@ BIRD = {"maturity": {"age": 6}, "fecundity": {"litter_size": 1}, "survival": {"a
 @pytest.mark.parametrize("priors", [SHARK, BIRD, CASES / "whale_matrix.toml"], ids=["ogive", "knife edge", "matrix"])
 def test_its_births_and_survivorship_solve_the_euler_lotka_equation(priors):
     fit = br.fit(priors, draws=10, estimates="matrix")
-    table = table_by_age(unwrap(fit), "matrix")
+    table = table_by_age(input_draws(fit, "matrix"))
     columns = dict(
         zip(table.header, np.array([list(map(str, row)) for row in table.sections[0]], float).T, strict=True)
     )

@@ -38,6 +38,11 @@ def start(page, words):
     page.wait_for_selector(f"#workspace:not([hidden]) {CURRENT}")
 
 
+def resume(page):
+    page.click("[data-resume]")
+    page.wait_for_selector(f"#workspace:not([hidden]) {CURRENT}")
+
+
 def upload(page, path):
     page.wait_for_selector("main:not([hidden])")
     if page.is_visible("#choose"):

@@ -32,6 +32,7 @@ from .driving import (
     needs_a_browser,
     paste,
     r_max,
+    resume,
     says,
     start,
     tab,
@@ -92,11 +93,6 @@ def when_saved(page):
     page.wait_for_selector(".saved li:has-text('open here')")
 
 
-def reopen(page):
-    page.click("[data-resume]")
-    page.wait_for_selector(f"#workspace:not([hidden]) {CURRENT}")
-
-
 @needs_a_browser
 def test_an_empty_length_and_half_a_correlation_open_again_and_download(running, tmp_path):
     with serving(tmp_path) as address, tab(address, running[1]) as page:
@@ -109,7 +105,7 @@ def test_an_empty_length_and_half_a_correlation_open_again_and_download(running,
         before = page.evaluate(IN_THE_FORM)
         when_saved(page)
     with serving(tmp_path) as address, tab(address, running[1]) as page:
-        reopen(page)
+        resume(page)
         assert page.evaluate(IN_THE_FORM) == before
         upload(page, download(page, "prior file", tmp_path))
         page.wait_for_selector('#workspace:not([hidden]) [data-key="maturity.length"][data-state=wanted]')
@@ -138,7 +134,7 @@ def test_random_clicks_and_typing_open_again_and_can_all_be_undone(running, page
     last = page.evaluate(IN_THE_FORM)
     when_saved(page)
     with tab(*running) as other:
-        reopen(other)
+        resume(other)
         assert other.evaluate(IN_THE_FORM) == last
     page.click("#back")
     while page.is_visible("#undo"):
@@ -164,7 +160,7 @@ def test_all_that_was_set_aside_comes_back_after_a_restart(running, tmp_path):
         assert r_max(page, "matrix") != before
         when_saved(page)
     with serving(tmp_path) as address, tab(address, running[1]) as page:
-        reopen(page)
+        resume(page)
         fill(page, {"Litter size": "", "Breeding success": "0.6-0.8", AGE: ""})
         known_as(page, "Juvenile survival", "stages")
         assert listed(page, "Litter size") == ["0", "0", "300", "500"]
@@ -230,7 +226,7 @@ def test_placeholders_stay_marked_until_they_are_edited_and_a_reload_keeps_the_v
     page.wait_for_selector("#shown .by-age")
     assert marked() == left
     when_saved(page)
-    reopen(page)
+    resume(page)
     assert marked() == left
     page.get_by_role("button", name="Keep the marked values as my own").click()
     assert (r_max(page), marked()) == (expected(starter("seabird"), {"maturity.age": 9}), [])

@@ -27,6 +27,7 @@ from .driving import (
     look,
     paste,
     r_max,
+    resume,
     says,
     start,
     tab,
@@ -74,11 +75,6 @@ def received(page):
     page.evaluate(
         "new Promise((done) => Shiny.shinyapp.makeRequest('converted', ['maturity.age', { text: '' }, ''], done, done))"
     )
-
-
-def resume(page):
-    page.click("[data-resume]")
-    page.wait_for_selector(f"#workspace:not([hidden]) {CURRENT}")
 
 
 @pytest.mark.parametrize("coming_back", ["reload", "back"])

@@ -15,7 +15,6 @@ from ...formatting.findings import Interval, Table
 from ...formatting.labels import NAMES
 from ...inference.availability import no_fecundity
 from ...inference.estimate import KINDS
-from ...inference.result import Result
 from ...plotting.style import COLOURS, NEUTRAL, axes, legend_clear_of_curves, name_axes, plot
 from ...support.errors import InputError, choose
 from ...support.rounding import fixed
@@ -81,17 +80,16 @@ def _cells(drawn: InputDraws, ages: np.ndarray, schedule: Schedule) -> list[Inte
     return cells
 
 
-def table_by_age(fit: Result, name: str) -> Table:
-    """Each schedule of an estimate, at the whole ages that its plot has."""
-    drawn = input_draws(fit, name)
+def table_by_age(drawn: InputDraws) -> Table:
+    """Each schedule in the draws of an estimate, at the whole ages that its plot has."""
     ages, schedules = np.arange(drawn.age_reached() + 1.0), [SCHEDULES[each] for each in schedules_in(drawn)]
     columns = [[f"{age:g}" for age in ages], *(_cells(drawn, ages, each) for each in schedules)]
     return Table(
         ["age (years)", *(each.label for each in schedules)],
         [list(zip(*columns, strict=True))],
         footnote="Births and mortality are those of the year that starts at each age.",
-        title=f"The life history by age, in the {NAMES[name]} estimate: median (95% interval).",
-        subject=fit.life.own_name,
+        title=f"The life history by age, in the {NAMES[str(drawn.estimate)]} estimate: median (95% interval).",
+        subject=drawn.life.own_name,
     )
 
 

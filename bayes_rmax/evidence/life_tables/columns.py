@@ -17,7 +17,19 @@ from ...tables.life_table import (
     read_ages,
     with_plain_subscripts,
 )
-from .meanings import ANY, BIRTHS, LAYOUT, MEANINGS, SURVIVAL, UNUSED, Known, first_contradiction, layout_of, settled
+from .meanings import (
+    ANY,
+    BIRTHS,
+    LAYOUT,
+    MEANINGS,
+    SURVIVAL,
+    UNUSED,
+    Known,
+    first_contradiction,
+    layout_of,
+    may_be_values,
+    settled,
+)
 from .result import Doubt
 
 
@@ -117,7 +129,7 @@ def identified(columns: list[Column], chosen: Mapping[int, str], first_age: int 
     """`chosen` has the user's own meanings, by position. A table with no ages may start at `first_age`."""
     _refuse_entries_of_a_matrix(columns, chosen)
     layout, notes = layout_of(columns, chosen), list[str]()
-    if not any(names and not set(names) <= set(LAYOUT) for names in layout):
+    if not any(map(may_be_values, layout)):
         raise InputError("has no column of values. Give that too.")
     labels = next((layout.index((name,)) for name in LAYOUT if (name,) in layout), None)
     if labels is not None:

@@ -1,7 +1,7 @@
 """What each column of a life table is: by its title, by the shape of its values, and by the other columns."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -106,6 +106,11 @@ def names_a_schedule(title: str) -> bool:
     return title_words(title) in (["age"], ["x"]) or (
         names != ANY and not set(names) <= {"stage", "maturity", "litter"}
     )
+
+
+def may_be_values(names: Collection[str]) -> bool:
+    """Whether a column with these possible meanings is neither left out nor there only to say what a row is."""
+    return not set(names) <= set(LAYOUT)
 
 
 def layout_of(columns: Sequence[Column], chosen: Mapping[int, str]) -> list[tuple[str, ...]]:
