@@ -13,6 +13,10 @@ from ..support.wrapping import unwrap
 from . import options as o
 from .output import write, wrote
 
+# These commands fit data, and take neither from a prior file.
+_Draws = Annotated[int | None, o.whole("N", "The number of draws; 4000 by default.")]
+_Seed = Annotated[int | None, o.whole("S", "The same seed gives the same result; 1 by default.")]
+
 
 def allometry(
     table: o.Table,
@@ -20,7 +24,7 @@ def allometry(
     column: o.Column = None,
     sheet: o.Sheet = None,
     where: o.Where = None,
-    seed: o.Seed = None,
+    seed: _Seed = None,
     json: o.Json = False,
     plot: o.Plot = None,
     size: o.Size = None,
@@ -130,8 +134,8 @@ def field_data(
         str | None, Option(metavar="NAME", help="linear (the default), power or exponential.")
     ] = None,
     engine: Annotated[str | None, Option(metavar="NAME", help="importance (the default) or nuts.")] = None,
-    draws: o.Draws = None,
-    seed: o.Seed = None,
+    draws: _Draws = None,
+    seed: _Seed = None,
     json: o.Json = False,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write sections.toml, and a plot of each fit.")] = None,
     size: o.Size = None,

@@ -234,6 +234,11 @@ def test_a_bad_upload_is_refused_by_its_own_name(content, message):
         upload(content)
 
 
+def test_a_list_in_place_of_one_prior_opens_with_its_field_marked():
+    draft = after(upload(b"[survival]\nadult = [0.9]").entries)
+    assert "is a list" in draft.errors["survival.adult"]
+
+
 def test_nothing_that_the_page_sends_is_taken_as_a_path(tmp_path, fitted):
     path = str(ROOT / "priors" / "petrel.toml")
     with pytest.raises(br.InputError, match="not known"):

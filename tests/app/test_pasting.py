@@ -139,6 +139,7 @@ def test_a_table_that_cannot_be_placed_changes_nothing(text, problem):
         (LITTER, None, "Mean\tSD\r\n8,5\t1,2\r\n", ["8,5 ± 1,2", "by age"]),
         (LITTER, None, "6\t10", ["6 ± 10", "6 to 10", "by age"]),
         (LITTER, None, "8\t6\t10", ["8 (6 to 10)", "by age"]),
+        (BY_AGE, 0, "0.8\t0.1\n", ["0.8 ± 0.1", "by age"]),
         (LITTER, 3, "8\t1", ["8 ± 1", "by age"]),
         (LITTER, 3, "mean\t8\nse\t1", ["8 ± 1", "by age"]),
         ("growth.linf", None, "166.2\t2.5", ["166.2 ± 2.5"]),
@@ -149,7 +150,12 @@ def test_a_few_numbers_may_be_one_prior(key, age, text, priors):
     assert (question["answer"], [value for value, _ in question["choices"]]) == ("", ["", *priors])
     assert read_paste(key, age, text, {"prior": priors[0]}) == {"text": priors[0]}
     if "by age" in priors:
-        assert LITTER in read_paste(key, age, text, {"prior": "by age"})["lists"]
+        assert key in read_paste(key, age, text, {"prior": "by age"})["lists"]
+
+
+def test_two_cells_that_may_be_an_age_and_its_value_change_nothing_unasked():
+    assert list(read_paste(BY_AGE, 0, "3\t0.8\n")) == ["questions"]
+    assert "Nothing was pasted" in read_paste(BY_AGE, 0, "3\t0.8\n", {"prior": "by age"})["problem"]
 
 
 @pytest.mark.parametrize("text", ["6\n8\n7\n9\n", "Value\n6\n8\n7\n9\n", "SE\n6\n8\n7\n9\n"])
